@@ -1,0 +1,53 @@
+import js from '@eslint/js';
+import { defineConfig, globalIgnores } from 'eslint/config';
+import reactHooks from 'eslint-plugin-react-hooks';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+const PLATFORMS = ['@jupyterlab/*', '@lumino/*', 'react', 'vega*', 'node:*'];
+
+/** Imports point one way: model ← sources, analysis ← views ← plugins. */
+function layer(name, layers, packages) {
+  const group = [...layers.map(other => `**/${other}/**`), '**/tokens', ...packages];
+  const message = `src/${name} may not depend on this. See docs/architecture.md.`;
+  return {
+    files: [`src/${name}/**`],
+    rules: { 'no-restricted-imports': ['error', { patterns: [{ group, message }] }] }
+  };
+}
+
+export default defineConfig(
+  globalIgnores(['.venv', '.cache', 'lib', 'dist', 'sparkwatch', 'test-results']),
+  js.configs.recommended,
+  typescript.configs.recommended,
+  { rules: { curly: 'error', eqeqeq: 'error' } },
+  { files: ['*.mjs', 'scripts/**'], languageOptions: { globals: globals.node } },
+  {
+    files: ['src/**/*.{ts,tsx}'],
+    extends: [typescript.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true } },
+    plugins: { 'react-hooks': reactHooks },
+    rules: {
+      'react-hooks/rules-of-hooks': 'error',
+      'react-hooks/exhaustive-deps': 'error',
+      '@typescript-eslint/explicit-module-boundary-types': 'error',
+      // Lumino's signals take a method and its `this` apart.
+      '@typescript-eslint/unbound-method': 'off',
+      '@typescript-eslint/naming-convention': [
+        'error',
+        { selector: 'interface', format: ['PascalCase'], custom: { regex: '^I[A-Z]', match: true } }
+      ],
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: "[name='dangerouslySetInnerHTML'], [name='innerHTML']",
+          message: "Text from Spark is the user's text, and stays text."
+        }
+      ]
+    }
+  },
+  layer('model', ['sources', 'analysis', 'views', 'plugins'], PLATFORMS),
+  layer('sources', ['analysis', 'views', 'plugins'], PLATFORMS),
+  layer('analysis', ['sources', 'views', 'plugins'], PLATFORMS),
+  layer('views', ['sources', 'plugins'], ['@jupyterlab/services', 'node:*'])
+);

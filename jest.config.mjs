@@ -1,0 +1,9 @@
+export default {
+  roots: ['<rootDir>/test/unit'],
+  transform: {
+    '\\.ts$': [
+      'ts-jest',
+      { tsconfig: { isolatedModules: true, module: 'commonjs', moduleResolution: 'node' } }
+    ]
+  }
+};

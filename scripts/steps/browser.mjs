@@ -1,0 +1,57 @@
+import fs from 'node:fs';
+import path from 'node:path';
+
+import { attempt, fail, output, tool } from './shell.mjs';
+
+const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable'];
+
+const PACKAGE_MANAGERS = [
+  [
+    ['apt-get', 'update'],
+    ['apt-get', 'install', '-y', 'chromium', 'fonts-liberation']
+  ],
+  [['dnf', 'install', '-y', 'chromium']],
+  [['pacman', '-S', '--noconfirm', 'chromium']],
+  [['apk', 'add', 'chromium']]
+];
+
+export const PLAYWRIGHT = tool('@playwright/test/cli.js');
+
+/** The path of a Chromium: the one on PATH, else Playwright's, else the system's package. */
+export async function findOrInstallBrowser() {
+  const browser =
+    process.env.SPARKWATCH_BROWSER ?? onPath() ?? (await playwrights()) ?? fromSystem();
+  return (
+    browser ??
+    fail('No browser could be installed. Install Chromium, or set SPARKWATCH_BROWSER to its path.')
+  );
+}
+
+function onPath() {
+  const folders = (process.env.PATH ?? '').split(path.delimiter);
+  return NAMES.flatMap(name => folders.map(folder => path.join(folder, name))).find(works);
+}
+
+async function playwrights() {
+  const file = (await import('@playwright/test')).chromium.executablePath();
+  if (!fs.existsSync(file)) {
+    console.log("\n== Install Playwright's Chromium");
+    attempt([...PLAYWRIGHT, 'install', '--no-shell', 'chromium']);
+  }
+  return works(file) ? file : undefined;
+}
+
+function fromSystem() {
+  const commands = PACKAGE_MANAGERS.find(([[name = ''] = []]) => output([name, '--version']));
+  console.log("\n== Install the system's Chromium");
+  const asRoot = process.getuid?.() === 0 ? [] : ['sudo'];
+  for (const command of commands ?? []) {
+    attempt([...asRoot, ...command], { DEBIAN_FRONTEND: 'noninteractive' });
+  }
+  return onPath();
+}
+
+/** @param {string} file */
+function works(file) {
+  return fs.existsSync(file) && (process.platform === 'win32' || !!output([file, '--version']));
+}

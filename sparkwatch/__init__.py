@@ -1,0 +1,32 @@
+"""Sparkwatch's entry points. Every kernel imports this, so it imports nothing up front."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from jupyter_server.serverapp import ServerApp
+
+
+def attach() -> str:
+    """Start the companion in this kernel, if it has not started yet.
+
+    Returns why it cannot work here, or an empty string. It never raises or prints.
+    """
+    from .kernel.companion import attach_once
+
+    return attach_once()
+
+
+def load_ipython_extension(_shell: object) -> None:
+    attach()
+
+
+def _jupyter_server_extension_points() -> list[dict[str, str]]:
+    return [{"module": "sparkwatch"}]
+
+
+def _load_jupyter_server_extension(app: ServerApp) -> None:
+    from .server.routes import install
+
+    install(app)

@@ -1,0 +1,164 @@
+"""Follows the SparkContext of classic PySpark, and tags its jobs with the run.
+
+A thread is tagged just before its first call into the JVM for a run. So a cell that does not use
+Spark never waits for the JVM, however busy or frozen that is, and plain threads are tagged too.
+"""
+
+from __future__ import annotations
+
+import os
+import threading
+from typing import Any
+from urllib.parse import urlsplit
+
+from .description import SHARED_SETTINGS, TAG_PREFIX, Description, Run, Session
+from .final_record import FinalRecord
+from .hooks import observe, when_imported
+from .runs import Runs
+
+_TAGS_PROPERTY = "spark.job.tags"
+
+
+class ClassicWatcher:
+    def __init__(self, description: Description, runs: Runs) -> None:
+        self._description = description
+        self._runs = runs
+        self._context_class: Any = None
+        self._context: Any = None
+        self._scheduler: Any = None
+        self._session: Session | None = None
+        self._final_record: FinalRecord | None = None
+        self._thread_state = threading.local()
+        runs.on_success.append(self._note_end_job)
+        when_imported("pyspark.core.context", self._install)  # Spark 4
+        when_imported("pyspark.context", self._install)  # Spark 3
+
+    def _install(self, module: Any) -> None:
+        if self._context_class:
+            return
+        cls = self._context_class = module.SparkContext
+        # Not __init__: PySpark takes its caller for the user's code, and would name us instead.
+        observe(
+            cls,
+            "_ensure_initialized",
+            before=self._starting,
+            after=self._jvm_ready,
+            failed=self._failed,
+        )
+        observe(cls, "_do_init", before=self._starting, after=self._started, failed=self._failed)
+        observe(cls, "stop", before=self._stopping, after=self._stopped)
+        # This returns before the call blocks, so we are in no traceback of the user's.
+        member = __import__("py4j.java_gateway").java_gateway.JavaMember
+        observe(member, "_build_args", before=self._before_call)
+        active = cls._active_spark_context
+        if active is not None and getattr(active, "_jsc", None):
+            self._started(active, None)
+
+    def _starting(self, _receiver: Any) -> None:
+        if self._session is None:
+            self._session = Session("classic")
+            self._description.add_session(self._session, self._runs.current())
+
+    def _jvm_ready(self, cls: Any, _result: None) -> None:
+        if cls._active_spark_context is None:
+            self._failed(cls)  # Someone wanted the JVM alone: no session follows.
+
+    def _failed(self, _receiver: Any) -> None:
+        session = self._session
+        if session and session.state == "starting":
+            self._session = None
+            with self._description.changing():
+                session.state = "failed"
+
+    def _started(self, context: Any, _result: None) -> None:
+        self._starting(context)
+        session = self._session
+        assert session is not None
+        with self._description.changing():
+            session.state = "running"
+            session.app_id = context.applicationId
+            session.version = context.version
+            session.ui_url = context.uiWebUrl
+            session.api_url = _api_url(context)
+            session.ui_problem = None if session.ui_url else "disabled"
+            values = ((key, context._conf.get(key)) for key in SHARED_SETTINGS)
+            session.settings = {key: value for key, value in values if value is not None}
+            # The setting can be wrong: a JVM that is already up keeps the heap that it has.
+            session.driver_heap = context._jvm.java.lang.Runtime.getRuntime().maxMemory()
+        self._scheduler = context._jsc.sc().dagScheduler()
+        self._context = context
+
+    def _stopping(self, context: Any) -> None:
+        session = self._session
+        if session is None or context is not self._context:
+            return
+        self._context = None
+        with self._description.changing():
+            session.state = "stopping"
+        if session.api_url and _jvm_lives(context):
+            self._final_record = FinalRecord(context)
+
+    def _stopped(self, _context: Any, _result: None) -> None:
+        session = self._session
+        if session is None or session.state != "stopping":
+            return
+        record, self._final_record, self._session = self._final_record, None, None
+        text = record.text() if record else None
+        with self._description.changing():
+            session.state = "stopped"
+            if text:
+                folder = self._description.folder
+                folder.write(folder.final_record(session.id), text)
+                session.has_final_record = True
+
+    def _before_call(self, member: Any) -> None:
+        context, session = self._context, self._session
+        if context is None or session is None:
+            return
+        run = self._runs.current()
+        if getattr(self._thread_state, "tagged", None) == (session, run):
+            return
+        if member.gateway_client is not context._gateway._gateway_client:
+            return
+        # Set first, since tagging calls the JVM and so comes back here.
+        self._thread_state.tagged = (session, run)
+        if _jvm_lives(context) and self._tag_thread(context, run) and run:
+            self._description.note_use(run, session, self._scheduler.numTotalJobs())
+            if not self._runs.on_cell_thread():
+                self._description.note_background(run)
+
+    def _tag_thread(self, context: Any, run: Run | None) -> bool:
+        """Returns whether the thread's jobs are now the run's."""
+        if type(context._gateway).__name__ != "ClientServer":
+            # Unpinned, a call lands on any JVM thread and a tag would stray. Time decides instead.
+            return True
+        tags = (context._jsc.getLocalProperty(_TAGS_PROPERTY) or "").split(",")
+        others = [tag for tag in tags if tag and not tag.startswith(TAG_PREFIX)]
+        inherited = any(tag.startswith(TAG_PREFIX) for tag in tags)
+        if inherited and not self._runs.on_shared_thread():
+            return False  # Such as foreachBatch, which runs on its streaming query's JVM thread.
+        joined = ",".join([*others, run.tag] if run else others)
+        context._jsc.setLocalProperty(_TAGS_PROPERTY, joined or None)
+        return True
+
+    def _note_end_job(self, run: Run) -> None:
+        """Spark reports a job a little after it has ended; this says how many to wait for."""
+        context, session = self._context, self._session
+        use = run.use_of(session) if session else None
+        if use and context is not None and _jvm_lives(context):
+            use.end_job = self._scheduler.numTotalJobs()
+
+
+def _jvm_lives(context: Any) -> bool:
+    """py4j prints into the cell when a call fails, so a dead JVM is left alone."""
+    process = getattr(context._gateway, "proc", None)
+    return process is None or process.poll() is None
+
+
+def _api_url(context: Any) -> str | None:
+    url: str | None = context.uiWebUrl
+    if not url or not os.environ.get("SPARK_PUBLIC_DNS"):
+        return url
+    # The public name is for browsers, and may not lead here from here.
+    parts = urlsplit(url)
+    return f"{parts.scheme}://{context._conf.get('spark.driver.host')}:{parts.port}"

@@ -1,0 +1,79 @@
+"""Follows Spark Connect clients, and tags each request that they send with the run."""
+
+from __future__ import annotations
+
+import threading
+from typing import Any
+from weakref import WeakKeyDictionary
+
+from .description import SHARED_SETTINGS, Description, Session
+from .hooks import observe, quietly, when_imported
+from .runs import Runs
+
+_ADDRESS_SETTINGS = ("spark.app.id", "spark.driver.host", "spark.ui.enabled", "spark.ui.port")
+
+
+class ConnectWatcher:
+    def __init__(self, description: Description, runs: Runs) -> None:
+        self._description = description
+        self._runs = runs
+        self._sessions: WeakKeyDictionary[Any, Session] = WeakKeyDictionary()
+        self._lock = threading.Lock()
+        when_imported("pyspark.sql.connect.client.core", self._install)
+
+    def _install(self, module: Any) -> None:
+        cls = module.SparkConnectClient
+        observe(cls, "__init__", after=self._opened)
+        observe(cls, "_execute_plan_request_with_metadata", after=self._tag_request)
+        observe(cls, "close", after=self._closed)
+
+    def _opened(self, client: Any, _result: None) -> None:
+        self._session_of(client)
+
+    def _session_of(self, client: Any) -> Session:
+        with self._lock:
+            if client not in self._sessions:
+                session = self._sessions[client] = Session("connect", client_id=client._session_id)
+                self._description.add_session(session, self._runs.current())
+                threading.Thread(target=self._locate, args=(client, session), daemon=True).start()
+            return self._sessions[client]
+
+    def _tag_request(self, client: Any, request: Any) -> None:
+        session = self._session_of(client)
+        if run := self._runs.current():
+            request.tags.append(run.tag)
+            self._description.note_use(run, session)
+            if not self._runs.on_cell_thread():
+                self._description.note_background(run)
+
+    def _closed(self, client: Any, _result: None) -> None:
+        if session := self._sessions.get(client):
+            with self._description.changing():
+                session.state = "stopped"
+
+    def _locate(self, client: Any, session: Session) -> None:
+        """Runs on a thread of its own: it waits for the server, and then for its UI."""
+        from .connect_ui import find_ui
+
+        settings: dict[str, str] = {}
+        found = None
+        with quietly():
+            keys = (*SHARED_SETTINGS, *_ADDRESS_SETTINGS)
+            values = client.get_config_with_defaults(*((key, None) for key in keys))
+            settings = {key: value for key, value in zip(keys, values, strict=True) if value}
+            if not _ui_disabled(settings):
+                found = find_ui(client.host, settings)
+        with quietly(), self._description.changing():
+            if session.state == "starting":
+                session.state = "running"
+            session.app_id = settings.get("spark.app.id")
+            session.settings = {key: settings[key] for key in SHARED_SETTINGS if key in settings}
+            if found:
+                session.ui_url = session.api_url = found.url
+                session.version = found.version
+            else:
+                session.ui_problem = "disabled" if _ui_disabled(settings) else "not-found"
+
+
+def _ui_disabled(settings: dict[str, str]) -> bool:
+    return settings.get("spark.ui.enabled", "").strip().lower() == "false"

@@ -1,0 +1,161 @@
+"""What the kernel tells the gateway: its sessions, and the runs that used them.
+
+`src/sources/companion/description.ts` reads the same shape.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from ..runtime_folder import FORMAT, RuntimeFolder
+
+TAG_PREFIX = "sparkwatch-"
+
+#: The settings that the monitor shows or needs. The rest may hold secrets, and stay here.
+SHARED_SETTINGS = (
+    "spark.app.name",
+    "spark.master",
+    "spark.driver.memory",
+    "spark.executor.memory",
+    "spark.ui.retainedJobs",
+)
+
+#: A console gives every input a new cell id, so the runs need a bound.
+_MOST_RUNS = 2000
+
+
+def now_ms() -> int:
+    return time.time_ns() // 1_000_000
+
+
+def new_id() -> str:
+    return os.urandom(6).hex()
+
+
+@dataclass(eq=False)
+class Session:
+    kind: Literal["classic", "connect"]
+    id: str = field(default_factory=new_id)
+    state: Literal["starting", "running", "stopping", "stopped", "failed"] = "starting"
+    app_id: str | None = None
+    version: str | None = None
+    #: Where a person opens Spark's UI, and where the gateway reads it.
+    ui_url: str | None = None
+    api_url: str | None = None
+    ui_problem: Literal["disabled", "not-found"] | None = None
+    #: Spark Connect's session id, which tells this client's jobs from other clients'.
+    client_id: str | None = None
+    settings: dict[str, str] = field(default_factory=dict)
+    driver_heap: int | None = None
+    has_final_record: bool = False
+
+
+@dataclass
+class Use:
+    """A run's use of one session. Its jobs' ids lie in [first_job, end_job), where known."""
+
+    session_id: str
+    first_job: int | None = None
+    end_job: int | None = None
+
+
+@dataclass(eq=False)
+class Run:
+    id: str
+    cell_id: str
+    tag: str
+    started_at: int = field(default_factory=now_ms)
+    ended_at: int | None = None
+    outcome: Literal["ok", "error", "interrupted"] | None = None
+    error_name: str | None = None
+    #: A thread or a streaming query may go on starting jobs after the cell has ended.
+    background: bool = False
+    #: The cell has been run again since.
+    superseded: bool = False
+    uses: list[Use] = field(default_factory=list)
+
+    def use_of(self, session: Session) -> Use | None:
+        return next((use for use in self.uses if use.session_id == session.id), None)
+
+
+class Description:
+    """Holds each cell's latest run, if that used Spark. Other cells cost no write."""
+
+    def __init__(self, folder: RuntimeFolder) -> None:
+        self.folder = folder
+        self._lock = threading.RLock()
+        self._process = new_id()
+        self._revision = 0
+        self._sessions: list[Session] = []
+        self._runs: dict[str, Run] = {}
+        self.publish()
+
+    @contextmanager
+    def changing(self) -> Iterator[None]:
+        """Change sessions and runs inside this block; the result is written as it ends."""
+        with self._lock:
+            try:
+                yield
+            finally:
+                self.publish()
+
+    def publish(self) -> None:
+        with self._lock:
+            self._revision += 1
+            content: dict[str, Any] = {
+                "format": FORMAT,
+                "process": self._process,
+                "revision": f"{self._process}-{self._revision}",
+                "sessions": self._sessions,
+                "runs": list(self._runs.values()),
+            }
+            self.folder.write(self.folder.description, json.dumps(content, default=vars))
+
+    def add_session(self, session: Session, run: Run | None) -> None:
+        with self.changing():
+            self._drop_unused_sessions()
+            self._sessions.append(session)
+            if run:
+                self._use(run, session)
+
+    def note_use(self, run: Run, session: Session, first_job: int | None = None) -> None:
+        use = run.use_of(session)
+        if use and (use.first_job is not None or first_job is None):
+            return
+        with self.changing():
+            self._use(run, session).first_job = first_job
+
+    def note_background(self, run: Run) -> None:
+        if not run.background:
+            with self.changing():
+                run.background = True
+
+    def forget_cell(self, cell_id: str) -> None:
+        if cell_id in self._runs:
+            with self.changing():
+                self._runs.pop(cell_id, None)
+
+    def _use(self, run: Run, session: Session) -> Use:
+        use = run.use_of(session)
+        if not use:
+            use = Use(session.id)
+            run.uses.append(use)
+        if not run.superseded:
+            self._runs[run.cell_id] = run
+        if len(self._runs) > _MOST_RUNS:
+            del self._runs[next(iter(self._runs))]
+        return use
+
+    def _drop_unused_sessions(self) -> None:
+        used = {use.session_id for run in self._runs.values() for use in run.uses}
+        for session in list(self._sessions):
+            if session.state in ("stopped", "failed") and session.id not in used:
+                self._sessions.remove(session)
+                self.folder.final_record(session.id).unlink(missing_ok=True)

@@ -1,0 +1,40 @@
+"""The whole of Spark's REST API that the browser may read, below one application."""
+
+from __future__ import annotations
+
+import re
+from urllib.parse import parse_qsl, urlencode
+
+from .problems import bad_request
+
+_ID = r"[0-9]{1,9}"
+
+#: Each path, with the values that its parameters may take.
+_PATHS: dict[str, dict[str, str]] = {
+    "allexecutors": {},
+    "jobs": {"status": "running"},
+    f"jobs/{_ID}": {},
+    "stages": {"status": "active", "details": "false"},
+    f"stages/{_ID}": {"details": "false"},
+    f"stages/{_ID}/{_ID}/taskList": {
+        "status": "running",
+        "offset": _ID,
+        "length": "[1-9][0-9]{0,2}",
+        "sortBy": "-runtime",
+    },
+}
+
+
+def rebuild(request: str) -> str:
+    """Check `path?query` against the list, and put it together again from the checked parts."""
+    path, _, query = request.partition("?")
+    allowed = next((keys for form, keys in _PATHS.items() if re.fullmatch(form, path)), None)
+    if allowed is None:
+        raise bad_request("That path is not one that Sparkwatch reads from Spark.")
+    parameters = dict(parse_qsl(query, keep_blank_values=True))
+    for key, value in parameters.items():
+        if key not in allowed or not re.fullmatch(allowed[key], value):
+            raise bad_request(f"A parameter of {path} is not one that Sparkwatch sends to Spark.")
+    if "details" in allowed:
+        parameters["details"] = "false"  # Spark's default is every task: tens of megabytes.
+    return f"{path}?{urlencode(parameters)}" if parameters else path

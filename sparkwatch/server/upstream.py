@@ -1,0 +1,92 @@
+"""HTTP towards Spark: bounded in time, size and number, with no redirect, proxy or cookie."""
+
+from __future__ import annotations
+
+import asyncio
+import time
+from dataclasses import dataclass
+from http.cookiejar import CookieJar, DefaultCookiePolicy
+
+import httpx
+
+from . import addresses
+from .addresses import Target
+from .problems import Problem
+
+#: A busy driver's first REST answer can take ten seconds.
+TIME_LIMIT_S = 30.0
+SIZE_LIMIT = 64_000_000
+_CONNECT_LIMIT_S = 5.0
+_CONNECTIONS = 32
+_ADDRESS_LIFE_S = 60.0
+
+
+@dataclass(frozen=True)
+class Answer:
+    status: int
+    headers: httpx.Headers
+    body: bytes
+
+
+class Upstream:
+    def __init__(self) -> None:
+        self._client: httpx.AsyncClient | None = None
+        self._targets: dict[str, tuple[float, Target]] = {}
+
+    async def request(self, base_url: str, path: str, form: dict[str, str] | None = None) -> Answer:
+        """GET the path, or POST the form to it."""
+        target = await self._target(base_url)
+        try:
+            return await asyncio.wait_for(self._try_each(target, path, form), TIME_LIMIT_S)
+        except (asyncio.TimeoutError, httpx.TimeoutException) as error:
+            raise Problem("timeout", target.name) from error
+        except (httpx.TransportError, httpx.DecodingError) as error:
+            raise Problem("bad-reply", "the reply was cut off") from error
+
+    async def _target(self, base_url: str) -> Target:
+        now = time.monotonic()
+        self._targets = {url: kept for url, kept in self._targets.items() if kept[0] > now}
+        if base_url not in self._targets:
+            checked = await addresses.check(base_url)
+            self._targets[base_url] = (now + _ADDRESS_LIFE_S, checked)
+        return self._targets[base_url][1]
+
+    async def _try_each(self, target: Target, path: str, form: dict[str, str] | None) -> Answer:
+        reason = "nothing listens at"
+        for address in target.addresses:
+            try:
+                return await self._send(target, address, path, form)
+            except httpx.ConnectError as error:
+                if "SSL" in str(error):
+                    reason = "TLS could not be verified or agreed with"
+        raise Problem("unreachable", f"{reason} {target.name}")
+
+    async def _send(
+        self, target: Target, address: str, path: str, form: dict[str, str] | None
+    ) -> Answer:
+        url = target.url.copy_with(
+            host=address, raw_path=target.url.raw_path.rstrip(b"/") + path.encode("ascii")
+        )
+        async with self._http().stream(
+            "GET" if form is None else "POST",
+            url,
+            data=form,
+            headers={"Host": target.name},
+            extensions={"sni_hostname": target.url.host},
+        ) as response:
+            body = bytearray()
+            async for chunk in response.aiter_bytes():
+                body += chunk
+                if len(body) > SIZE_LIMIT:
+                    raise Problem("bad-reply", f"the reply is over {SIZE_LIMIT // 10**6} MB")
+            return Answer(response.status_code, response.headers, bytes(body))
+
+    def _http(self) -> httpx.AsyncClient:
+        if self._client is None:
+            self._client = httpx.AsyncClient(
+                trust_env=False,
+                cookies=CookieJar(DefaultCookiePolicy(allowed_domains=[])),
+                timeout=httpx.Timeout(None, connect=_CONNECT_LIMIT_S),
+                limits=httpx.Limits(max_connections=_CONNECTIONS),
+            )
+        return self._client

@@ -1,0 +1,100 @@
+import type { KernelActivity } from '../model/kernel-activity';
+import type { IRun } from '../model/run';
+import type { IThresholds } from './findings/rule';
+import { type IRunSummary, summarizeRun } from './run-summary';
+import { highest } from './statistics';
+
+interface IEntry {
+  activity: KernelActivity;
+  runId: string;
+  /** Everything that the summary depends on. */
+  inputs: string;
+  summary: IRunSummary | undefined;
+  isDismissed: boolean;
+}
+
+export interface ISummaryChange {
+  cellId: string;
+  before: IRunSummary | undefined;
+  after: IRunSummary | undefined;
+}
+
+/**
+ * The summary to show under each cell, worked out again only when its inputs have changed.
+ * Like outputs, summaries outlast a restart of the kernel.
+ */
+export class CellSummaries {
+  get(cellId: string): IRunSummary | undefined {
+    const entry = this._entries.get(cellId);
+    return entry?.isDismissed ? undefined : entry?.summary;
+  }
+
+  /** The summaries of the runs that are going. */
+  get active(): IRunSummary[] {
+    return [...this._entries.values()].flatMap(({ summary }) => (summary?.isActive ? summary : []));
+  }
+
+  /** Hide a cell's run if it has ended, as its outputs are cleared. Returns whether it did. */
+  dismiss(cellId: string): boolean {
+    const entry = this._entries.get(cellId);
+    if (!entry?.summary || entry.summary.isActive || entry.isDismissed) {
+      return false;
+    }
+    return (entry.isDismissed = true);
+  }
+
+  update(activity: KernelActivity, now: number, thresholds: IThresholds): ISummaryChange[] {
+    const changes: ISummaryChange[] = [];
+    const put = (cellId: string, entry: IEntry | undefined): void => {
+      const before = this.get(cellId);
+      if (entry) {
+        this._entries.set(cellId, entry);
+      } else {
+        this._entries.delete(cellId);
+      }
+      if (before !== this.get(cellId)) {
+        changes.push({ cellId, before, after: this.get(cellId) });
+      }
+    };
+    const cellIds = new Set(activity.runs.map(run => run.cellId));
+    for (const [cellId, entry] of this._entries) {
+      if (entry.activity === activity && !cellIds.has(cellId)) {
+        put(cellId, undefined);
+      }
+    }
+    const settings = JSON.stringify(thresholds);
+    for (const run of activity.runs) {
+      const known = this._entries.get(run.cellId);
+      const same = known?.runId === run.id ? known : undefined;
+      const isTicking = run.endedAt === undefined || same?.summary?.isActive;
+      const second = isTicking ? Math.floor((now - run.startedAt) / 1000) : '';
+      const inputs = `${inputsOf(activity, run)} ${settings} ${second}`;
+      if (inputs !== same?.inputs) {
+        const summary = summarizeRun(activity, run, now, thresholds);
+        const isDismissed = (same?.isDismissed ?? false) && !summary?.isActive;
+        put(run.cellId, { activity, runId: run.id, inputs, summary, isDismissed });
+      }
+    }
+    return changes;
+  }
+
+  private readonly _entries = new Map<string, IEntry>();
+}
+
+function inputsOf(activity: KernelActivity, run: IRun): string {
+  const parts = activity.partsOf(run).map(({ session, jobs }) => {
+    const { application } = session;
+    return [
+      session.facts.state,
+      session.isOver,
+      session.problem?.cause,
+      session.settledRuns.has(run.id),
+      application.droppedJobIds.size,
+      application.executors === undefined,
+      jobs.length,
+      highest(jobs, job => application.revisionOf(job.jobId))
+    ].join();
+  });
+  const cancel = activity.cancelled.has(run.id) && (activity.cancelled.get(run.id)?.kind ?? true);
+  return [run.endedAt, activity.ending, cancel, ...parts].join();
+}

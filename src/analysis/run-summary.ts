@@ -1,0 +1,176 @@
+import type { IRunPart, KernelActivity } from '../model/kernel-activity';
+import { type IProblem, problem } from '../model/problems';
+import type { IRun } from '../model/run';
+import { byCost, findAll } from './findings';
+import type { IFinding, IThresholds } from './findings/rule';
+import {
+  addUp,
+  distinctStages,
+  type IJobProgress,
+  type IProgress,
+  type IStageProgress,
+  jobProgress,
+  overallProgress
+} from './progress';
+import type { IFailure } from './root-cause';
+import { type IRunEnd, runEnd } from './run-state';
+import { findStall, type IStall } from './stall';
+import { highest, sum } from './statistics';
+import { type ITimeLeft, timeLeft } from './time-left';
+
+export interface IPartSummary extends IRunPart {
+  jobProgress: IJobProgress[];
+  stages: IStageProgress[];
+  /** Jobs of the cell that Spark had evicted before they could be read. */
+  droppedJobIds: number[];
+}
+
+/** All that is shown of a run. */
+export interface IRunSummary {
+  run: IRun;
+  state: 'waiting' | 'running' | IRunEnd['state'];
+  isActive: boolean;
+  isCancelling: boolean;
+  elapsedMs: number;
+  parts: IPartSummary[];
+  jobIds: number[];
+  progress: IProgress;
+  cores?: { busy: number; total: number };
+  timeLeft?: ITimeLeft;
+  stall?: IStall;
+  failure?: IFailure;
+  problem?: IProblem;
+  findings: IFinding[];
+  uiUrl?: string;
+}
+
+/** A cell that is this long about its first job is worth a line that says why. */
+const SLOW_START_MS = 2000;
+
+/** Undefined for a run that has no Spark work to show. `now` is on the kernel's clock. */
+export function summarizeRun(
+  activity: KernelActivity,
+  run: IRun,
+  now: number,
+  thresholds: IThresholds
+): IRunSummary | undefined {
+  const parts = activity.partsOf(run).map(part => summarizePart(activity, run, part));
+  const last = parts.at(-1);
+  if (!last) {
+    return undefined;
+  }
+  const end = runEnd(activity, run, parts, now);
+  const trouble = problemOfRun(activity, run, parts);
+  const progress = addUp(parts.map(part => overallProgress(part.jobProgress)));
+  const summary: IRunSummary = {
+    run,
+    state: end?.state ?? 'running',
+    isActive: !end,
+    isCancelling: !end && activity.cancelled.has(run.id) && !activity.cancelled.get(run.id),
+    elapsedMs: (end ? endTime(run, parts, now) : now) - run.startedAt,
+    parts,
+    jobIds: parts.flatMap(part =>
+      [...part.droppedJobIds, ...part.jobs.map(job => job.jobId)].sort((a, b) => a - b)
+    ),
+    progress: end ? closed(progress, end.state === 'succeeded' && !trouble) : progress,
+    failure: trouble && !end?.failure?.details ? undefined : end?.failure,
+    problem: trouble,
+    findings: parts.flatMap(part => findingsOf(part, now, thresholds)).sort(byCost),
+    uiUrl: last.session.isOver ? undefined : last.session.facts.uiUrl
+  };
+  if (!end) {
+    Object.assign(summary, whileActive(summary, last, now));
+  }
+  return hasWorkToShow(summary) ? summary : undefined;
+}
+
+function summarizePart(activity: KernelActivity, run: IRun, part: IRunPart): IPartSummary {
+  const { application, facts } = part.session;
+  const progress = part.jobs.map(job => jobProgress(application, job));
+  const { firstJob = Infinity } = part.use;
+  const endJob =
+    part.use.endJob ??
+    activity.runs
+      .slice(activity.runs.indexOf(run) + 1)
+      .flatMap(later => later.uses)
+      .find(use => use.sessionId === facts.id)?.firstJob ??
+    Infinity;
+  return {
+    ...part,
+    jobProgress: progress,
+    stages: distinctStages(progress),
+    droppedJobIds: [...application.droppedJobIds].filter(id => firstJob <= id && id < endJob)
+  };
+}
+
+function whileActive(summary: IRunSummary, part: IPartSummary, now: number): Partial<IRunSummary> {
+  const { application, clockOffset } = part.session;
+  const stall = findStall(summary.run, part, now);
+  const isHeld = stall !== undefined && stall.kind !== 'driver-only';
+  const hasBegun = summary.jobIds.length > 0 || summary.problem !== undefined;
+  // Speculative copies hold a core too, so this is not the progress's count of partitions.
+  const tasks = sum(part.stages, stage => (stage.running && stage.attempts.at(-1)?.running) ?? 0);
+  const { cores, slots } = application;
+  const busy = Math.min(Math.round((tasks * cores) / Math.max(slots, 1)), cores);
+  return {
+    state: isHeld || !hasBegun ? 'waiting' : 'running',
+    stall,
+    cores: application.executors && { busy, total: cores },
+    timeLeft: summary.problem ? undefined : timeLeft(part.stages, now + clockOffset)
+  };
+}
+
+function findingsOf(part: IPartSummary, now: number, thresholds: IThresholds): IFinding[] {
+  const { session, stages } = part;
+  // Whether a task that was running still does is not known while Spark cannot be read.
+  const isKnown = !session.isOver && !session.problem;
+  const attempts = stages.flatMap(stage => stage.attempts).filter(each => isKnown || each.hasEnded);
+  return findAll({ attempts, now: now + session.clockOffset, thresholds });
+}
+
+/** A session's problem matters only to the runs that it leaves unfinished. */
+function problemOfRun(
+  activity: KernelActivity,
+  run: IRun,
+  parts: readonly IRunPart[]
+): IProblem | undefined {
+  const isRunning = ({ jobs }: IRunPart): boolean => jobs.some(job => job.status === 'RUNNING');
+  if (activity.ending && (run.endedAt === undefined || parts.some(isRunning))) {
+    return problem('kernel-gone');
+  }
+  const unfinished = parts.filter(part => !part.session.settledRuns.has(run.id) || isRunning(part));
+  return (
+    unfinished.find(part => part.session.problem)?.session.problem ??
+    (unfinished.length ? activity.cancelled.get(run.id) : undefined)
+  );
+}
+
+function endTime(run: IRun, parts: readonly IRunPart[], now: number): number {
+  const lastJobEnd = highest(parts, ({ jobs, session }) =>
+    highest(jobs, job => (job.completionTime ?? 0) - session.clockOffset)
+  );
+  const isCancelledAhead = run.endedAt === undefined && !parts.some(part => part.session.isOver);
+  return Math.max(run.endedAt ?? (isCancelledAhead ? run.startedAt : now), lastJobEnd);
+}
+
+/** Nothing runs in a run that has ended; and what one that succeeded left undone, it did not need. */
+function closed(progress: IProgress, hasSucceeded: boolean): IProgress {
+  const { done, running, waiting } = progress;
+  return hasSucceeded
+    ? { done, running: 0, failed: 0, waiting: 0, total: done }
+    : { ...progress, running: 0, waiting: waiting + running };
+}
+
+function hasWorkToShow(summary: IRunSummary): boolean {
+  if (summary.jobIds.length > 0) {
+    return true;
+  }
+  if (summary.isActive) {
+    return summary.stall?.kind === 'starting' || summary.elapsedMs > SLOW_START_MS;
+  }
+  // Jobs may have run unseen, unless the kernel counted none.
+  const mayHaveRun = summary.parts.some(
+    ({ use }) => (use.endJob ?? Infinity) > (use.firstJob ?? 0)
+  );
+  return summary.problem !== undefined && mayHaveRun;
+}

@@ -1,0 +1,59 @@
+import type { IRunPart } from '../model/kernel-activity';
+import type { IRun } from '../model/run';
+import { highest } from './statistics';
+
+/** Why no task of a run is running. */
+export interface IStall {
+  kind: 'starting' | 'connecting' | 'no-executors' | 'cores-held' | 'driver-only';
+  message: string;
+}
+
+/** Spark pauses for less than this between the jobs of one query, and between stages. */
+const NOTICEABLE_MS = 1500;
+
+/** `now` is on the kernel's clock. */
+export function findStall(run: IRun, part: IRunPart, now: number): IStall | undefined {
+  const { session, jobs } = part;
+  const { application } = session;
+  if (session.facts.state === 'starting') {
+    return { kind: 'starting', message: 'Spark is starting' };
+  }
+  if (session.problem || session.facts.state !== 'running') {
+    return undefined;
+  }
+  if (!application.executors) {
+    return { kind: 'connecting', message: "Waiting for Spark's first answer" };
+  }
+  const driverNow = now + session.clockOffset;
+  const running = new Set(jobs.filter(job => job.status === 'RUNNING').map(job => job.jobId));
+  if (running.size === 0) {
+    const lastEnd = highest(jobs, job => job.completionTime ?? 0);
+    const since = Math.max(run.startedAt + session.clockOffset, lastEnd);
+    return run.endedAt === undefined && driverNow - since > NOTICEABLE_MS
+      ? { kind: 'driver-only', message: 'Only the driver is working: no job is running' }
+      : undefined;
+  }
+  const isOwn = (stageId: number): boolean =>
+    application.jobsOfStage(stageId).some(jobId => running.has(jobId));
+  const own = application.activeStages.filter(({ record }) => isOwn(record.stageId));
+  if (own.some(attempt => attempt.running > 0)) {
+    return undefined;
+  }
+  if (application.workers.length === 0) {
+    return { kind: 'no-executors', message: 'No executors yet: waiting for the cluster' };
+  }
+  const idleSince = highest(
+    own,
+    attempt => attempt.samples.at(-1)?.time ?? attempt.record.submissionTime ?? driverNow
+  );
+  if (own.length === 0 || driverNow - idleSince < NOTICEABLE_MS) {
+    return undefined;
+  }
+  const rival = application.activeStages.find(each => !own.includes(each) && each.running > 0);
+  const [rivalJob] = rival ? application.jobsOfStage(rival.record.stageId) : [];
+  if (rivalJob === undefined && application.otherClientsStages === 0) {
+    return undefined;
+  }
+  const which = rivalJob === undefined ? 'of another client' : `(job ${rivalJob})`;
+  return { kind: 'cores-held', message: `The cores are held by another job ${which}` };
+}

@@ -1,0 +1,14 @@
+/** As Spark takes it, without interpolation; but of two values the lower, so that one can stand out. */
+export function median(values: readonly number[]): number {
+  const sorted = Float64Array.from(values).sort();
+  return sorted[sorted.length === 2 ? 0 : Math.floor(sorted.length / 2)] ?? 0;
+}
+
+export function sum<T>(items: readonly T[], value: (item: T) => number): number {
+  return items.reduce((total, item) => total + value(item), 0);
+}
+
+/** -Infinity for no items. Unlike `Math.max(...)`, it takes any number of them. */
+export function highest<T>(items: readonly T[], value: (item: T) => number): number {
+  return items.reduce((most, item) => Math.max(most, value(item)), -Infinity);
+}

@@ -1,0 +1,90 @@
+import type { Application } from './application';
+import type { IJob } from './records';
+import type { IRun } from './run';
+
+/** Spark Connect puts its own prefix before a client's tag. */
+const RUN_TAG = /^(?:SparkConnect_SessionTag_.*_Tag_)?(sparkwatch-[\w-]+)$/;
+
+interface ISubject {
+  readonly application: Application;
+  readonly facts: { id: string; kind: string };
+  readonly clockOffset: number;
+}
+
+/**
+ * Which run each job belongs to. A job's tag decides. Without one (Spark before 3.5, or a thread
+ * whose tags were cleared) it goes to the run during which it was submitted, and later batches of
+ * a streaming query follow the first.
+ */
+export class Attribution {
+  constructor(private readonly _subject: ISubject) {}
+
+  jobsOf(run: IRun, runs: readonly IRun[]): IJob[] {
+    this._indexNewJobs();
+    this._placeUntagged(runs);
+    const { jobs } = this._subject.application;
+    return [...(this._tagged.get(run.tag) ?? []), ...(this._timed.get(run.id) ?? [])]
+      .sort((a, b) => a - b)
+      .flatMap(jobId => jobs.get(jobId) ?? []);
+  }
+
+  private _indexNewJobs(): void {
+    const { application, facts } = this._subject;
+    if (application.jobs.size === this._indexed) {
+      return;
+    }
+    for (const job of [...application.jobs.values()].slice(this._indexed)) {
+      const tag = job.jobTags.map(each => RUN_TAG.exec(each)).find(match => match !== null);
+      const viaConnect = job.jobTags.some(each => each.startsWith('SparkConnect_'));
+      if (viaConnect !== (facts.kind === 'connect')) {
+        continue; // A Connect server inside the kernel is seen as two sessions.
+      }
+      if (tag?.[1]) {
+        append(this._tagged, tag[1], job.jobId);
+      } else {
+        this._untagged.push(job);
+        this._placedAmong = undefined;
+      }
+    }
+    this._indexed = application.jobs.size;
+  }
+
+  /** Done afresh when the runs change, since a job can be read before its run is. */
+  private _placeUntagged(runs: readonly IRun[]): void {
+    if (runs === this._placedAmong) {
+      return;
+    }
+    this._placedAmong = runs;
+    this._timed.clear();
+    const { facts, clockOffset } = this._subject;
+    const users = runs.filter(run => run.uses.some(use => use.sessionId === facts.id));
+    const runOfQuery = new Map<string | undefined, IRun | undefined>();
+    for (const job of this._untagged.sort((a, b) => a.jobId - b.jobId)) {
+      const time = (job.submissionTime ?? NaN) - clockOffset;
+      let run = users.findLast(each => each.startedAt <= time && time <= (each.endedAt ?? time));
+      if (job.streamingBatch !== undefined) {
+        if (!runOfQuery.has(job.jobGroup)) {
+          // The cell that starts a query has usually ended by its first batch.
+          const starter = users.findLast(each => each.background && each.startedAt <= time);
+          runOfQuery.set(job.jobGroup, starter ?? run);
+        }
+        run = runOfQuery.get(job.jobGroup);
+      }
+      if (run) {
+        append(this._timed, run.id, job.jobId);
+      }
+    }
+  }
+
+  private _indexed = 0;
+  private readonly _tagged = new Map<string, number[]>();
+  private readonly _untagged: IJob[] = [];
+  private readonly _timed = new Map<string, number[]>();
+  private _placedAmong: readonly IRun[] | undefined;
+}
+
+function append(lists: Map<string, number[]>, key: string, jobId: number): void {
+  const list = lists.get(key) ?? [];
+  list.push(jobId);
+  lists.set(key, list);
+}

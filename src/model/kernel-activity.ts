@@ -1,0 +1,42 @@
+import type { IProblem } from './problems';
+import type { IJob } from './records';
+import type { IRun, IUse } from './run';
+import type { Session } from './session';
+
+/** What a run did in one session. */
+export interface IRunPart {
+  session: Session;
+  use: IUse;
+  jobs: readonly IJob[];
+}
+
+/** The Spark work of one kernel process. A restart begins a new one. */
+export class KernelActivity {
+  constructor(readonly process: string) {}
+
+  /** Oldest first. */
+  readonly sessions = new Map<string, Session>();
+
+  /** Each cell's latest run, if that used Spark; oldest first. Replaced whole on a change. */
+  runs: readonly IRun[] = [];
+
+  /** The runs that the user has cancelled, with the reason where that cannot be done. */
+  readonly cancelled = new Map<string, IProblem | undefined>();
+
+  /** How the process ended, once it has. */
+  ending: 'stopped' | 'died' | undefined;
+
+  /** The session to show for the notebook: the latest that is alive, else the latest. */
+  get currentSession(): Session | undefined {
+    const sessions = [...this.sessions.values()].filter(each => each.facts.state !== 'failed');
+    const alive = sessions.filter(each => each.facts.state !== 'stopped');
+    return alive.findLast(each => each.facts.kind === 'connect') ?? alive.at(-1) ?? sessions.at(-1);
+  }
+
+  partsOf(run: IRun): IRunPart[] {
+    return run.uses.flatMap(use => {
+      const session = this.sessions.get(use.sessionId);
+      return session ? { session, use, jobs: session.jobsOf(run, this.runs) } : [];
+    });
+  }
+}

@@ -1,0 +1,134 @@
+/** Why Sparkwatch cannot see or do something. */
+export interface IProblem {
+  kind: ProblemKind;
+  /** A few words, for the status bar. */
+  title: string;
+  cause: string;
+  remedy: string;
+}
+
+const RETRYING = 'Sparkwatch keeps trying; the figures are the last that it read.';
+
+/** Title, cause and remedy. `%s` stands for the detail. */
+const WORDS = {
+  'no-server-extension': [
+    'server extension missing',
+    'The Sparkwatch server extension is not running.',
+    'Run "jupyter server extension enable sparkwatch" and restart Jupyter.'
+  ],
+  'server-unreachable': ['Jupyter unreachable', 'The Jupyter server does not answer%s.', RETRYING],
+  forbidden: [
+    'not permitted',
+    'The Jupyter server does not permit this.',
+    'Log in again, or ask its administrator for access to the "sparkwatch" resource.'
+  ],
+  'version-mismatch': [
+    'versions differ',
+    'The page, the Jupyter server and the kernel have different versions of Sparkwatch.',
+    'Install the same version for the server and the kernel, restart both, and reload the page.'
+  ],
+  'not-python': [
+    'not a Python kernel',
+    'This kernel is not a Python kernel%s.',
+    'To watch Spark, run PySpark in a Python (ipykernel) kernel.'
+  ],
+  'package-missing': [
+    'package missing from the kernel',
+    "The jupyterlab-sparkwatch package is not installed in this kernel's environment.",
+    'Install it there with pip, and restart the kernel.'
+  ],
+  'companion-off': [
+    'not loaded in the kernel',
+    'Sparkwatch did not start in this kernel%s.',
+    'Remove that cause and restart the kernel.'
+  ],
+  'no-description': [
+    'kernel out of reach',
+    'The Jupyter server cannot read what the kernel writes%s.',
+    'Use a kernel that runs on the same machine as the server, and as the same user.'
+  ],
+  'kernel-gone': [
+    'kernel stopped',
+    'The kernel stopped or restarted, and Spark with it.',
+    'Run the cell again.'
+  ],
+  'no-session': ['session stopped', 'The Spark session has stopped.', 'Start a new session.'],
+  'ui-disabled': [
+    'UI is off',
+    "Spark's UI is switched off, so Spark reports nothing.",
+    'Set spark.ui.enabled to true and start a new session.'
+  ],
+  'ui-not-found': [
+    'UI not found',
+    "The Spark Connect server's UI was not found.",
+    'Set the environment variable SPARKWATCH_CONNECT_UI_URL to its address, and connect again.'
+  ],
+  'refused-address': [
+    'address refused',
+    "The address of Spark's UI is refused%s.",
+    'Give the driver an ordinary address with SPARK_LOCAL_IP or spark.driver.host.'
+  ],
+  unreachable: [
+    'driver gone',
+    'The Spark driver is gone or out of reach%s.',
+    'If it was killed or ran out of memory, restart the kernel and start a new session.'
+  ],
+  'other-application': [
+    'driver gone',
+    "The Spark driver is gone: another application now answers on its UI's port.",
+    'Restart the kernel and start a new session.'
+  ],
+  timeout: [
+    'not answering',
+    'The Spark driver is not answering%s. It may be short of memory.',
+    RETRYING
+  ],
+  redirected: [
+    'UI redirects',
+    "Spark's UI redirects to another address, as it does behind YARN's proxy or a login.",
+    "Sparkwatch follows no redirects: use Spark's own UI for this session."
+  ],
+  denied: [
+    'access denied',
+    "Spark's UI refuses access%s.",
+    'Check spark.ui.filters and the view and modify ACLs.'
+  ],
+  'bad-reply': [
+    'unreadable reply',
+    "Spark's UI gave an unreadable reply%s.",
+    `Check for a proxy or a login page in front of it. ${RETRYING}`
+  ],
+  'kill-disabled': [
+    'cannot cancel',
+    'Spark does not allow cancelling here (spark.ui.killEnabled is false).',
+    'Interrupt the kernel and call sc.cancelAllJobs(), or switch that setting on.'
+  ]
+} as const;
+
+export type ProblemKind = keyof typeof WORDS;
+
+export function isProblemKind(kind: string): kind is ProblemKind {
+  return Object.hasOwn(WORDS, kind);
+}
+
+export function problem(kind: ProblemKind, detail = ''): IProblem {
+  const [title, cause, remedy] = WORDS[kind];
+  return { kind, title, cause: cause.replace('%s', () => (detail ? ` (${detail})` : '')), remedy };
+}
+
+export class ProblemError extends Error {
+  constructor(kind: ProblemKind, detail?: string) {
+    const described = problem(kind, detail);
+    super(described.cause);
+    this.problem = described;
+  }
+
+  readonly problem: IProblem;
+}
+
+/** Anything else that a source throws comes of a reply that has not the shape it should. */
+export function problemOf(error: unknown): IProblem {
+  return error instanceof ProblemError
+    ? error.problem
+    : problem('bad-reply', "it is not what Spark's API sends");
+}

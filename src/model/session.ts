@@ -1,0 +1,58 @@
+import { Application } from './application';
+import { Attribution } from './attribution';
+import type { IProblem } from './problems';
+import type { IJob } from './records';
+import type { IRun } from './run';
+
+/** What the kernel knows of a session. */
+export interface ISessionFacts {
+  id: string;
+  kind: 'classic' | 'connect';
+  state: 'starting' | 'running' | 'stopping' | 'stopped' | 'failed';
+  appId?: string;
+  appName?: string;
+  master?: string;
+  version?: string;
+  /** Always http or https. */
+  uiUrl?: string;
+  /** Whether the gateway has an address for it; if not, `problem` may say why. */
+  readable: boolean;
+  problem?: IProblem;
+  /** On a shared server, what tells this client's jobs from other clients'. */
+  clientId?: string;
+  /** Bytes of heap for each executor. */
+  executorMemory?: number;
+  retainedJobs: number;
+  /** Whether the kernel kept the last state of the jobs as the session stopped. */
+  hasFinalRecord: boolean;
+}
+
+/** A notebook's connection to one Spark application. */
+export class Session {
+  constructor(public facts: ISessionFacts) {}
+
+  readonly application = new Application();
+
+  /** Set while reading fails. The application then holds the last data that was read. */
+  readProblem: IProblem | undefined;
+
+  /** The driver's clock less the kernel's. */
+  clockOffset = 0;
+
+  /** The runs that have ended and whose jobs have all been seen to start. */
+  readonly settledRuns = new Set<string>();
+
+  get problem(): IProblem | undefined {
+    return this.facts.problem ?? this.readProblem;
+  }
+
+  /** Whether Spark has gone for good, so that nothing more will be learnt of it. */
+  isOver = false;
+
+  /** A run's jobs, by id. `runs` are all that are known, as untagged jobs go by their times. */
+  jobsOf(run: IRun, runs: readonly IRun[]): IJob[] {
+    return this._attribution.jobsOf(run, runs);
+  }
+
+  private readonly _attribution = new Attribution(this);
+}

@@ -1,0 +1,130 @@
+import type { ISessionContext } from '@jupyterlab/apputils';
+import { Signal } from '@lumino/signaling';
+
+import { CellSummaries, type ISummaryChange } from '../analysis/cell-summaries';
+import type { IRunSummary } from '../analysis/run-summary';
+import { type ISessionSummary, summarizeSession } from '../analysis/session-summary';
+import type { KernelActivity } from '../model/kernel-activity';
+import { GatewayClient } from './gateway-client';
+import { KernelLink } from './kernel-link';
+import { createLoop } from './loop';
+import type { Settings } from './settings';
+
+/** A run that is over sooner would only flash open and shut. */
+const UNFOLD_AFTER_MS = 3000;
+
+/** One notebook's session and runs. Widgets come and go as cells move; this stays. */
+export class NotebookMonitor {
+  constructor(
+    private readonly _sessionContext: ISessionContext,
+    private readonly _settings: Settings,
+    /** Whether someone can see the notebook. */
+    readonly isInView: () => boolean
+  ) {
+    _sessionContext.kernelChanged.connect(this._relink, this);
+    _settings.changed.connect(this._onSettings, this);
+    this._relink();
+  }
+
+  readonly runChanged = new Signal<this, ISummaryChange>(this);
+  readonly sessionChanged = new Signal<this, void>(this);
+
+  /** Undefined with no kernel, or with Sparkwatch switched off. */
+  session: ISessionSummary | undefined;
+
+  get activeRuns(): IRunSummary[] {
+    return this._summaries.active;
+  }
+
+  runOf(cellId: string): IRunSummary | undefined {
+    return this._settings.values.enabled ? this._summaries.get(cellId) : undefined;
+  }
+
+  isUnfolded(summary: IRunSummary): boolean {
+    const { folding } = this._settings.values;
+    const isLong =
+      summary.isActive && summary.jobIds.length > 0 && summary.elapsedMs >= UNFOLD_AFTER_MS;
+    const choice = this._foldChoices.get(summary.run.cellId);
+    return choice?.runId === summary.run.id
+      ? choice.isUnfolded
+      : folding === 'unfolded' || (folding === 'auto' && isLong);
+  }
+
+  toggleDetails(summary: IRunSummary): void {
+    const { cellId, id: runId } = summary.run;
+    this._foldChoices.set(cellId, { runId, isUnfolded: !this.isUnfolded(summary) });
+    this.runChanged.emit({ cellId, before: summary, after: summary });
+  }
+
+  cancel(summary: IRunSummary): void {
+    this._link?.watcher.cancel(summary.run.id);
+  }
+
+  /** Clear a cell's run, if it has ended, along with its outputs. */
+  dismiss(cellId: string): void {
+    const before = this._summaries.get(cellId);
+    if (this._summaries.dismiss(cellId)) {
+      this.runChanged.emit({ cellId, before, after: undefined });
+    }
+  }
+
+  dispose(): void {
+    this._unlink();
+    Signal.clearData(this);
+  }
+
+  private _onSettings(): void {
+    if (this._settings.values.enabled !== (this._link !== undefined)) {
+      this._unlink();
+      this._summaries = new CellSummaries();
+      this._relink();
+    }
+    this._link?.watcher.refresh();
+  }
+
+  private _relink(): void {
+    this._link?.watcher.retire();
+    this._unlink();
+    const kernel = this._sessionContext.session?.kernel;
+    if (kernel && this._settings.values.enabled) {
+      const link: KernelLink = new KernelLink(kernel, {
+        gateway: new GatewayClient(kernel.serverSettings, kernel.id),
+        createLoop,
+        pace: () => this._settings.pace,
+        inView: this.isInView,
+        changed: activity => {
+          if (this._link === link) {
+            this._update(link, activity);
+          }
+        }
+      });
+      this._link = link;
+    }
+    this._updateSession();
+  }
+
+  private _unlink(): void {
+    this._link?.dispose();
+    this._link = undefined;
+  }
+
+  private _update(link: KernelLink, activity: KernelActivity): void {
+    for (const change of this._summaries.update(activity, link.now(), this._settings.thresholds)) {
+      this.runChanged.emit(change);
+    }
+    this._updateSession();
+  }
+
+  private _updateSession(): void {
+    const link = this._link;
+    const session = link && summarizeSession(link.watcher.activity.currentSession, link.problem);
+    if (JSON.stringify(session) !== JSON.stringify(this.session)) {
+      this.session = session;
+      this.sessionChanged.emit();
+    }
+  }
+
+  private _link: KernelLink | undefined;
+  private _summaries = new CellSummaries();
+  private readonly _foldChoices = new Map<string, { runId: string; isUnfolded: boolean }>();
+}

@@ -1,0 +1,154 @@
+import { KernelActivity } from '../../model/kernel-activity';
+import { type IProblem, problemOf } from '../../model/problems';
+import { Session } from '../../model/session';
+import { type IDescription, readRun, readSession } from './description';
+import type { ILoop } from './gateway';
+import { backingOff } from './pace';
+import { type IWatchContext, SessionWatcher } from './session-watcher';
+
+/** How soon a cell that starts using Spark is noticed. A longer cell is checked less often. */
+const BUSY_MS = 200;
+const LONG_BUSY_MS = 1000;
+/** A thread that a cell leaves behind may reach Spark just after the cell has ended. */
+const AFTERWARDS_MS = 1000;
+
+/** Follows one kernel's description, and keeps a poller for each of its sessions. */
+export class KernelWatcher {
+  constructor(private readonly _context: IWatchContext) {
+    this._loop = _context.createLoop(() => this._poll());
+  }
+
+  activity = new KernelActivity('');
+
+  /** Why the description cannot be read. */
+  problem: IProblem | undefined;
+
+  /** Say whether the kernel is executing a cell. Only then can its description change much. */
+  setBusy(isBusy: boolean): void {
+    this._isBusy = isBusy;
+    this._busyChangedAt = this._context.gateway.now();
+    // Many quick cells in a row cost no more than one long one.
+    if (this._isResting || (!isBusy && this._hasOpenRun())) {
+      this._isResting = false;
+      this._loop.wake();
+    }
+  }
+
+  /** Stop following the kernel's process: it has died, or is being restarted. */
+  retire(ending: 'stopped' | 'died' = 'stopped'): void {
+    const retired = this.activity;
+    this._disposeSessions();
+    if (retired.process) {
+      this._retiredProcess = retired.process;
+    }
+    this.activity = new KernelActivity('');
+    retired.ending = ending;
+    retired.sessions.forEach(session => (session.isOver = true));
+    this._context.changed(retired);
+  }
+
+  cancel(runId: string): void {
+    this.activity.cancelled.set(runId, undefined);
+    this._context.changed(this.activity);
+    this.refresh();
+  }
+
+  /** Read Spark now rather than when it is next due. */
+  refresh(): void {
+    this._sessions.forEach(watcher => watcher.wake());
+  }
+
+  /** Read the description. Reads go one at a time, so that an older description never follows a newer one. */
+  describe(): Promise<void> {
+    return (this._describing = this._describing.then(async () => {
+      try {
+        const description = await this._context.gateway.describe(this._revision);
+        this.problem = undefined;
+        // A killed kernel leaves its description behind.
+        if (description && description.process !== this._retiredProcess && !this._isDisposed) {
+          this._apply(description);
+        }
+      } catch (error) {
+        this.problem = problemOf(error);
+      }
+    }));
+  }
+
+  dispose(): void {
+    this._isDisposed = true;
+    this._loop.dispose();
+    this._disposeSessions();
+  }
+
+  private async _poll(): Promise<number> {
+    await this.describe();
+    this._sessions.forEach(watcher => watcher.checkPatience());
+    this._context.changed(this.activity);
+    const delay = this._nextDelay();
+    this._isResting = delay > LONG_BUSY_MS;
+    return delay;
+  }
+
+  private _nextDelay(): number {
+    const since = this._context.gateway.now() - this._busyChangedAt;
+    const pace = this._context.pace();
+    const sessions = [...this.activity.sessions.values()].map(session => session.facts.state);
+    if (this.problem && this.problem.kind !== 'no-description') {
+      return backingOff(since, pace);
+    }
+    if (this._isBusy || this._hasOpenRun() || sessions.includes('starting')) {
+      return Math.min(Math.max(BUSY_MS, since / 10), LONG_BUSY_MS);
+    }
+    if (since < AFTERWARDS_MS / 2) {
+      return AFTERWARDS_MS / 2;
+    }
+    return sessions.includes('running') ? pace.idleMs : Infinity;
+  }
+
+  private _apply(description: IDescription): void {
+    if (description.process !== this.activity.process) {
+      this.retire();
+      this.activity = new KernelActivity(description.process);
+    }
+    const { activity } = this;
+    this._revision = description.revision;
+    activity.runs = description.runs.map(readRun).sort((a, b) => a.startedAt - b.startedAt);
+    const described = new Map(description.sessions.map(entry => [entry.id, readSession(entry)]));
+    for (const [id, watcher] of this._sessions) {
+      if (!described.has(id)) {
+        watcher.dispose();
+        this._sessions.delete(id);
+        activity.sessions.delete(id);
+      }
+    }
+    for (const [id, facts] of described) {
+      const session = activity.sessions.get(id) ?? new Session(facts);
+      session.facts = facts;
+      if (!activity.sessions.has(id)) {
+        activity.sessions.set(id, session);
+        const describe = (): Promise<void> => this.describe();
+        this._sessions.set(id, new SessionWatcher(this._context, activity, session, describe));
+      }
+    }
+    this.refresh();
+  }
+
+  private _hasOpenRun(): boolean {
+    return this.activity.runs.some(run => run.endedAt === undefined);
+  }
+
+  private _disposeSessions(): void {
+    this._sessions.forEach(watcher => watcher.dispose());
+    this._sessions.clear();
+  }
+
+  private readonly _loop: ILoop;
+  private readonly _sessions = new Map<string, SessionWatcher>();
+  private _describing = Promise.resolve();
+  private _revision: string | undefined;
+  private _retiredProcess: string | undefined;
+  private _isBusy = false;
+  private _isResting = false;
+  private _isDisposed = false;
+  private _busyChangedAt = 0;
+}

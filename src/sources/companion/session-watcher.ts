@@ -1,0 +1,186 @@
+import type { KernelActivity } from '../../model/kernel-activity';
+import { problem, problemOf } from '../../model/problems';
+import type { IRun } from '../../model/run';
+import type { Session } from '../../model/session';
+import { LiveSource } from '../spark-rest/live-source';
+import { Canceller } from './canceller';
+import type { IGateway, ILoop, LoopFactory } from './gateway';
+import { backingOff, type IPaceSettings, whileWorking } from './pace';
+import { SessionApi } from './session-api';
+
+/** What a watcher needs of its surroundings. */
+export interface IWatchContext {
+  gateway: IGateway;
+  createLoop: LoopFactory;
+  pace(): IPaceSettings;
+  /** Whether someone can see the notebook. */
+  inView(): boolean;
+  changed(activity: KernelActivity): void;
+}
+
+/** Jobs and tasks are read at least this often while there is work, whatever the counts say. */
+const FULL_READ_MS = 500;
+/** Spark reports a job a little after the cell has ended. Without a count, allow this long. */
+const REPORT_LAG_MS = 300;
+/** With a count, wait this long at most: some ids are taken and never reported. */
+const COUNTED_LAG_MS = 3000;
+/** A driver's first answer takes seconds. Later than this, the figures are marked as stale. */
+const PATIENCE_MS = 10_000;
+
+/** The one poller of a session: decides what to read from Spark, and when. */
+export class SessionWatcher {
+  constructor(
+    private readonly _context: IWatchContext,
+    private readonly _activity: KernelActivity,
+    private readonly _session: Session,
+    /** Resolves once the kernel's description has been read again. */
+    private readonly _describe: () => Promise<void>
+  ) {
+    const { gateway } = _context;
+    this._source = new LiveSource(new SessionApi(gateway, _session), _session.application, {
+      clientId: _session.facts.clientId,
+      retainedJobs: () => _session.facts.retainedJobs
+    });
+    this._canceller = new Canceller(gateway, _activity, _session);
+    this._loop = _context.createLoop(() => this._poll());
+  }
+
+  /** Say that the description or the cancelled runs have changed. */
+  wake(): void {
+    this._readAt = -Infinity;
+    this._loop.wake();
+  }
+
+  /** Mark the session as stale if Spark has kept a poll waiting for long. */
+  checkPatience(): void {
+    if (this._context.gateway.now() - this._askedAt > PATIENCE_MS) {
+      this._session.readProblem ??= problem('timeout');
+    }
+  }
+
+  dispose(): void {
+    this._loop.dispose();
+  }
+
+  private async _poll(): Promise<number> {
+    const { gateway } = this._context;
+    const session = this._session;
+    if (session.isOver) {
+      return Infinity;
+    }
+    this._askedAt = gateway.now();
+    try {
+      const delay = await this._step();
+      session.readProblem = this._failingSince = undefined;
+      return delay;
+    } catch (error) {
+      // A session that is being stopped fails like a dead one. The kernel knows which it is.
+      await this._describe();
+      const isStopping = session.facts.kind === 'classic' && session.facts.state !== 'running';
+      session.readProblem = isStopping ? undefined : problemOf(error);
+      this._failingSince ??= gateway.now();
+      return backingOff(gateway.now() - this._failingSince, this._context.pace());
+    } finally {
+      this._askedAt = Infinity;
+      this._context.changed(this._activity);
+    }
+  }
+
+  private async _step(): Promise<number> {
+    const session = this._session;
+    const { state, kind, readable, hasFinalRecord, id } = session.facts;
+    const hasStopped = state === 'stopped' || state === 'failed';
+    if (hasStopped && (kind === 'classic' || !readable)) {
+      if (hasFinalRecord) {
+        this._source.finish(await this._context.gateway.finalRecord(id));
+      }
+      session.isOver = true;
+      return Infinity;
+    }
+    if (!readable || state === 'stopping') {
+      return Infinity;
+    }
+    await this._read();
+    await this._canceller.cancelJobs();
+    // A Connect server outlives its client, so it can still say how the last jobs ended.
+    session.isOver = hasStopped && !session.application.runningJobs.length;
+    return this._nextDelay();
+  }
+
+  private async _read(): Promise<void> {
+    const { gateway } = this._context;
+    const started = gateway.now();
+    const isDue = started - this._readAt >= FULL_READ_MS;
+    if (this._session.application.activeStages.length && !isDue) {
+      if (!(await this._source.readCounts())) {
+        return;
+      }
+      this._context.changed(this._activity);
+    }
+    const ended = this._unsettledRuns().filter(run => run.endedAt !== undefined);
+    this._readAt = started;
+    await this._source.readAll({ atRest: !this._hasWork(), thorough: ended.length > 0 });
+    for (const run of ended) {
+      const { endJob } = run.uses.find(use => use.sessionId === this._session.facts.id) ?? {};
+      const age = started - (run.endedAt ?? started);
+      const isSettled =
+        endJob === undefined
+          ? age > REPORT_LAG_MS
+          : this._source.nextJobId >= endJob || age > COUNTED_LAG_MS;
+      if (isSettled) {
+        this._session.settledRuns.add(run.id);
+      }
+    }
+  }
+
+  private _nextDelay(): number {
+    const now = this._context.gateway.now();
+    const { application } = this._session;
+    if (application.revision !== this._revision || this._activity.runs !== this._runs) {
+      this._revision = application.revision;
+      this._runs = this._activity.runs;
+      this._changedAt = now;
+    }
+    const quietMs = now - this._changedAt;
+    const pace = this._context.pace();
+    if (this._hasWork()) {
+      const { taskRate, answerMs } = this._source;
+      return whileWorking({ taskRate, answerMs, quietMs, inView: this._context.inView() }, pace);
+    }
+    // Executors that are still arriving, or a background job, should show without a long wait.
+    const lastSign = Math.max(
+      application.workers.length ? -Infinity : this._changedAt,
+      ...this._ownRuns()
+        .filter(run => run.background)
+        .map(run => {
+          const job = this._session.jobsOf(run, this._activity.runs).at(-1);
+          return Math.max(run.endedAt ?? 0, (job?.submissionTime ?? 0) - this._session.clockOffset);
+        })
+    );
+    return backingOff(now - lastSign, pace);
+  }
+
+  private _hasWork(): boolean {
+    const { runningJobs } = this._session.application;
+    return runningJobs.length + this._unsettledRuns().length > 0 || this._source.isBehind;
+  }
+
+  private _ownRuns(): IRun[] {
+    const { id } = this._session.facts;
+    return this._activity.runs.filter(run => run.uses.some(use => use.sessionId === id));
+  }
+
+  private _unsettledRuns(): IRun[] {
+    return this._ownRuns().filter(run => !this._session.settledRuns.has(run.id));
+  }
+
+  private readonly _source: LiveSource;
+  private readonly _canceller: Canceller;
+  private readonly _loop: ILoop;
+  private _readAt = -Infinity;
+  private _askedAt = Infinity;
+  private _changedAt = 0;
+  private _failingSince: number | undefined;
+  private _revision = -1;
+  private _runs: readonly IRun[] = [];
+}

@@ -1,0 +1,144 @@
+/** Turns Spark's JSON into the model's records. Fields that a version lacks count as zero. */
+
+import {
+  type IExecutor,
+  type IJob,
+  type IStage,
+  type ITask,
+  TASK_STATUSES
+} from '../../model/records';
+
+type Json = Partial<Record<string, unknown>>;
+
+const JOB_STATUSES = ['RUNNING', 'SUCCEEDED', 'FAILED', 'UNKNOWN'] as const;
+const STAGE_STATUSES = ['PENDING', 'ACTIVE', 'COMPLETE', 'FAILED', 'SKIPPED'] as const;
+
+/** Structured Streaming has no endpoint, but describes each of its jobs like this. */
+const STREAMING = /(?:^|\n)id = \S+\nrunId = \S+\nbatch = (\d+|init)/;
+
+export function readList<T>(body: unknown, read: (item: unknown) => T): T[] {
+  if (body === null) {
+    return [];
+  }
+  if (!Array.isArray(body)) {
+    throw new TypeError('Expected a list');
+  }
+  return body.map(item => read(item));
+}
+
+export function readJob(body: unknown): IJob {
+  const json = object(body);
+  const description = text(json.description);
+  const batch = STREAMING.exec(description ?? '')?.[1];
+  return {
+    jobId: id(json.jobId),
+    status: oneOf(JOB_STATUSES, json.status) ?? 'UNKNOWN',
+    action: action(json.name),
+    // Spark Connect describes every job with a dump of its request.
+    description: description?.startsWith('Spark Connect - ') ? undefined : description,
+    jobGroup: text(json.jobGroup),
+    jobTags: readList(json.jobTags ?? null, String),
+    stageIds: readList(json.stageIds ?? null, id).sort((a, b) => a - b),
+    submissionTime: date(json.submissionTime),
+    completionTime: date(json.completionTime),
+    numTasks: count(json.numTasks),
+    numCompletedIndices: count(json.numCompletedIndices),
+    numSkippedTasks: count(json.numSkippedTasks),
+    numCompletedStages: count(json.numCompletedStages),
+    numFailedStages: count(json.numFailedStages),
+    streamingBatch: batch === undefined ? undefined : Number(batch) || 0
+  };
+}
+
+export function readStage(body: unknown): IStage {
+  const json = object(body);
+  return {
+    stageId: id(json.stageId),
+    attemptId: count(json.attemptId),
+    status: oneOf(STAGE_STATUSES, json.status) ?? 'PENDING',
+    action: action(json.name),
+    rddId: readList(json.rddIds ?? null, id)[0],
+    submissionTime: date(json.submissionTime),
+    firstTaskLaunchedTime: date(json.firstTaskLaunchedTime),
+    completionTime: date(json.completionTime),
+    numTasks: count(json.numTasks),
+    numActiveTasks: count(json.numActiveTasks),
+    numCompleteTasks: count(json.numCompleteTasks),
+    numCompletedIndices: count(json.numCompletedIndices),
+    numFailedTasks: count(json.numFailedTasks),
+    numKilledTasks: count(json.numKilledTasks),
+    executorRunTime: count(json.executorRunTime),
+    inputBytes: count(json.inputBytes),
+    outputBytes: count(json.outputBytes),
+    shuffleReadBytes: count(json.shuffleReadBytes),
+    shuffleWriteBytes: count(json.shuffleWriteBytes),
+    failureReason: text(json.failureReason)
+  };
+}
+
+export function readTask(body: unknown): ITask {
+  const json = object(body);
+  const metrics = object(json.taskMetrics ?? {});
+  const shuffle = object(metrics.shuffleReadMetrics ?? {});
+  const status = json.status === 'GET RESULT' ? 'RUNNING' : oneOf(TASK_STATUSES, json.status);
+  return {
+    taskId: id(json.taskId),
+    index: count(json.index),
+    status: status ?? 'UNKNOWN',
+    executorId: text(json.executorId) ?? '',
+    launchTime: date(json.launchTime) ?? 0,
+    duration: count(json.duration),
+    inputBytes: count(object(metrics.inputMetrics ?? {}).bytesRead),
+    shuffleReadBytes: count(shuffle.localBytesRead) + count(shuffle.remoteBytesRead)
+  };
+}
+
+export function readExecutor(body: unknown): IExecutor {
+  const json = object(body);
+  return {
+    id: text(json.id) ?? '',
+    isActive: json.isActive !== false,
+    totalCores: count(json.totalCores),
+    maxTasks: count(json.maxTasks),
+    addTime: date(json.addTime),
+    removeTime: date(json.removeTime)
+  };
+}
+
+function object(value: unknown): Json {
+  if (typeof value !== 'object' || value === null) {
+    throw new TypeError('Expected an object');
+  }
+  return value;
+}
+
+function id(value: unknown): number {
+  if (typeof value !== 'number') {
+    throw new TypeError('Expected an id');
+  }
+  return value;
+}
+
+/** Lost events can leave one of Spark's counters below zero. */
+function count(value: unknown): number {
+  return typeof value === 'number' ? Math.max(value, 0) : 0;
+}
+
+function text(value: unknown): string | undefined {
+  return typeof value === 'string' ? value : undefined;
+}
+
+/** A name is a call site, `count at x.py:3`. Often it is in Spark's own code: `$anonfun$...`. */
+function action(name: unknown): string | undefined {
+  return /^([A-Za-z]\w*) at /.exec(text(name) ?? '')?.[1];
+}
+
+/** Spark writes `2015-03-17T23:12:25.177GMT`, which is not ISO 8601. */
+function date(value: unknown): number | undefined {
+  const time = Date.parse(text(value)?.replace('GMT', 'Z') ?? '');
+  return Number.isNaN(time) ? undefined : time;
+}
+
+function oneOf<T extends string>(choices: readonly T[], value: unknown): T | undefined {
+  return choices.find(choice => choice === value);
+}

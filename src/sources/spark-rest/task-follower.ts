@@ -1,0 +1,143 @@
+import type { ITask } from '../../model/records';
+import type { StageAttempt } from '../../model/stage-attempt';
+import type { ISparkApi } from './api';
+import { readList, readTask } from './replies';
+
+/** A task is 1.6 KB of JSON, so these bound what a poll costs however large the stage. */
+const PAGE = 100;
+const MOST_REREADS = 3;
+const SLOWEST = 20;
+/** Enough for a median. Past it, only the running tasks, the slowest and the last are read. */
+const MOST_TASKS = 2000;
+/** A task that ran for less than this is no straggler, so its end may go unread. */
+const NOTABLE_MS = 2000;
+
+/**
+ * Follows the tasks of one stage attempt. Spark lists them in launch order, so an offset serves
+ * as a cursor, and a task that was running is read again by its position once it has ended. Where
+ * tasks end faster than they can be read, it keeps a sample, the running ones and the slowest.
+ */
+export class TaskFollower {
+  constructor(
+    private readonly _api: ISparkApi,
+    private readonly _attempt: StageAttempt
+  ) {}
+
+  /** Returns whether anything has changed. */
+  async read(): Promise<boolean> {
+    const attempt = this._attempt;
+    const { hasEnded } = attempt;
+    this._hasChanged = false;
+    const [running] = await Promise.all([
+      hasEnded ? [] : this._get(`status=running&length=${PAGE}`),
+      this._readNew()
+    ]);
+    const stillRunning = new Set(running.map(task => task.taskId));
+    // The list holds the oldest. Of later ones, a full list says nothing.
+    const lastListed = running.length === PAGE ? (running.at(-1)?.taskId ?? 0) : Infinity;
+    // The two lists are not read at one instant, and a task never starts running again.
+    running.filter(task => !this._hasEnded(task.taskId)).forEach(task => this._put(task));
+    const ended = [...this._open.keys()].filter(id => !stillRunning.has(id) && id < lastListed);
+    await this._reread(ended, hasEnded);
+
+    attempt.hasEveryTask = !this._hasGaps && this._cursor >= attempt.launched;
+    if (!hasEnded) {
+      const count =
+        running.length < PAGE ? running.length : Math.max(PAGE, attempt.record.numActiveTasks);
+      this._hasChanged ||= count !== attempt.running;
+      attempt.sample(this._api.now(), count);
+    }
+    return this._hasChanged;
+  }
+
+  private async _readNew(): Promise<void> {
+    const attempt = this._attempt;
+    if (attempt.tasks.size >= MOST_TASKS && attempt.launched < attempt.record.numTasks) {
+      this._hasGaps = true;
+      return;
+    }
+    if (attempt.launched - this._cursor > 2 * PAGE) {
+      this._hasGaps = true;
+      this._cursor = attempt.launched - PAGE;
+    }
+    const length = attempt.hasEnded ? 2 * PAGE : PAGE;
+    const page = await this._readPage(this._cursor, length);
+    this._cursor += page.length;
+  }
+
+  private async _reread(taskIds: number[], isLast: boolean): Promise<void> {
+    const positions = taskIds.flatMap(taskId => this._open.get(taskId) ?? []).sort((a, b) => a - b);
+    const pages = toPages(positions).slice(0, MOST_REREADS);
+    const pageEnd = pages.at(-1)?.to ?? 0;
+    const now = this._api.now();
+    const unread = taskIds
+      .filter(taskId => (this._open.get(taskId) ?? Infinity) >= pageEnd)
+      .flatMap(taskId => this._attempt.tasks.get(taskId) ?? []);
+    this._hasGaps ||= isLast && unread.length > 0;
+    const wantsSlowest =
+      (isLast && this._hasGaps) || unread.some(task => now - task.launchTime > NOTABLE_MS);
+    const [slowest] = await Promise.all([
+      wantsSlowest ? this._get(`sortBy=-runtime&length=${SLOWEST}`) : [],
+      ...pages.map(({ from, to }) => this._readPage(from, to - from))
+    ]);
+    for (const task of unread) {
+      if (isLast || this._open.get(task.taskId) === undefined) {
+        this._put({ ...task, status: 'UNKNOWN' });
+      }
+    }
+    slowest.forEach(task => this._put(task));
+  }
+
+  private async _readPage(offset: number, length: number): Promise<ITask[]> {
+    const page = await this._get(`offset=${offset}&length=${length}`);
+    page.forEach((task, position) => this._put(task, offset + position));
+    return page;
+  }
+
+  private async _get(query: string): Promise<ITask[]> {
+    const { stageId, attemptId } = this._attempt.record;
+    const path = `stages/${stageId}/${attemptId}/taskList?${query}`;
+    const tasks = readList(await this._api.get(path), readTask);
+    // Spark 3.0 ignores the filter.
+    return query.startsWith('status') ? tasks.filter(task => task.status === 'RUNNING') : tasks;
+  }
+
+  private _hasEnded(taskId: number): boolean {
+    const status = this._attempt.tasks.get(taskId)?.status;
+    return status !== undefined && status !== 'RUNNING' && status !== 'UNKNOWN';
+  }
+
+  private _put(task: ITask, position = this._open.get(task.taskId)): void {
+    const known = this._attempt.tasks.get(task.taskId);
+    this._hasChanged ||=
+      known?.status !== task.status ||
+      known.inputBytes !== task.inputBytes ||
+      known.shuffleReadBytes !== task.shuffleReadBytes;
+    this._attempt.tasks.put(task);
+    if (task.status === 'RUNNING') {
+      this._open.set(task.taskId, position);
+    } else {
+      this._open.delete(task.taskId);
+    }
+  }
+
+  /** The tasks last seen running, each with its position in Spark's list where that is known. */
+  private readonly _open = new Map<number, number | undefined>();
+  private _cursor = 0;
+  private _hasGaps = false;
+  private _hasChanged = false;
+}
+
+/** Cover ascending positions with few pages, without reading far between them. */
+function toPages(positions: number[]): { from: number; to: number }[] {
+  const pages: { from: number; to: number }[] = [];
+  for (const position of positions) {
+    const last = pages.at(-1);
+    if (last && position - last.to < PAGE / 4 && position - last.from < PAGE) {
+      last.to = position + 1;
+    } else {
+      pages.push({ from: position, to: position + 1 });
+    }
+  }
+  return pages;
+}

@@ -1,0 +1,75 @@
+import type { Application } from '../../model/application';
+import type { StageAttempt } from '../../model/stage-attempt';
+import type { ISparkApi } from './api';
+import { TaskFollower } from './task-follower';
+
+/** Spark sorts all of a stage's tasks for each request, which a racing driver would feel. */
+const RACING_TASK_RATE = 100;
+const RACING_READ_MS = 10_000;
+const MOST_STAGES_A_POLL = 8;
+/** A stage that was over sooner, and read less, holds nothing that a finding could be about. */
+const NOTABLE_MS = 1000;
+const NOTABLE_BYTES = 1_000_000;
+
+/** Decides whose tasks to read: those of active stages, and once more when a stage has ended. */
+export class TaskReader {
+  constructor(
+    private readonly _api: ISparkApi,
+    private readonly _application: Application
+  ) {}
+
+  /** Whether stages that have ended are still waiting for their turn. */
+  get isBehind(): boolean {
+    return [...this._followers.keys()].some(attempt => attempt.hasEnded);
+  }
+
+  /** Note a stage whose record has been read. */
+  consider(attempt: StageAttempt): void {
+    if (!this._considered.has(attempt) && isNotable(attempt)) {
+      this._considered.add(attempt);
+      this._followers.set(attempt, new TaskFollower(this._api, attempt));
+    }
+  }
+
+  async read(taskRate: number): Promise<void> {
+    const now = this._api.now();
+    if (taskRate <= RACING_TASK_RATE) {
+      this._racingSince = now;
+    } else if (now - this._racingSince < RACING_READ_MS) {
+      // Spark's counters are fresh while events pour in.
+      for (const attempt of this._application.activeStages) {
+        attempt.hasEveryTask = false;
+        attempt.sample(now, attempt.record.numActiveTasks);
+      }
+      return;
+    }
+    this._racingSince = now;
+    const all = [...this._followers];
+    const active = all.filter(([attempt]) => !attempt.hasEnded).slice(0, MOST_STAGES_A_POLL);
+    const ended = all.filter(([attempt]) => attempt.hasEnded).slice(-MOST_STAGES_A_POLL);
+    await Promise.all(
+      [...active, ...ended].map(async ([attempt, follower]) => {
+        if ((await follower.read()) || attempt.hasEnded) {
+          this._application.touchStage(attempt.record.stageId);
+        }
+        this._followers.delete(attempt);
+        if (!attempt.hasEnded) {
+          this._followers.set(attempt, follower); // To the back of the queue.
+        }
+      })
+    );
+  }
+
+  private readonly _considered = new WeakSet<StageAttempt>();
+  private readonly _followers = new Map<StageAttempt, TaskFollower>();
+  private _racingSince = 0;
+}
+
+function isNotable({ record, hasEnded }: StageAttempt): boolean {
+  if (!hasEnded) {
+    return record.status === 'ACTIVE';
+  }
+  const duration = (record.completionTime ?? 0) - (record.submissionTime ?? 0);
+  const bytes = record.inputBytes + record.shuffleReadBytes;
+  return duration >= NOTABLE_MS || bytes >= NOTABLE_BYTES || record.numFailedTasks > 0;
+}

@@ -1,0 +1,35 @@
+import type { NotebookPanel } from '@jupyterlab/notebook';
+import { Token } from '@lumino/coreutils';
+import type { ISignal } from '@lumino/signaling';
+
+import type { NotebookMonitor } from './plugins/notebook-monitor';
+import type { Settings } from './plugins/settings';
+
+/** What the plugins share. It is not part of the public surface. */
+export interface IMonitors {
+  readonly settings: Settings;
+
+  /** Views of one notebook have one monitor. */
+  monitorOf(panel: NotebookPanel): NotebookMonitor;
+
+  /** The monitor of the notebook in front, if a notebook is. */
+  readonly current: NotebookMonitor | undefined;
+
+  /** Emitted when `current` changes, or its session does. */
+  readonly currentChanged: ISignal<IMonitors, void>;
+}
+
+export const IMonitors = new Token<IMonitors>(
+  'jupyterlab-sparkwatch:IMonitors',
+  'The Spark sessions and runs of the open notebooks.'
+);
+
+export const CommandIDs = {
+  showSession: 'sparkwatch:show-session',
+  cancelRun: 'sparkwatch:cancel-run',
+  toggleDetails: 'sparkwatch:toggle-details',
+  openSparkUi: 'sparkwatch:open-spark-ui',
+  toggleEnabled: 'sparkwatch:toggle-enabled'
+} as const;
+
+export const PALETTE_CATEGORY = 'Sparkwatch';

@@ -1,0 +1,29 @@
+import React from 'react';
+
+import type { IFailure } from '../../analysis/root-cause';
+import { Mark } from '../icons';
+
+/** The root cause in one line, with all that Spark said a click away. */
+export function FailureNote({ failure }: { failure: IFailure }): React.JSX.Element {
+  const cause = (
+    <span className="jp-Sparkwatch-cause" title={failure.cause}>
+      {failure.cause}
+    </span>
+  );
+  return (
+    <div className="jp-Sparkwatch-note jp-Sparkwatch-failure">
+      <Mark of="error" />
+      {failure.details ? (
+        <details>
+          <summary>
+            {cause}
+            <span className="jp-Sparkwatch-action">Details</span>
+          </summary>
+          <pre tabIndex={0}>{failure.details}</pre>
+        </details>
+      ) : (
+        cause
+      )}
+    </div>
+  );
+}

@@ -1,0 +1,154 @@
+import React, { useState } from 'react';
+
+import { formatBytes, formatCount, formatDuration, plural } from '../../analysis/format';
+import type { IJobProgress, IProgress, IStageProgress } from '../../analysis/progress';
+import type { IRunSummary } from '../../analysis/run-summary';
+import { sum } from '../../analysis/statistics';
+import type { IJob, IStage } from '../../model/records';
+import { formatTasks, ProgressBar } from './progress-bar';
+
+/** A loop or a stream makes jobs without end. */
+const JOBS_A_PAGE = 30;
+
+/** A run's jobs and stages. The newest come first, so that what is running needs no scrolling. */
+export function JobTable({ summary }: { summary: IRunSummary }): React.JSX.Element {
+  const [limit, setLimit] = useState(JOBS_A_PAGE);
+  const now = summary.run.startedAt + summary.elapsedMs;
+  const jobs = summary.parts.flatMap(({ session, jobProgress }) =>
+    jobProgress.map(progress => ({ session, progress }))
+  );
+  return (
+    <div className="jp-Sparkwatch-jobs" role="group" aria-label="Jobs and stages" tabIndex={0}>
+      <table>
+        <thead>
+          <tr>
+            <th scope="col">Jobs and stages</th>
+            <th scope="col" colSpan={2}>
+              Tasks
+            </th>
+            <th scope="col" title="Input and shuffle read">
+              Read
+            </th>
+            <th scope="col" title="Output and shuffle write">
+              Written
+            </th>
+            <th scope="col">Time</th>
+          </tr>
+        </thead>
+        <tbody>
+          {jobs
+            .slice(-limit)
+            .reverse()
+            .map(({ session, progress }) => (
+              <JobRows
+                key={`${session.facts.id} ${progress.job.jobId}`}
+                progress={progress}
+                now={now + session.clockOffset}
+              />
+            ))}
+        </tbody>
+      </table>
+      {jobs.length === 0 && <p className="jp-Sparkwatch-quiet">No jobs have been reported.</p>}
+      {jobs.length > limit && (
+        <button
+          type="button"
+          className="jp-Sparkwatch-action"
+          onClick={() => {
+            setLimit(limit * 4);
+          }}
+        >
+          Show more of the {plural(jobs.length - limit, 'earlier job')}
+        </button>
+      )}
+    </div>
+  );
+}
+
+/** Adaptive execution makes a job of each stage, and such a job takes one row. */
+function JobRows({ progress, now }: { progress: IJobProgress; now: number }): React.JSX.Element {
+  const { job } = progress;
+  const stages = progress.stages.filter(stage => stage.state !== 'skipped');
+  const only = stages.length === 1 ? stages[0] : undefined;
+  const skipped = progress.stages.length - stages.length;
+  return (
+    <>
+      <Row
+        name={only ? `Job ${job.jobId}, stage ${only.stageId}` : `Job ${job.jobId}`}
+        remarks={[
+          titleOf(job),
+          only && troubleOf(only),
+          skipped > 0 && `${plural(skipped, 'stage')} skipped`
+        ]}
+        progress={progress}
+        stages={stages}
+        ms={job.submissionTime && (job.completionTime ?? now) - job.submissionTime}
+      />
+      {!only &&
+        stages.toReversed().map(stage => {
+          const start = stage.attempts[0]?.record.submissionTime;
+          const end = stage.attempts.at(-1)?.record.completionTime ?? now;
+          return (
+            <Row
+              key={stage.stageId}
+              name={`Stage ${stage.stageId}`}
+              remarks={[stage.attempts[0]?.record.action, troubleOf(stage)]}
+              progress={stage}
+              stages={[stage]}
+              ms={start && end - start}
+              isNested
+            />
+          );
+        })}
+    </>
+  );
+}
+
+interface IRowProps {
+  name: string;
+  remarks: (string | false | undefined)[];
+  progress: IProgress;
+  stages: IStageProgress[];
+  ms: number | undefined;
+  isNested?: boolean;
+}
+
+function Row({ name, remarks, progress, stages, ms, isNested }: IRowProps): React.JSX.Element {
+  const records = stages.flatMap(stage => stage.attempts.map(attempt => attempt.record));
+  const bytes = (count: (stage: IStage) => number): string => {
+    const total = sum(records, count);
+    return total > 0 ? formatBytes(total) : '';
+  };
+  const remark = remarks.filter(Boolean).join(' · ');
+  return (
+    <tr className={isNested ? 'jp-mod-nested' : undefined}>
+      <th scope="row" title={remark}>
+        {name} <span className="jp-Sparkwatch-quiet">{remark}</span>
+      </th>
+      <td>
+        <ProgressBar progress={progress} label={`Tasks of ${name}`} />
+      </td>
+      <td>{formatTasks(progress)}</td>
+      <td>{bytes(stage => stage.inputBytes + stage.shuffleReadBytes)}</td>
+      <td>{bytes(stage => stage.outputBytes + stage.shuffleWriteBytes)}</td>
+      <td>{ms === undefined ? '' : formatDuration(ms)}</td>
+    </tr>
+  );
+}
+
+function titleOf(job: IJob): string | undefined {
+  if (job.streamingBatch !== undefined) {
+    return `batch ${job.streamingBatch}`;
+  }
+  return job.description ?? job.action;
+}
+
+function troubleOf({ attempts, state }: IStageProgress): string {
+  const failures = sum(attempts, attempt => attempt.record.numFailedTasks);
+  return [
+    state === 'waiting' && 'waiting',
+    attempts.length > 1 && `attempt ${formatCount(attempts.length)}`,
+    failures > 0 && plural(failures, 'task failure')
+  ]
+    .filter(Boolean)
+    .join(' · ');
+}

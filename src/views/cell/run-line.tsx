@@ -1,0 +1,107 @@
+import { caretRightIcon } from '@jupyterlab/ui-components';
+import React from 'react';
+
+import { formatClock, formatDuration, plural } from '../../analysis/format';
+import type { IRunSummary } from '../../analysis/run-summary';
+import { sum } from '../../analysis/statistics';
+import type { ITimeLeft } from '../../analysis/time-left';
+import { Mark } from '../icons';
+import { SparkUiLink } from '../spark-ui-link';
+import { formatTasks, ProgressBar } from './progress-bar';
+
+export interface IRunProps {
+  summary: IRunSummary;
+  isUnfolded: boolean;
+  onToggle: () => void;
+  onCancel: () => void;
+}
+
+const CARET = (
+  <span className="jp-Sparkwatch-mark jp-Sparkwatch-caret" aria-hidden="true">
+    <caretRightIcon.react tag={null} />
+  </span>
+);
+
+/** The one line for a run. Its height never changes. */
+export function RunLine({ summary, isUnfolded, onToggle, onCancel }: IRunProps): React.JSX.Element {
+  const { state, isActive, isCancelling, elapsedMs, progress, cores, uiUrl } = summary;
+  const remark = remarkOn(summary);
+  return (
+    <div className="jp-Sparkwatch-line">
+      <button
+        type="button"
+        className="jp-Sparkwatch-action jp-Sparkwatch-toggle"
+        aria-expanded={isUnfolded}
+        title={isUnfolded ? 'Hide jobs and stages' : 'Show jobs and stages'}
+        onClick={onToggle}
+      >
+        {CARET}
+        Spark
+      </button>
+      <span className="jp-Sparkwatch-state">
+        <Mark of={state} />
+        {isCancelling ? 'cancelling' : state}
+      </span>
+      <span className="jp-Sparkwatch-elapsed" title="Elapsed time">
+        {isActive || elapsedMs >= 60_000 ? formatClock(elapsedMs) : formatDuration(elapsedMs)}
+      </span>
+      <ProgressBar progress={progress} label="Tasks of this run" />
+      {(progress.total > 0 || (!isActive && !summary.problem)) && (
+        <span className="jp-Sparkwatch-tasks">{formatTasks(progress)} tasks</span>
+      )}
+      {cores && cores.total > 0 && !summary.stall && !summary.problem && (
+        <span className="jp-Sparkwatch-cores">
+          {cores.busy}/{cores.total} cores busy
+        </span>
+      )}
+      <span className="jp-Sparkwatch-remark" data-stall={summary.stall?.kind} title={remark}>
+        {remark}
+      </span>
+      {isActive && (
+        <button
+          type="button"
+          className="jp-Sparkwatch-action"
+          title="Stop this run's Spark jobs"
+          aria-disabled={isCancelling}
+          onClick={isCancelling ? undefined : onCancel}
+        >
+          Cancel
+        </button>
+      )}
+      {uiUrl && <SparkUiLink href={uiUrl} />}
+    </div>
+  );
+}
+
+function remarkOn(summary: IRunSummary): string {
+  const { isActive, stall, timeLeft, run, parts, jobIds } = summary;
+  if (summary.problem && summary.problem.kind !== 'kill-disabled') {
+    return jobIds.length ? 'Out of date' : '';
+  }
+  if (stall) {
+    const isBeyondReach = summary.isCancelling && stall.kind === 'driver-only';
+    return isBeyondReach
+      ? 'Only the driver is working: interrupt the kernel to stop it'
+      : stall.message;
+  }
+  const batch = parts.at(-1)?.jobs.at(-1)?.streamingBatch;
+  if (isActive && batch !== undefined) {
+    return `Streaming, batch ${batch}`;
+  }
+  if (isActive && run.outcome === 'interrupted') {
+    return 'The cell was interrupted; its jobs go on';
+  }
+  if (isActive) {
+    return timeLeft ? describeTimeLeft(timeLeft) : '';
+  }
+  const dropped = sum(parts, part => part.droppedJobIds.length);
+  const uncounted = dropped ? `; Spark dropped ${dropped} before their tasks were counted` : '';
+  return plural(jobIds.length, 'job') + uncounted;
+}
+
+/** Rounded so as not to claim more than an estimate knows. */
+function describeTimeLeft({ ms, isLowerBound }: ITimeLeft): string {
+  const step = ms < 20_000 ? 1000 : ms < 120_000 ? 5000 : 60_000;
+  const time = formatDuration(Math.max(Math.round(ms / step), 1) * step).replace(/ 0 \w+$/, '');
+  return `${isLowerBound ? 'at least' : 'about'} ${time} left`;
+}

@@ -1,0 +1,103 @@
+import React, { useEffect, useRef, useState } from 'react';
+import type { EmbedOptions, Result, VisualizationSpec } from 'vega-embed';
+
+/** The name of the data set that a spec must draw from. */
+export const CHART_DATA = 'rows';
+
+const OPTIONS: EmbedOptions = {
+  actions: false,
+  defaultStyle: false,
+  tooltip: false,
+  // CSS variables work as colours in SVG alone.
+  renderer: 'svg',
+  // Expressions are interpreted, so nothing needs `eval`.
+  ast: true,
+  // Errors only: Vega warns of every chart that is still without data.
+  logLevel: 1
+};
+
+export interface IChartProps {
+  /** A constant. Its colours are CSS variables, so it follows the theme with no redrawing. */
+  spec: VisualizationSpec;
+  rows: readonly object[];
+  /** What the chart shows, in words. */
+  label: string;
+}
+
+/** A Vega-Lite chart that fills its parent. Vega loads when a chart is first seen. */
+export function Chart({ spec, rows, label }: IChartProps): React.JSX.Element {
+  const node = useRef<HTMLDivElement>(null);
+  const { isSeen, wasSeen, width, height } = useBox(node);
+  const [view, setView] = useState<Result['view']>();
+  const [hasFailed, setFailed] = useState(false);
+
+  useEffect(() => {
+    const target = node.current;
+    if (!wasSeen || !target) {
+      return;
+    }
+    const embedding = import('vega-embed').then(vega => vega.default(target, spec, OPTIONS));
+    embedding.then(
+      result => {
+        setView(result.view);
+      },
+      () => {
+        setFailed(true);
+      }
+    );
+    return () => {
+      void embedding.then(
+        result => {
+          result.finalize();
+        },
+        () => undefined
+      );
+    };
+  }, [spec, wasSeen]);
+
+  useEffect(() => {
+    if (view && isSeen && width > 0) {
+      // Vega marks the objects that it is given.
+      const copies = rows.map(row => ({ ...row }));
+      void view.width(width).height(height).data(CHART_DATA, copies).resize().runAsync();
+    }
+  }, [view, rows, isSeen, width, height]);
+
+  return (
+    <div className="jp-Sparkwatch-chart" role="img" aria-label={label}>
+      {hasFailed ? 'The chart could not be loaded. Reload the page.' : <div ref={node} />}
+    </div>
+  );
+}
+
+interface IBox {
+  isSeen: boolean;
+  wasSeen: boolean;
+  width: number;
+  height: number;
+}
+
+/** The size of a node's parent, and whether it is on the screen. */
+function useBox(node: React.RefObject<HTMLElement>): IBox {
+  const [box, setBox] = useState<IBox>({ isSeen: false, wasSeen: false, width: 0, height: 0 });
+  useEffect(() => {
+    const parent = node.current?.parentElement;
+    if (!parent) {
+      return;
+    }
+    const sight = new IntersectionObserver(entries => {
+      const isSeen = entries.at(-1)?.isIntersecting ?? false;
+      setBox(old => ({ ...old, isSeen, wasSeen: old.wasSeen || isSeen }));
+    });
+    const size = new ResizeObserver(() => {
+      setBox(old => ({ ...old, width: parent.clientWidth, height: parent.clientHeight }));
+    });
+    sight.observe(parent);
+    size.observe(parent);
+    return () => {
+      sight.disconnect();
+      size.disconnect();
+    };
+  }, [node]);
+  return box;
+}
