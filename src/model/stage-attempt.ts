@@ -12,6 +12,9 @@ export class StageAttempt {
   /** Whether `tasks` lacks none that had been launched when it was last read. */
   hasEveryTask = false;
 
+  /** Partitions known to be done from the tasks, which can be seconds ahead of the counters. */
+  leastDone = 0;
+
   /** How many tasks ran at which time, as seen live. It stands in for missing tasks. */
   samples: { time: number; running: number }[] = [];
 
@@ -32,18 +35,11 @@ export class StageAttempt {
     return numActiveTasks + numCompleteTasks + numFailedTasks + numKilledTasks;
   }
 
-  /** Partitions that are done. While a stage runs, its tasks can be ahead of its counters. */
   get donePartitions(): number {
-    if (this.record.status !== 'ACTIVE') {
-      return this.record.numCompletedIndices;
-    }
-    const done = new Set<number>();
-    for (const task of this.tasks) {
-      if (task.status === 'SUCCESS') {
-        done.add(task.index);
-      }
-    }
-    return Math.max(done.size, this.record.numCompletedIndices);
+    const { status, numCompletedIndices } = this.record;
+    return status === 'ACTIVE'
+      ? Math.max(numCompletedIndices, this.leastDone)
+      : numCompletedIndices;
   }
 
   sample(time: number, running: number): void {

@@ -65,7 +65,11 @@ export function Chart({ spec, rows, label }: IChartProps): React.JSX.Element {
 
   return (
     <div className="jp-Sparkwatch-chart" role="img" aria-label={label}>
-      {hasFailed ? 'The chart could not be loaded. Reload the page.' : <div ref={node} />}
+      {hasFailed ? (
+        'The chart could not be loaded. Reload the page.'
+      ) : (
+        <div ref={node} aria-hidden="true" />
+      )}
     </div>
   );
 }

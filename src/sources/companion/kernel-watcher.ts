@@ -94,7 +94,8 @@ export class KernelWatcher {
     const pace = this._context.pace();
     const sessions = [...this.activity.sessions.values()].map(session => session.facts.state);
     if (this.problem && this.problem.kind !== 'no-description') {
-      return backingOff(since, pace);
+      // What needs a restart to mend is tried again only when a cell is run.
+      return this.problem.kind === 'server-unreachable' ? backingOff(since, pace) : Infinity;
     }
     if (this._isBusy || this._hasOpenRun() || sessions.includes('starting')) {
       return Math.min(Math.max(BUSY_MS, since / 10), LONG_BUSY_MS);

@@ -76,8 +76,9 @@ export class SessionWatcher {
     } catch (error) {
       // A session that is being stopped fails like a dead one. The kernel knows which it is.
       await this._describe();
-      const isStopping = session.facts.kind === 'classic' && session.facts.state !== 'running';
-      session.readProblem = isStopping ? undefined : problemOf(error);
+      const { state } = session.facts;
+      session.isOver = state === 'stopped' && session.facts.kind === 'connect';
+      session.readProblem = state === 'running' ? problemOf(error) : undefined;
       this._failingSince ??= gateway.now();
       return backingOff(gateway.now() - this._failingSince, this._context.pace());
     } finally {
@@ -103,23 +104,27 @@ export class SessionWatcher {
     await this._read();
     await this._canceller.cancelJobs();
     // A Connect server outlives its client, so it can still say how the last jobs ended.
-    session.isOver = hasStopped && !session.application.runningJobs.length;
+    session.isOver = hasStopped && !this._hasWork();
     return this._nextDelay();
   }
 
   private async _read(): Promise<void> {
     const { gateway } = this._context;
     const started = gateway.now();
-    const isDue = started - this._readAt >= FULL_READ_MS;
-    if (this._session.application.activeStages.length && !isDue) {
-      if (!(await this._source.readCounts())) {
+    if (this._session.application.activeStages.length && !this._isFullReadDue(started)) {
+      if (await this._source.readCounts()) {
+        this._haveCountsMoved = true;
+        this._context.changed(this._activity);
+      }
+      if (!this._isFullReadDue(started)) {
         return;
       }
-      this._context.changed(this._activity);
     }
     const ended = this._unsettledRuns().filter(run => run.endedAt !== undefined);
     this._readAt = started;
     await this._source.readAll({ atRest: !this._hasWork(), thorough: ended.length > 0 });
+    this._haveCountsMoved = false;
+    this._readTimes = [...this._readTimes.slice(-1), gateway.now() - started];
     for (const run of ended) {
       const { endJob } = run.uses.find(use => use.sessionId === this._session.facts.id) ?? {};
       const age = started - (run.endedAt ?? started);
@@ -131,6 +136,15 @@ export class SessionWatcher {
         this._session.settledRuns.add(run.id);
       }
     }
+  }
+
+  /** On a large cluster a full read is costly, and is given a quarter of the time at most. */
+  private _isFullReadDue(now: number): boolean {
+    const pause = Math.max(
+      this._haveCountsMoved ? 0 : FULL_READ_MS,
+      4 * Math.min(...this._readTimes)
+    );
+    return now - this._readAt >= pause;
   }
 
   private _nextDelay(): number {
@@ -178,6 +192,9 @@ export class SessionWatcher {
   private readonly _canceller: Canceller;
   private readonly _loop: ILoop;
   private _readAt = -Infinity;
+  /** How long the last two full reads took. */
+  private _readTimes = [0];
+  private _haveCountsMoved = false;
   private _askedAt = Infinity;
   private _changedAt = 0;
   private _failingSince: number | undefined;

@@ -42,12 +42,27 @@ export class TaskFollower {
 
     attempt.hasEveryTask = !this._hasGaps && this._cursor >= attempt.launched;
     if (!hasEnded) {
-      const count =
-        running.length < PAGE ? running.length : Math.max(PAGE, attempt.record.numActiveTasks);
-      this._hasChanged ||= count !== attempt.running;
+      const isWhole = running.length < PAGE;
+      const count = isWhole ? running.length : Math.max(PAGE, attempt.record.numActiveTasks);
+      const done = isWhole ? Math.max(this._countDone(), attempt.leastDone) : attempt.leastDone;
+      this._hasChanged ||= count !== attempt.running || done !== attempt.leastDone;
+      attempt.leastDone = done;
       attempt.sample(this._api.now(), count);
     }
     return this._hasChanged;
+  }
+
+  /** Every task before the cursor, read or not, is done unless it runs or came to nothing. */
+  private _countDone(): number {
+    const { tasks, record } = this._attempt;
+    const ended = [...tasks].filter(task => this._hasEnded(task.taskId));
+    const useful = new Set(ended.filter(task => task.status === 'SUCCESS').map(task => task.index));
+    const { numCompleteTasks, numFailedTasks, numKilledTasks, numCompletedIndices } = record;
+    const wasted = Math.max(
+      ended.length - useful.size,
+      numCompleteTasks + numFailedTasks + numKilledTasks - numCompletedIndices
+    );
+    return Math.max(useful.size, this._cursor - this._open.size - wasted);
   }
 
   private async _readNew(): Promise<void> {
@@ -58,7 +73,8 @@ export class TaskFollower {
     }
     if (attempt.launched - this._cursor > 2 * PAGE) {
       this._hasGaps = true;
-      this._cursor = attempt.launched - PAGE;
+      // Short of a page, since the counters may lag behind the list.
+      this._cursor = attempt.launched - PAGE / 2;
     }
     const length = attempt.hasEnded ? 2 * PAGE : PAGE;
     const page = await this._readPage(this._cursor, length);

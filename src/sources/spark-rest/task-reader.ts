@@ -39,7 +39,7 @@ export class TaskReader {
       // Spark's counters are fresh while events pour in.
       for (const attempt of this._application.activeStages) {
         attempt.hasEveryTask = false;
-        attempt.sample(now, attempt.record.numActiveTasks);
+        attempt.sample(now, Math.min(attempt.record.numActiveTasks, this._application.slots));
       }
       return;
     }

@@ -1,5 +1,5 @@
 import { caretRightIcon } from '@jupyterlab/ui-components';
-import React from 'react';
+import React, { useRef } from 'react';
 
 import { formatClock, formatDuration, plural } from '../../analysis/format';
 import type { IRunSummary } from '../../analysis/run-summary';
@@ -26,11 +26,17 @@ const CARET = (
 export function RunLine({ summary, isUnfolded, onToggle, onCancel }: IRunProps): React.JSX.Element {
   const { state, isActive, isCancelling, elapsedMs, progress, cores, uiUrl } = summary;
   const remark = remarkOn(summary);
+  const toggle = useRef<HTMLButtonElement>(null);
+  const cancel = (): void => {
+    toggle.current?.focus(); // Cancel is about to go, and would take the keyboard's place with it.
+    onCancel();
+  };
   return (
     <div className="jp-Sparkwatch-line">
       <button
         type="button"
         className="jp-Sparkwatch-action jp-Sparkwatch-toggle"
+        ref={toggle}
         aria-expanded={isUnfolded}
         title={isUnfolded ? 'Hide jobs and stages' : 'Show jobs and stages'}
         onClick={onToggle}
@@ -63,7 +69,7 @@ export function RunLine({ summary, isUnfolded, onToggle, onCancel }: IRunProps):
           className="jp-Sparkwatch-action"
           title="Stop this run's Spark jobs"
           aria-disabled={isCancelling}
-          onClick={isCancelling ? undefined : onCancel}
+          onClick={isCancelling ? undefined : cancel}
         >
           Cancel
         </button>

@@ -1,0 +1,12 @@
+import { defineConfig } from '@playwright/test';
+
+import { BROWSER_OPTIONS } from '../test/support/browser-options';
+
+export default defineConfig({
+  testMatch: 'run.ts',
+  outputDir: '../test-results/bench',
+  reporter: 'list',
+  timeout: 0,
+  expect: { timeout: 60_000 },
+  use: { ...BROWSER_OPTIONS, actionTimeout: 180_000 }
+});

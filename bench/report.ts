@@ -1,0 +1,68 @@
+import { CONTENDERS, NONE, PEERS, SPARKWATCH } from './contenders';
+
+/** What is measured, what Sparkwatch's median is divided by, and the most that it may be. */
+const ROWS = {
+  lag: { title: "Lag from a task's end to the page (ms)", against: 'best peer', most: 1 },
+  job: { title: '10,000 empty tasks (ms)', against: 'no monitor', most: 1.05 },
+  browser: { title: 'Main-thread time during them (ms)', against: 'best peer', most: 1 / 3 },
+  rest: { title: 'Requests in 5 s at rest', against: undefined, most: 1 },
+  runAll: { title: 'Run All of 200 plain cells (ms)', against: 'no monitor', most: 1.05 },
+  script: { title: 'Script at start-up, gzipped (KB)', against: undefined, most: 80 }
+} as const;
+
+export type Measure = keyof typeof ROWS;
+
+export function median(values: number[]): number {
+  const sorted = values.toSorted((a, b) => a - b);
+  const middle = (sorted.length - 1) / 2;
+  return ((sorted[Math.floor(middle)] ?? NaN) + (sorted[Math.ceil(middle)] ?? NaN)) / 2;
+}
+
+export class Report {
+  add(measure: Measure, contender: string, ...values: number[]): void {
+    this._samples.set(`${measure} ${contender}`, [...this._of(measure, contender), ...values]);
+    console.log(`  ${contender}: ${measure} ${values.map(short).join(', ')}`);
+  }
+
+  /** Each figure is a median, with the lowest and highest. */
+  toMarkdown(): string {
+    const head = ['', ...CONTENDERS.map(each => each.name), 'Ratio', 'Target'];
+    const rows = (Object.keys(ROWS) as Measure[]).map(measure => [
+      ROWS[measure].title,
+      ...CONTENDERS.map(({ name }) => withSpread(this._of(measure, name))),
+      ...this._verdict(measure)
+    ]);
+    return [head, head.map(() => '---'), ...rows].map(row => `| ${row.join(' | ')} |`).join('\n');
+  }
+
+  private _verdict(measure: Measure): string[] {
+    const { against, most } = ROWS[measure];
+    const rivals = against === 'best peer' ? PEERS : [NONE];
+    const medians = rivals.map(({ name }) => median(this._of(measure, name)));
+    const divisor = against ? Math.min(...medians.filter(Number.isFinite)) : 1;
+    const values = this._of(measure, SPARKWATCH.name).map(value => value / divisor);
+    if (!Number.isFinite(divisor) || !values.length) {
+      return ['', ''];
+    }
+    const verdict = `≤ ${short(most)}: ${median(values) <= most ? 'met' : 'missed'}`;
+    return [against ? `${withSpread(values)} × ${against}` : '', verdict];
+  }
+
+  private _of(measure: Measure, contender: string): number[] {
+    return this._samples.get(`${measure} ${contender}`) ?? [];
+  }
+
+  private readonly _samples = new Map<string, number[]>();
+}
+
+function withSpread(values: number[]): string {
+  if (!values.length) {
+    return '';
+  }
+  const [lowest, highest] = [Math.min(...values), Math.max(...values)].map(short);
+  return short(median(values)) + (lowest === highest ? '' : ` (${lowest}–${highest})`);
+}
+
+function short(value: number): string {
+  return value < 10 ? value.toFixed(2) : value.toFixed(0);
+}

@@ -1,0 +1,171 @@
+import http from 'node:http';
+
+import { Jupyter } from '../support/jupyter';
+import { Kernel, WORKLOADS } from '../support/kernel';
+import { Notebook } from '../support/notebook';
+import { freePort } from '../support/processes';
+import { expect, expectState, expectTasks, test } from './fixtures';
+
+test("with Spark's UI off, the monitor and the status bar say so", async ({ newKernel, open }) => {
+  const kernel = await newKernel();
+  await kernel.startSpark('ui_enabled=False');
+  const notebook = await open(kernel, [
+    'print(sc.range(5).sum())',
+    'print(spark.version[0].isdigit())'
+  ]);
+  await notebook.command('notebook:run-all-cells');
+  expect(await notebook.outputs(0)).toEqual(['10\n']);
+  expect(await notebook.outputs(1)).toEqual(['True\n']);
+  await expectState(notebook.monitor(0), 'succeeded');
+  await expect(notebook.monitor(0)).toContainText('Set spark.ui.enabled to true');
+  await expect(notebook.status).toContainText('UI is off');
+  await expect(notebook.monitors).toHaveCount(1);
+});
+
+test('a killed driver is named, and later cells run untouched', async ({
+  newKernel,
+  open,
+  gate
+}) => {
+  const kernel = await newKernel();
+  await kernel.startSpark();
+  const driver = Number(await kernel.execute('print(sc._gateway.proc.pid)'));
+  const notebook = await open(kernel, [
+    'quick(2)',
+    `held(${gate().name}, 4, free=1)`,
+    'print("alive")'
+  ]);
+  await notebook.run(0);
+  await notebook.run(1);
+  await expectTasks(notebook.monitor(1), 1, 4);
+  process.kill(driver, 'SIGKILL');
+  await expectState(notebook.monitor(1), 'failed');
+  await expect(notebook.monitor(1)).toContainText(/The Spark driver is gone.*restart the kernel/);
+  await expectTasks(notebook.monitor(1), 1, 4);
+  await expect(notebook.status).toContainText('driver gone');
+  await expect(notebook.monitor(0)).not.toContainText('driver');
+
+  await notebook.outputs(1);
+  await notebook.run(2);
+  expect(await notebook.outputs(2)).toEqual(['alive\n']);
+});
+
+test('where Spark forbids cancelling the monitor says so, and a killed kernel ends the run', async ({
+  newKernel,
+  open,
+  gate
+}) => {
+  const kernel = await newKernel();
+  await kernel.startSpark('ui_killEnabled=False');
+  const pid = Number(await kernel.execute('print(os.getpid())'));
+  const notebook = await open(kernel, [`held(${gate().name}, 4, free=1)`]);
+  const monitor = notebook.monitor(0);
+  await notebook.run(0);
+  await expectTasks(monitor, 1, 4);
+  await monitor.getByRole('button', { name: 'Cancel' }).click();
+  await expect(monitor).toContainText('spark.ui.killEnabled is false');
+  await expect(monitor.locator('.jp-Sparkwatch-state')).toHaveText('running');
+  await expectState(monitor, 'running');
+
+  process.kill(pid, 'SIGKILL');
+  await expectState(monitor, 'failed');
+  await expect(monitor).toContainText('The kernel stopped or restarted');
+  await expect(notebook.status).toBeHidden();
+});
+
+test('an HTML or cut-off reply marks the figures as stale, and they recover', async ({
+  newKernel,
+  open,
+  gate
+}) => {
+  // A stand-in for a faulty proxy, in front of the real UI.
+  let fault: 'html' | 'cut' | undefined;
+  const [sparkPort, proxyPort] = [await freePort(), await freePort()];
+  const proxy = http.createServer(async (request, response) => {
+    if (fault === 'html') {
+      response.writeHead(200, { 'Content-Type': 'text/html' }).end('<h1>Please log in</h1>');
+      return;
+    }
+    const real = await fetch(`http://127.0.0.1:${sparkPort}${request.url}`).catch(() =>
+      Response.error()
+    );
+    const body = await real.text();
+    response.writeHead(real.status || 502, {
+      'Content-Type': real.headers.get('content-type') ?? ''
+    });
+    response.end(fault === 'cut' ? body.slice(0, body.length / 2) : body);
+  });
+  proxy.listen(proxyPort, '127.0.0.1').unref();
+  const kernel = await newKernel();
+  await kernel.execute(
+    `import pyspark\npyspark.SparkContext.uiWebUrl = "http://127.0.0.1:${proxyPort}"`
+  );
+  await kernel.execute(`${WORKLOADS}\nspark = start(ui_port=${sparkPort})`);
+  const tasks = gate();
+  const notebook = await open(kernel, [`held(${tasks.name}, 4, free=1); print("done")`]);
+  const monitor = notebook.monitor(0);
+  await notebook.run(0);
+  await expectTasks(monitor, 1, 4);
+
+  fault = 'html';
+  await expect(monitor).toContainText('unreadable reply (it sent a web page)');
+  await expect(monitor).toContainText('Out of date');
+  await expect(monitor).not.toContainText('Please log in');
+  await expect(notebook.status).toContainText('unreadable reply');
+  fault = 'cut';
+  await expect(monitor).toContainText('unreadable reply (the reply was cut off)');
+  tasks.open();
+  expect(await notebook.outputs(0)).toEqual(['done\n']);
+  await expectTasks(monitor, 1, 4);
+
+  fault = undefined;
+  await expectTasks(monitor, 4, 4);
+  await expectState(monitor, 'succeeded');
+  await expect(monitor.locator('[data-problem]')).toHaveCount(0);
+  proxy.close();
+});
+
+for (const [name, source, cause, remedy] of [
+  ['bare', 'print("fine")', 'package missing from the kernel', 'Install it there with pip'],
+  ['bash', 'echo fine', 'not a Python kernel', 'run PySpark in a Python (ipykernel) kernel']
+]) {
+  test(`the status bar says "${cause}", and the cell runs as usual`, async ({
+    newKernel,
+    open,
+    page
+  }) => {
+    const notebook = await open(await newKernel(name), [source]);
+    await expect(notebook.status).toContainText(cause);
+    await notebook.run(0);
+    expect((await notebook.outputs(0)).join('').trim()).toBe('fine');
+    await expect(notebook.cell(0).locator('.jp-InputPrompt')).toHaveText('[1]:');
+    await notebook.status.click();
+    await expect(page.locator('#sparkwatch-session')).toContainText(remedy);
+  });
+}
+
+test('without the server extension, the status bar says how to enable it', async ({
+  environment,
+  page
+}) => {
+  const jupyter = await Jupyter.start({
+    environment,
+    args: ['--ServerApp.jpserver_extensions=sparkwatch=False']
+  });
+  try {
+    const kernel = await Kernel.start(jupyter);
+    await kernel.startSpark();
+    const notebook = await (
+      await Notebook.create(page, jupyter, kernel, ['print(sc.range(5).sum())'])
+    ).load();
+    await notebook.run(0);
+    expect(await notebook.outputs(0)).toEqual(['10\n']);
+    await expect(notebook.status).toContainText('server extension missing');
+    await expect(notebook.status).toHaveAttribute(
+      'title',
+      /jupyter server extension enable sparkwatch/
+    );
+  } finally {
+    await jupyter.stop();
+  }
+});

@@ -1,0 +1,126 @@
+import { randomUUID } from 'node:crypto';
+
+import { test as base, expect, type Locator } from '@playwright/test';
+
+import { Jupyter } from '../support/jupyter';
+import { type ISparkJob, Kernel, type SparkUi } from '../support/kernel';
+import { Notebook } from '../support/notebook';
+import { SparkServers } from '../support/spark-servers';
+
+export { expect };
+
+export const SETTINGS = 'jupyterlab-sparkwatch:plugin';
+
+export interface IGate {
+  /** As a Python literal. */
+  name: string;
+  open(): void;
+}
+
+interface ITestFixtures {
+  /** Make a gate for workloads.py. It opens by itself when the test ends. */
+  gate: () => IGate;
+  /** Start a kernel that lasts for this test. */
+  newKernel: (name?: string) => Promise<Kernel>;
+  /** Spark's servers, which last for this test. */
+  servers: SparkServers;
+  /** Open a notebook with these cells. */
+  open: (kernel: Kernel, sources: string[]) => Promise<Notebook>;
+}
+
+interface IWorkerFixtures {
+  environment: string;
+  jupyter: Jupyter;
+  /** One `local[2]` Spark for all the tests that leave it as they found it. */
+  spark: { kernel: Kernel; ui: SparkUi };
+}
+
+export const test = base.extend<ITestFixtures, IWorkerFixtures>({
+  environment: ['.venv', { option: true, scope: 'worker' }],
+  jupyter: [
+    async ({ environment }, use) => {
+      const jupyter = await Jupyter.start({ environment });
+      await use(jupyter);
+      await jupyter.stop();
+    },
+    { scope: 'worker' }
+  ],
+  spark: [
+    async ({ jupyter }, use) => {
+      const kernel = await Kernel.start(jupyter);
+      // Out of the way of the tests that expect Spark's own choice of port.
+      await use({ kernel, ui: await kernel.startSpark('ui_port=4140') });
+    },
+    { scope: 'worker', timeout: 120_000 }
+  ],
+  page: async ({ page, jupyter }, use) => {
+    jupyter.setSettings({});
+    const faults: string[] = [];
+    page.on('pageerror', error => {
+      if (error.stack?.includes('jupyterlab-sparkwatch')) {
+        faults.push(error.stack);
+      }
+    });
+    page.on('console', message => {
+      if (message.type() === 'error' && message.text().startsWith('Sparkwatch')) {
+        faults.push(message.text());
+      }
+    });
+    await use(page);
+    expect(faults).toEqual([]);
+  },
+  gate: async ({ jupyter }, use) => {
+    const gates: IGate[] = [];
+    await use(() => {
+      const name = randomUUID();
+      gates.push({ name: `'${name}'`, open: () => jupyter.open(name) });
+      return gates.at(-1)!;
+    });
+    gates.forEach(gate => gate.open());
+  },
+  newKernel: async ({ jupyter }, use) => {
+    const kernels: Kernel[] = [];
+    await use(async name => {
+      kernels.push(await Kernel.start(jupyter, name));
+      return kernels.at(-1)!;
+    });
+    await Promise.all(kernels.map(kernel => kernel.stop()));
+  },
+  servers: async ({ environment }, use) => {
+    const servers = new SparkServers(environment);
+    await use(servers);
+    await servers.stop();
+  },
+  open: async ({ page, jupyter }, use) => {
+    await use(async (kernel, sources) =>
+      (await Notebook.create(page, jupyter, kernel, sources)).load()
+    );
+  }
+});
+
+export async function expectState(monitor: Locator, state: string): Promise<void> {
+  await expect(monitor).toHaveAttribute('data-state', state);
+}
+
+export async function expectTasks(monitor: Locator, done: number, total: number): Promise<void> {
+  const bar = monitor.getByRole('progressbar').first();
+  await expect(bar).toHaveAttribute('aria-valuenow', String(done));
+  await expect(bar).toHaveAttribute('aria-valuemax', String(total));
+}
+
+export async function expectJobs(monitor: Locator, jobs: ISparkJob[]): Promise<void> {
+  expect(jobs.length).toBeGreaterThan(0);
+  await expect(monitor).toHaveAttribute('data-jobs', jobs.map(job => job.jobId).join(' '));
+}
+
+/** Expect success, with exactly the jobs that Spark then lists, and every task that ran in them. */
+export async function expectSuccess(
+  monitor: Locator,
+  askSpark: () => Promise<ISparkJob[]>
+): Promise<void> {
+  await expectState(monitor, 'succeeded');
+  const jobs = await askSpark();
+  await expectJobs(monitor, jobs);
+  const tasks = jobs.reduce((sum, job) => sum + job.numCompletedTasks, 0);
+  await expectTasks(monitor, tasks, tasks);
+}

@@ -1,0 +1,18 @@
+import { defineConfig } from '@playwright/test';
+
+import { BROWSER_OPTIONS } from '../support/browser-options';
+
+export default defineConfig<object, { environment: string }>({
+  outputDir: '../../test-results',
+  // One Spark at a time.
+  workers: 1,
+  forbidOnly: !!process.env.CI,
+  reporter: 'list',
+  timeout: 240_000,
+  expect: { timeout: Number(process.env.T ?? 60_000) },
+  use: { ...BROWSER_OPTIONS, screenshot: 'only-on-failure' },
+  projects: [
+    { name: 'newest', use: { environment: '.venv' } },
+    { name: 'oldest', use: { environment: '.cache/oldest' }, grep: /@core/ }
+  ]
+});

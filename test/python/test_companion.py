@@ -1,0 +1,137 @@
+"""The companion, in real kernels that were given no setting and no line of code for it."""
+
+import json
+import os
+import signal
+import stat
+
+import httpx
+import pytest
+from real_kernel import WORKLOADS, RealKernel, spark_variables
+
+
+@pytest.fixture
+def start_kernel(tmp_path):
+    kernels = []
+
+    def start(**variables):
+        kernels.append(
+            RealKernel(tmp_path, {**os.environ, **spark_variables(tmp_path), **variables})
+        )
+        return kernels[-1]
+
+    yield start
+    for kernel in kernels:
+        kernel.stop()
+
+
+@pytest.fixture(scope="module")
+def spark(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("spark")
+    kernel = RealKernel(folder, {**os.environ, **spark_variables(folder)})
+    result = kernel.run(f"{WORKLOADS}\nspark = start(my_password='hunter2')\nsc = context()")
+    assert result.status == "ok", result.traceback
+    yield kernel
+    kernel.stop()
+
+
+def jobs_of(kernel):
+    [session] = kernel.description["sessions"]
+    kernel.run("sc._jsc.sc().listenerBus().waitUntilEmpty()", "flush")
+    url = f"{session['api_url']}/api/v1/applications/{session['app_id']}/jobs"
+    return httpx.get(url, timeout=60, trust_env=False).json()[::-1]
+
+
+def run_of(kernel, cell_id):
+    return next((run for run in kernel.description["runs"] if run["cell_id"] == cell_id), None)
+
+
+def test_it_loads_by_itself_and_leaves_no_trace(start_kernel):
+    probe = "import sys; print(sorted(globals()), __doc__, 'pyspark' in sys.modules, 'py4j' in sys.modules)"
+    kernel, without = start_kernel(), start_kernel(SPARKWATCH_DISABLE="1")
+    printed = kernel.run(probe).printed
+    assert printed == without.run(probe).printed
+    assert printed.endswith("False False\n")
+    assert "Automatically created module" in printed
+    assert kernel.description["format"] == 1
+    assert not without.folder.path.exists()
+    assert "SPARKWATCH_DISABLE" in without.run("__import__('sparkwatch').attach()").printed
+
+
+def test_its_files_are_private_and_go_with_the_kernel(start_kernel):
+    kernel = start_kernel()
+    assert stat.S_IMODE(kernel.folder.description.stat().st_mode) == 0o600
+    assert stat.S_IMODE(kernel.folder.path.stat().st_mode) == 0o700
+    kernel.stop()
+    assert not kernel.folder.path.exists()
+
+
+def test_a_failed_start_is_recorded_and_raises_as_it_would(start_kernel):
+    kernel = start_kernel()
+    result = kernel.run(f"{WORKLOADS}\nstart('nowhere')")
+    assert "Could not parse Master URL" in result.traceback
+    assert kernel.run("start().stop()", "again").status == "ok"
+    assert [session["state"] for session in kernel.description["sessions"]] == ["failed", "stopped"]
+
+
+def test_loaded_late_it_finds_the_session_that_is_running(start_kernel):
+    kernel = start_kernel(SPARKWATCH_DISABLE="1")
+    kernel.run(f"{WORKLOADS}\nsc = start().sparkContext")
+    kernel.run(
+        "del os.environ['SPARKWATCH_DISABLE']\n"
+        "__import__('sparkwatch').kernel.companion.attach_once.cache_clear()\n"
+        "%load_ext sparkwatch"
+    )
+    kernel.run("quick()", "late")
+    assert jobs_of(kernel)[0]["jobTags"] == [run_of(kernel, "late")["tag"]]
+
+
+def test_a_job_is_tagged_with_its_cell_and_execution(spark):
+    result = spark.run("quick(); quick()", "cell,one")
+    run = run_of(spark, "cell,one")
+    assert run["tag"] == f"sparkwatch-cell_one-{result.id}"
+    jobs = [job["jobId"] for job in jobs_of(spark) if job["jobTags"] == [run["tag"]]]
+    [use] = run["uses"]
+    assert jobs == list(range(use["first_job"], use["end_job"]))
+    assert len(jobs) == 2
+
+
+def test_loading_it_again_is_harmless(spark):
+    before = spark.description
+    assert spark.run("%load_ext sparkwatch\n%reload_ext sparkwatch", "load").printed == ""
+    assert spark.description == before
+
+
+def test_a_cell_without_spark_neither_writes_nor_waits_for_the_jvm(spark):
+    driver = int(spark.run("print(sc._gateway.proc.pid)", "pid").printed)
+    before = spark.description
+    os.kill(driver, signal.SIGSTOP)
+    try:
+        assert spark.run("print(1 + 1)", "plain").printed == "2\n"
+    finally:
+        os.kill(driver, signal.SIGCONT)
+    assert spark.description == before
+
+
+def test_a_failing_job_has_none_of_our_frames_in_its_traceback(spark):
+    result = spark.run("sc.range(1).foreach(lambda n: 1 / n)", "fails")
+    assert "ZeroDivisionError" in result.traceback
+    assert "hooks.py" not in result.traceback
+    assert run_of(spark, "fails")["outcome"] == "error"
+
+
+def test_settings_that_may_hold_secrets_stay_in_the_kernel(spark):
+    assert spark.run("print(spark.conf.get('spark.my.password'))").printed == "hunter2\n"
+    assert "hunter2" not in json.dumps(spark.description)
+
+
+def test_a_folder_that_cannot_be_written_does_not_fail_the_cell(spark):
+    spark.folder.remove()
+    spark.folder.path.write_text("in the way")
+    try:
+        result = spark.run("print(sc.range(5).sum())", "unwritten")
+    finally:
+        spark.folder.path.unlink()
+    assert (result.status, result.printed) == ("ok", "10\n")
+    spark.run("quick()", "written")
+    assert run_of(spark, "unwritten")["outcome"] == "ok"

@@ -1,0 +1,262 @@
+"""The gateway in a real Jupyter server. A stand-in plays the faults that Spark will not play."""
+
+import gzip
+import json
+import os
+import socket
+import subprocess
+import sys
+import threading
+import time
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import httpx
+import pytest
+
+from sparkwatch.runtime_folder import RuntimeFolder
+from sparkwatch.server.routes import ROUTES
+from sparkwatch.server.upstream import SIZE_LIMIT
+
+TOKEN = "the-jupyter-token"
+API = "/api/v1/applications/app-1"
+JSON = {"Content-Type": "application/json"}
+HTML = {"Content-Type": "text/html"}
+TEXT = {"Content-Type": "text/plain"}
+
+CONFIG = """
+from jupyter_server.auth import Authorizer
+
+class ByHeader(Authorizer):
+    def is_authorized(self, handler, user, action, resource):
+        return action in handler.request.headers.get("X-May", action).split()
+
+c.ServerApp.authorizer_class = ByHeader
+"""
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        return server.getsockname()[1]
+
+
+class StandIn(BaseHTTPRequestHandler):
+    def do_GET(self):
+        body = self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()
+        self.server.requests.append((self.command, self.path, body, dict(self.headers)))
+        status, headers, content = self.server.replies.get(self.path, (404, TEXT, b"unknown"))
+        self.send_response(status)
+        for name, value in {"Content-Length": len(content), **headers}.items():
+            self.send_header(name, str(value))
+        self.end_headers()
+        self.wfile.write(content)
+
+    do_POST = do_GET
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(scope="module")
+def jupyter(tmp_path_factory):
+    home = tmp_path_factory.mktemp("jupyter")
+    (home / "jupyter_server_config.py").write_text(CONFIG)
+    (home / "sparkwatch-kernel-killed").mkdir()
+    port = free_port()
+    variables = {"JUPYTER_CONFIG_DIR": str(home), "JUPYTER_RUNTIME_DIR": str(home)}
+    server = subprocess.Popen(
+        [
+            sys.executable,
+            "-m",
+            "jupyter_server",
+            "--allow-root",
+            "--ip=127.0.0.1",
+            f"--port={port}",
+        ],
+        cwd=home,
+        env={**os.environ, **variables, "JUPYTER_TOKEN": TOKEN, "SPARKWATCH_DISABLE": "1"},
+    )
+    client = httpx.Client(
+        base_url=f"http://127.0.0.1:{port}",
+        headers={"Authorization": f"token {TOKEN}"},
+        timeout=60,
+        trust_env=False,
+    )
+    while True:
+        assert server.poll() is None
+        try:
+            client.kernel = client.post("/api/kernels").json()["id"]
+            break
+        except httpx.ConnectError:
+            time.sleep(0.1)
+    client.home = home
+    client.folder = RuntimeFolder(str(home / f"kernel-{client.kernel}.json"))
+    client.session = f"/sparkwatch/kernels/{client.kernel}/sessions/abc"
+    yield client
+    server.terminate()
+    server.wait()
+
+
+@pytest.fixture
+def spark(jupyter):
+    server = ThreadingHTTPServer(("127.0.0.1", 0), StandIn)
+    server.requests, server.replies = [], {}
+    server.url = f"http://127.0.0.1:{server.server_port}"
+    threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+    describe(jupyter, api_url=server.url)
+    yield server
+    server.shutdown()
+    server.server_close()
+
+
+def describe(jupyter, format=1, **fields):
+    session = {"id": "abc", "app_id": "app-1", "client_id": None, "has_final_record": False}
+    content = {"format": format, "revision": "r1", "sessions": [{**session, **fields}], "runs": []}
+    jupyter.folder.write(jupyter.folder.description, json.dumps(content))
+
+
+def read(jupyter, *paths, **options):
+    return jupyter.get(f"{jupyter.session}/read", params={"path": paths}, **options)
+
+
+def as_json(content):
+    return (200, JSON, json.dumps(content).encode())
+
+
+@pytest.mark.parametrize("route", [route for route, _ in ROUTES])
+@pytest.mark.parametrize("method", ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"])
+@pytest.mark.parametrize("token", [None, "wrong"])
+def test_every_route_refuses_a_request_without_credentials(jupyter, spark, route, method, token):
+    path = route.replace(r"([\w-]+)", jupyter.kernel).replace("([0-9a-f]+)", "abc")
+    # A matching XSRF pair, so that it is the lack of credentials that is refused.
+    headers = {"Cookie": "_xsrf=00", "X-XSRFToken": "00"}
+    if token:
+        headers["Authorization"] = f"token {token}"
+    url = jupyter.base_url.join(f"/{path}?path=jobs")
+    response = httpx.request(method, url, headers=headers, json={"jobs": [0]}, trust_env=False)
+    handles = method.lower() in vars(dict(ROUTES)[route])
+    assert response.status_code in ((403,) if handles else (403, 405))
+    assert spark.requests == []
+
+
+def test_a_reader_may_read_but_not_cancel(jupyter, spark):
+    spark.replies[f"{API}/jobs"] = as_json([])
+    reader = {"X-May": "read"}
+    assert read(jupyter, "jobs", headers=reader).json()["bodies"] == [[]]
+    assert read(jupyter, "jobs", headers={"X-May": "write"}).status_code == 403
+    response = jupyter.post(f"{jupyter.session}/cancel", json={"jobs": [0]}, headers=reader)
+    assert response.status_code == 403
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "{url}/api/v1/applications",
+        "//{host}/jobs",
+        "@{host}/jobs",
+        "../../../jobs/job/kill/?id=0",
+        "jobs/0/../../../../jobs",
+        "jobs/%2e%2e",
+        "jobs/0\r\nHost: x",
+        "jobs/\u0661",
+        "environment",
+        "jobs?status=running&url={url}",
+        "stages/0?details=true",
+        "stages/0/0/taskList?length=100000",
+        "",
+    ],
+)
+def test_a_path_outside_the_list_reaches_nothing(jupyter, spark, path):
+    path = path.format(url=spark.url, host=spark.url.removeprefix("http://"))
+    response = read(jupyter, "jobs", path)
+    assert response.status_code == 400
+    assert response.headers["content-type"].startswith("application/json")
+    assert spark.requests == []
+
+
+def test_spark_gets_no_credentials_and_the_browser_gets_no_address(jupyter, spark):
+    spark.replies[f"{API}/stages/3?details=false"] = (200, {**JSON, "Set-Cookie": "a=b"}, b"[3]")
+    for _ in range(2):
+        assert read(jupyter, "stages/3", "jobs/9").json()["bodies"] == [[3], None]
+    for *_, headers in spark.requests:
+        assert not {"cookie", "authorization"} & {name.lower() for name in headers}
+    kernel = f"/sparkwatch/kernels/{jupyter.kernel}"
+    assert spark.url not in jupyter.get(kernel).text
+    assert "description" not in jupyter.get(kernel, params={"revision": "r1"}).json()
+
+
+@pytest.mark.parametrize(
+    ("reply", "kind", "detail"),
+    [
+        ((200, HTML, b"<script>starting</script>"), "bad-reply", "it sent a web page"),
+        ((200, JSON, b'[{"jobId": 1'), "bad-reply", "the reply was cut off"),
+        ((200, {**JSON, "Content-Length": 99}, b"[]"), "bad-reply", "the reply was cut off"),
+        ((200, {"Content-Encoding": "gzip"}, b"[]"), "bad-reply", "the reply was cut off"),
+        ((503, HTML, b"<p>busy</p>"), "bad-reply", "it answered HTTP 503"),
+        ((404, HTML, b"<p>no</p>"), "bad-reply", "it answered HTTP 404"),
+        ((401, TEXT, b"who?"), "denied", "HTTP 401"),
+        ((302, {"Location": "/elsewhere"}, b""), "redirected", ""),
+        ((404, TEXT, b"no such app: app-1"), "other-application", ""),
+        (
+            (200, {"Content-Encoding": "gzip"}, gzip.compress(b" " * (SIZE_LIMIT + 1))),
+            "bad-reply",
+            "the reply is over 64 MB",
+        ),
+    ],
+)
+def test_a_bad_reply_is_named_and_not_passed_on(jupyter, spark, reply, kind, detail):
+    spark.replies[f"{API}/jobs"] = reply
+    assert read(jupyter, "jobs").json()["problem"] == {"kind": kind, "detail": detail}
+    assert len(spark.requests) == 1
+
+
+def test_a_driver_that_is_gone_is_named(jupyter):
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        address = f"127.0.0.1:{closed.getsockname()[1]}"
+        describe(jupyter, api_url=f"http://{address}")
+        problem = read(jupyter, "jobs").json()["problem"]
+    assert problem == {"kind": "unreachable", "detail": f"nothing listens at {address}"}
+
+
+@pytest.mark.parametrize(
+    ("spoil", "kind"),
+    [
+        (lambda jupyter: jupyter.folder.description.chmod(0o666), "no-description"),
+        (lambda jupyter: jupyter.folder.description.write_text("{"), "no-description"),
+        (lambda jupyter: jupyter.folder.remove(), "no-description"),
+        (lambda jupyter: describe(jupyter, format=2), "version-mismatch"),
+        (lambda jupyter: describe(jupyter, id="def"), "no-session"),
+    ],
+)
+def test_only_a_sound_private_description_gives_an_address(jupyter, spark, spoil, kind):
+    spoil(jupyter)
+    assert read(jupyter, "jobs").json()["problem"]["kind"] == kind
+    assert spark.requests == []
+
+
+def test_on_a_shared_server_only_the_clients_own_jobs_are_killed(jupyter, spark):
+    describe(jupyter, api_url=spark.url, client_id="me")
+    spark.replies[f"{API}/jobs?status=running"] = as_json(
+        [
+            {
+                "jobId": job,
+                "jobTags": [f"SparkConnect_OperationTag_User_u_Session_{who}_Operation_o"],
+            }
+            for job, who in enumerate(["me", "you", "me"])
+        ]
+    )
+    # Spark before 3.5.10 has no token, and takes a GET.
+    spark.replies["/jobs/"] = (200, HTML, b'<a href="/jobs/job/kill/?id=0">(kill)</a>')
+    spark.replies["/jobs/job/kill/?id=0"] = (302, {"Location": "/jobs/"}, b"")
+    assert "problem" not in jupyter.post(f"{jupyter.session}/cancel", json={"jobs": [0, 1]}).json()
+    assert [path for _, path, *_ in spark.requests if "kill" in path] == ["/jobs/job/kill/?id=0"]
+
+
+@pytest.mark.parametrize("body", [{}, [], {"jobs": "0"}, {"jobs": ["0&x"]}, {"jobs": [True]}])
+def test_cancel_takes_job_ids_and_nothing_else(jupyter, spark, body):
+    assert jupyter.post(f"{jupyter.session}/cancel", json=body).status_code == 400
+    assert spark.requests == []
+
+
+def test_folders_of_killed_kernels_are_removed_at_start(jupyter):
+    assert not (jupyter.home / "sparkwatch-kernel-killed").exists()

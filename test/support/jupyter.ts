@@ -1,0 +1,119 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import { randomUUID } from 'node:crypto';
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+
+import { freePort, ROOT, stop, untilReady } from './processes';
+
+export interface IJupyterOptions {
+  /** A virtual environment, relative to the checkout. */
+  environment: string;
+  args?: string[];
+  variables?: Record<string, string>;
+}
+
+const BARE_PYTHON = path.join(ROOT, '.cache/bare/bin/python');
+const KERNELS = {
+  bare: { language: 'python', argv: [BARE_PYTHON, '-m', 'ipykernel_launcher'] },
+  bash: { language: 'bash', argv: [BARE_PYTHON, '-m', 'bash_kernel'] }
+};
+
+/** A real Jupyter server on loopback, under a URL prefix, with all its state in a folder of its own. */
+export class Jupyter {
+  static async start({ environment, args = [], variables }: IJupyterOptions): Promise<Jupyter> {
+    const home = fs.mkdtempSync(path.join(os.tmpdir(), 'sparkwatch-test-'));
+    const folder = (name: string): string => {
+      fs.mkdirSync(path.join(home, name), { recursive: true });
+      return path.join(home, name);
+    };
+    for (const [name, { language, argv }] of Object.entries(KERNELS)) {
+      const spec = { display_name: name, language, argv: [...argv, '-f', '{connection_file}'] };
+      fs.writeFileSync(
+        path.join(folder(`data/kernels/${name}`), 'kernel.json'),
+        JSON.stringify(spec)
+      );
+    }
+    const bin = path.join(ROOT, environment, 'bin');
+    const port = await freePort();
+    const token = randomUUID();
+    const log = fs.openSync(path.join(home, 'server.log'), 'w');
+    const options = [
+      '--no-browser',
+      '--allow-root',
+      '--expose-app-in-browser',
+      '--ip=127.0.0.1',
+      `--port=${port}`,
+      '--ServerApp.base_url=/user/ada/',
+      '--LabApp.news_url=None',
+      '--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate',
+      '--LabApp.extension_manager=readonly',
+      '--JupyterNotebookApp.expose_app_in_browser=True'
+    ];
+    const child = spawn(path.join(bin, 'python'), ['-m', 'jupyterlab', ...options, ...args], {
+      cwd: folder('notebooks'),
+      stdio: ['ignore', log, log],
+      env: {
+        ...process.env,
+        PATH: bin + path.delimiter + process.env.PATH,
+        JUPYTER_TOKEN: token,
+        JUPYTER_CONFIG_DIR: folder('config'),
+        JUPYTER_DATA_DIR: folder('data'),
+        IPYTHONDIR: folder('ipython'),
+        SPARK_LOCAL_IP: '127.0.0.1',
+        SPARK_LOCAL_DIRS: folder('scratch'),
+        SPARK_CONF_DIR: path.join(__dirname, 'spark-conf'),
+        SPARKWATCH_TEST_GATES: folder('gates'),
+        ...variables
+      }
+    });
+    const jupyter = new Jupyter(`http://127.0.0.1:${port}/user/ada/`, token, home, child);
+    await untilReady(child, () => jupyter.api('GET', 'status').then(() => true));
+    return jupyter;
+  }
+
+  private constructor(
+    readonly url: string,
+    readonly token: string,
+    readonly home: string,
+    private readonly _child: ChildProcess
+  ) {}
+
+  get log(): string {
+    return fs.readFileSync(path.join(this.home, 'server.log'), 'utf8');
+  }
+
+  async api<T>(method: string, route: string, body?: object): Promise<T> {
+    const response = await fetch(`${this.url}api/${route}`, {
+      method,
+      headers: { Authorization: `token ${this.token}` },
+      body: body && JSON.stringify(body)
+    });
+    if (!response.ok) {
+      throw new Error(`${method} ${route}: ${response.status} ${await response.text()}`);
+    }
+    return (response.status === 204 ? undefined : await response.json()) as T;
+  }
+
+  /** Replace all of the user's settings. Keys are plugin ids. */
+  setSettings(settings: Record<string, object>): void {
+    const root = path.join(this.home, 'config/lab/user-settings');
+    fs.rmSync(root, { recursive: true, force: true });
+    const quiet = { '@jupyterlab/apputils-extension:notification': { fetchNews: 'false' } };
+    for (const [id, values] of Object.entries({ ...quiet, ...settings })) {
+      const file = path.join(root, `${id.replace(':', '/')}.jupyterlab-settings`);
+      fs.mkdirSync(path.dirname(file), { recursive: true });
+      fs.writeFileSync(file, JSON.stringify(values));
+    }
+  }
+
+  /** Let the tasks that wait at a gate of workloads.py go on. */
+  open(gate: string): void {
+    fs.writeFileSync(path.join(this.home, 'gates', gate), '');
+  }
+
+  async stop(): Promise<void> {
+    await stop(this._child);
+    fs.rmSync(this.home, { recursive: true, force: true, maxRetries: 5 });
+  }
+}

@@ -1,0 +1,96 @@
+import fs from 'node:fs';
+import path from 'node:path';
+
+import { Application } from '../../src/model/application';
+import type { ISparkApi } from '../../src/sources/spark-rest/api';
+import { LiveSource } from '../../src/sources/spark-rest/live-source';
+import { ROOT } from './processes';
+
+const LOGS = path.join(ROOT, '../shared/logs');
+
+/** Real applications with planted problems. Without them, these tests skip, except in CI. */
+export const describeRecordings = fs.existsSync(LOGS) || process.env.CI ? describe : describe.skip;
+if (describeRecordings !== describe) {
+  console.warn(`Skipping the tests that need Spark's recorded answers: ${LOGS} is missing.`);
+}
+
+// eslint-disable-next-line @typescript-eslint/no-explicit-any
+export type Row = Record<string, any>;
+
+export function answer(name: string, file: string): Row[] {
+  return JSON.parse(fs.readFileSync(path.join(LOGS, name, 'answers', `${file}.json`), 'utf8'));
+}
+
+/** Serves lists as Spark's REST API does, and keeps count of what was asked. */
+export class ListedSpark implements ISparkApi {
+  static recorded(name: string): ListedSpark {
+    const spark = new ListedSpark();
+    spark.jobs = answer(name, 'jobs');
+    spark.stages = answer(name, 'stages');
+    spark.executors = answer(name, 'allexecutors');
+    for (const file of fs.readdirSync(path.join(LOGS, name, 'answers'))) {
+      const [, stage, attempt] = /^taskList-(\d+)-(\d+)/.exec(file) ?? [];
+      if (stage) {
+        spark.tasks[`${stage}/${attempt}`] = answer(name, `taskList-${stage}-${attempt}`);
+      }
+    }
+    return spark;
+  }
+
+  /** Newest first, as are the stages. */
+  jobs: Row[] = [];
+  stages: Row[] = [];
+  executors: Row[] = [];
+  tasks: Record<string, Row[]> = {};
+  time = Date.parse('2030-01-01');
+  asked: string[] = [];
+  rowsSent = 0;
+
+  now(): number {
+    return this.time;
+  }
+
+  async get(request: string): Promise<unknown> {
+    const body = this._answer(new URL(request, 'http://spark/'));
+    this.asked.push(request);
+    this.rowsSent += Array.isArray(body) ? body.length : Number(body !== null);
+    return JSON.parse(JSON.stringify(body));
+  }
+
+  private _answer({ pathname, searchParams }: URL): Row | Row[] | null {
+    const [, kind, id, attempt] = pathname.split('/');
+    const status = searchParams.get('status')?.toUpperCase();
+    const filtered = (rows: Row[]) => rows.filter(row => !status || row.status === status);
+    if (kind === 'allexecutors') {
+      return this.executors;
+    }
+    if (kind === 'jobs') {
+      return id ? (this.jobs.find(job => job.jobId === Number(id)) ?? null) : filtered(this.jobs);
+    }
+    if (!attempt) {
+      const rows = filtered(this.stages).filter(stage => !id || stage.stageId === Number(id));
+      return id && !rows.length ? null : rows;
+    }
+    const runTime = (task: Row) => (task.status === 'SUCCESS' ? task.duration : -1);
+    const tasks = filtered(this.tasks[`${id}/${attempt}`] ?? []).sort((a, b) =>
+      searchParams.has('sortBy') ? runTime(b) - runTime(a) : a.taskId - b.taskId
+    );
+    const offset = Number(searchParams.get('offset') ?? 0);
+    return tasks.slice(offset, offset + Number(searchParams.get('length') ?? 20));
+  }
+}
+
+export function follow(spark: ListedSpark, scope: { clientId?: string; retained?: number } = {}) {
+  const application = new Application();
+  const source = new LiveSource(spark, application, {
+    clientId: scope.clientId,
+    retainedJobs: () => scope.retained ?? 1000
+  });
+  const poll = async (thorough = false) => {
+    do {
+      await source.readAll({ atRest: false, thorough });
+    } while (source.isBehind);
+    return application;
+  };
+  return { application, source, poll };
+}

@@ -1,0 +1,102 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import fs from 'node:fs';
+import net from 'node:net';
+import os from 'node:os';
+import path from 'node:path';
+
+import { freePort, ROOT, stop, untilReady } from './processes';
+
+/** Spark's own servers, started from the pyspark package of a virtual environment. */
+export class SparkServers {
+  constructor(environment: string) {
+    const lib = path.join(ROOT, environment, 'lib');
+    const python = fs.readdirSync(lib).find(name => name.startsWith('python')) ?? '';
+    this._home = path.join(lib, python, 'site-packages/pyspark');
+    this._bin = path.join(ROOT, environment, 'bin');
+  }
+
+  /** Returns the URL of a standalone master that has no workers yet. */
+  async startMaster(): Promise<string> {
+    const port = await freePort();
+    const args = ['--host', '127.0.0.1', '--port', `${port}`, '--webui-port', '0'];
+    const master = this._start('bin/spark-class', [
+      'org.apache.spark.deploy.master.Master',
+      ...args
+    ]);
+    await untilReady(master, () => listens(port));
+    return `spark://127.0.0.1:${port}`;
+  }
+
+  /** Spark speculates only on another host, and takes two names of loopback for two hosts. */
+  startWorker(master: string, host: 'localhost' | '127.0.0.1'): void {
+    const args = [
+      '--cores',
+      '1',
+      '--memory',
+      '1g',
+      '--webui-port',
+      '0',
+      '--work-dir',
+      this._scratch
+    ];
+    this._start('bin/spark-class', ['org.apache.spark.deploy.worker.Worker', ...args, master], {
+      SPARK_LOCAL_HOSTNAME: host
+    });
+  }
+
+  /** Returns the address for `SparkSession.builder.remote`. */
+  async startConnect(uiPort: number): Promise<string> {
+    const port = await freePort();
+    const settings = {
+      'spark.master': 'local[4]',
+      'spark.connect.grpc.binding.address': '127.0.0.1',
+      'spark.connect.grpc.binding.port': port,
+      'spark.ui.port': uiPort
+    };
+    const args = Object.entries(settings).flatMap(([key, value]) => ['--conf', `${key}=${value}`]);
+    const server = this._start('sbin/start-connect-server.sh', ['--wait', ...args]);
+    await untilReady(server, () => listens(port));
+    return `sc://127.0.0.1:${port}`;
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all(this._children.map(child => stop(child, { withGroup: true })));
+    fs.rmSync(this._scratch, { recursive: true, force: true, maxRetries: 5 });
+  }
+
+  private _start(script: string, args: string[], variables = {}): ChildProcess {
+    const child = spawn('bash', [path.join(this._home, script), ...args], {
+      cwd: this._scratch,
+      stdio: 'ignore',
+      detached: true,
+      env: {
+        ...process.env,
+        PATH: this._bin + path.delimiter + process.env.PATH,
+        SPARK_HOME: this._home,
+        SPARK_LOCAL_IP: '127.0.0.1',
+        SPARK_CONF_DIR: path.join(__dirname, 'spark-conf'),
+        SPARK_LOG_DIR: this._scratch,
+        SPARK_PID_DIR: this._scratch,
+        SPARK_DAEMON_JAVA_OPTS: '-XX:TieredStopAtLevel=1',
+        ...variables
+      }
+    });
+    this._children.push(child);
+    return child;
+  }
+
+  private readonly _home: string;
+  private readonly _bin: string;
+  private readonly _scratch = fs.mkdtempSync(path.join(os.tmpdir(), 'sparkwatch-spark-'));
+  private readonly _children: ChildProcess[] = [];
+}
+
+function listens(port: number): Promise<boolean> {
+  return new Promise((resolve, reject) => {
+    const socket = net.connect(port, '127.0.0.1', () => {
+      socket.destroy();
+      resolve(true);
+    });
+    socket.on('error', reject);
+  });
+}

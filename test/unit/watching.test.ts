@@ -1,0 +1,189 @@
+import { CellSummaries } from '../../src/analysis/cell-summaries';
+import { usage } from '../../src/analysis/usage';
+import { createLoop } from '../../src/plugins/loop';
+import type { IRunEntry, ISessionEntry } from '../../src/sources/companion/description';
+import type { IGateway } from '../../src/sources/companion/gateway';
+import { KernelWatcher } from '../../src/sources/companion/kernel-watcher';
+import { ListedSpark } from '../support/recorded-spark';
+import { activeStage, at, job, stage, T0, task } from '../support/spark-rows';
+
+const thresholds = { dataSkew: { factor: 3, floor: 10e6 }, timeSkew: { factor: 3, floor: 10_000 } };
+
+/** The whole of the page's polling, on a clock that the test turns. */
+function watch(session: Partial<ISessionEntry> = {}, driverAheadMs = 0) {
+  const spark = new ListedSpark();
+  spark.executors = [{ id: 'driver', totalCores: 2, maxTasks: 2, addTime: at(0) }];
+  const summaries = new CellSummaries();
+  const kernel = { runs: [] as IRunEntry[], revision: 0, requests: 0, isFrozen: false };
+  const sessions = [
+    { id: 's', kind: 'classic', state: 'running', readable: true, settings: {}, ...session }
+  ];
+  const gateway: IGateway = {
+    now: () => Date.now(),
+    describe: async known => {
+      kernel.requests++;
+      const revision = String(kernel.revision);
+      const description = {
+        process: 'p',
+        revision,
+        sessions: sessions as ISessionEntry[],
+        runs: kernel.runs
+      };
+      return known === revision ? undefined : description;
+    },
+    read: async (_, paths) => {
+      kernel.requests++;
+      await (kernel.isFrozen && new Promise(() => undefined));
+      const bodies = await Promise.all(paths.map(path => spark.get(path)));
+      return { bodies, driverClock: Math.floor((Date.now() + driverAheadMs) / 1000) * 1000 };
+    },
+    finalRecord: jest.fn(),
+    cancel: jest.fn()
+  };
+  const watcher = new KernelWatcher({
+    gateway,
+    createLoop,
+    pace: () => ({ fastestMs: 80, idleMs: 15_000 }),
+    inView: () => true,
+    changed: activity => summaries.update(activity, Date.now(), thresholds)
+  });
+  const run = (id: string, from: number, to?: number, fields: Partial<IRunEntry> = {}) => {
+    const entry = {
+      id,
+      cell_id: id,
+      tag: `sparkwatch-${id}`,
+      started_at: T0 + from,
+      ended_at: to === undefined ? null : T0 + to,
+      outcome: to === undefined ? null : ('ok' as const),
+      error_name: null,
+      background: false,
+      uses: [{ session_id: 's', first_job: null, end_job: null }],
+      ...fields
+    };
+    kernel.runs = [...kernel.runs.filter(each => each.id !== id), entry];
+    kernel.revision++;
+    watcher.setBusy(to === undefined);
+  };
+  return { spark, kernel, summaries, watcher, run };
+}
+
+const pass = (ms: number) => jest.advanceTimersByTimeAsync(ms);
+const ofA = { stageIds: [0], jobTags: ['sparkwatch-a'] };
+
+beforeEach(() => {
+  jest.useFakeTimers({ now: T0 });
+  Object.assign(globalThis, { window: globalThis });
+});
+afterEach(() => jest.clearAllTimers());
+
+describe('watching a kernel', () => {
+  it('makes at most one request in 5 s at rest, of the server and of Spark', async () => {
+    const { spark, kernel, run } = watch();
+    spark.jobs = [job(0, 'SUCCEEDED', ofA)];
+    run('a', 0, 10);
+    await pass(2000);
+    [kernel.requests, spark.asked] = [0, []];
+    await pass(300_000);
+    expect(kernel.requests).toBeGreaterThan(0);
+    expect(Math.max(kernel.requests, spark.asked.length)).toBeLessThanOrEqual(60);
+  });
+
+  it('does not end a run before Spark has reported every job that the kernel counted', async () => {
+    const { spark, summaries, run } = watch();
+    spark.jobs = [job(0, 'SUCCEEDED', ofA)];
+    run('a', 0, 0, { uses: [{ session_id: 's', first_job: 0, end_job: 2 }] });
+    await pass(1000);
+    expect(summaries.get('a')?.state).toBe('running');
+    spark.jobs.unshift(job(1, 'SUCCEEDED', ofA));
+    await pass(600);
+    expect(summaries.get('a')).toMatchObject({ state: 'succeeded', jobIds: [0, 1] });
+  });
+
+  it("places untagged jobs by time, and a stream's batches with the cell that started it", async () => {
+    const { spark, summaries, run } = watch();
+    const batch = (n: number) => ({
+      jobGroup: 'q',
+      description: `\nid = i\nrunId = q\nbatch = ${n}`
+    });
+    const submitted = [[50], [150, batch(0)], [250], [260, batch(1)], [900]] as const;
+    spark.jobs = submitted
+      .map(([ms, fields], id) => job(id, 'SUCCEEDED', { submissionTime: at(ms), ...fields }))
+      .reverse();
+    run('a', 0, 100, { background: true });
+    run('b', 200, 300);
+    await pass(5000);
+    expect([summaries.get('a')?.jobIds, summaries.get('b')?.jobIds]).toEqual([[0, 1, 3], [2]]);
+  });
+
+  it('succeeds at 100% when Spark itself cancels a stage that the query did not need', async () => {
+    const { spark, summaries, run } = watch();
+    spark.jobs = [job(1, 'SUCCEEDED', { ...ofA, stageIds: [1] }), job(0, 'FAILED', ofA)];
+    spark.stages = [
+      stage(1, 'COMPLETE', 1),
+      stage(0, 'FAILED', 9, { numCompletedIndices: 2, failureReason: 'Job 0 cancelled' })
+    ];
+    run('a', 0, 10);
+    await pass(1000);
+    expect(summaries.get('a')).toMatchObject({
+      state: 'succeeded',
+      progress: { done: 3, total: 3 }
+    });
+  });
+
+  it("ages tasks by the driver's clock when that is five minutes ahead", async () => {
+    const ahead = 300_000;
+    const { spark, summaries, run } = watch({ kind: 'connect' }, ahead);
+    spark.tasks['0/0'] = [task(0, ahead), task(1, ahead, 1000)];
+    spark.jobs = [
+      job(0, 'RUNNING', {
+        stageIds: [0],
+        jobTags: ['SparkConnect_SessionTag_User_a_b_Session_c_Tag_sparkwatch-a']
+      })
+    ];
+    spark.stages = [activeStage(0, 2, spark.tasks['0/0'])];
+    run('a', 0);
+    await pass(21_000);
+    expect(summaries.get('a')?.findings[0].lostMs).toBeGreaterThan(18_500);
+    expect(summaries.get('a')?.findings[0].lostMs).toBeLessThanOrEqual(20_000);
+  });
+
+  it('marks the figures as stale when Spark stops answering', async () => {
+    const { spark, kernel, summaries, run } = watch();
+    spark.jobs = [job(0, 'RUNNING', ofA)];
+    run('a', 0);
+    await pass(1000);
+    kernel.isFrozen = true;
+    await pass(12_000);
+    expect(summaries.get('a')).toMatchObject({ state: 'running', problem: { kind: 'timeout' } });
+  });
+
+  it('estimates the time left, and charts the cores, from the tasks so far', async () => {
+    const { spark, summaries, run } = watch();
+    // Ten tasks of 2 s on two cores take 10 s, of which 3 s have passed.
+    spark.tasks['0/0'] = [task(0, 0, 2000), task(1, 0, 2000), task(2, 2000), task(3, 2000)];
+    spark.jobs = [job(0, 'RUNNING', ofA)];
+    spark.stages = [activeStage(0, 10, spark.tasks['0/0'])];
+    jest.setSystemTime(T0 + 3000);
+    run('a', 0);
+    await pass(10);
+    const { timeLeft, parts } = summaries.get('a')!;
+    expect(timeLeft?.ms).toBeCloseTo(7000, -2);
+    expect(timeLeft?.isLowerBound).toBe(false);
+    const { application } = parts[0].session;
+    const points = usage(
+      [{ application, attempts: application.attempts(0), clockOffset: 0 }],
+      T0,
+      T0 + 3000
+    );
+    expect(points.filter(point => point.tasks !== 2 || point.slots !== 2)).toEqual([]);
+  });
+
+  it('leaves no timer behind', async () => {
+    const { watcher, run } = watch();
+    run('a', 0);
+    await pass(1000);
+    watcher.dispose();
+    await pass(1);
+    expect(jest.getTimerCount()).toBe(0);
+  });
+});
