@@ -68,10 +68,11 @@ def test_its_files_are_private_and_go_with_the_kernel(start_kernel):
 
 def test_a_failed_start_is_recorded_and_raises_as_it_would(start_kernel):
     kernel = start_kernel()
-    result = kernel.run(f"{WORKLOADS}\nstart('nowhere')")
-    assert "Could not parse Master URL" in result.traceback
-    assert kernel.run("start().stop()", "again").status == "ok"
-    assert [session["state"] for session in kernel.description["sessions"]] == ["failed", "stopped"]
+    assert "JAVA_GATEWAY_EXITED" in kernel.run(f"{WORKLOADS}\nstart('nowhere')", "a").traceback
+    assert "Could not parse Master URL" in kernel.run("start('local[x]')", "b").traceback
+    assert kernel.run("start().stop()", "c").status == "ok"
+    states = [session["state"] for session in kernel.description["sessions"]]
+    assert states == ["failed", "failed", "stopped"]
 
 
 def test_loaded_late_it_finds_the_session_that_is_running(start_kernel):
