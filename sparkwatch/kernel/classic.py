@@ -13,25 +13,47 @@ from urllib.parse import urlsplit
 
 from .description import SHARED_SETTINGS, TAG_PREFIX, Description, Run, Session
 from .final_record import FinalRecord
-from .hooks import observe, when_imported
-from .runs import Runs
+from .hooks import is_own_thread, observe, when_imported
+from .threads import Threads
 
 _TAGS_PROPERTY = "spark.job.tags"
 
 
 class ClassicWatcher:
-    def __init__(self, description: Description, runs: Runs) -> None:
+    def __init__(self, description: Description, threads: Threads) -> None:
         self._description = description
-        self._runs = runs
+        self._threads = threads
         self._context_class: Any = None
         self._context: Any = None
         self._scheduler: Any = None
         self._session: Session | None = None
         self._final_record: FinalRecord | None = None
         self._thread_state = threading.local()
-        runs.on_success.append(self._note_end_job)
         when_imported("pyspark.core.context", self._install)  # Spark 4
         when_imported("pyspark.context", self._install)  # Spark 3
+
+    def jvm_lives(self) -> bool:
+        """py4j prints into the cell when a call fails, so a dead JVM is left alone."""
+        gateway = getattr(self._context_class, "_gateway", None)
+        process = getattr(gateway, "proc", None)
+        return gateway is not None and (process is None or process.poll() is None)
+
+    def note_end_job(self, run: Run) -> None:
+        """Spark reports a job a little after it has ended; this says how many to wait for."""
+        use = run.use_of(self._session) if self._session else None
+        if use and self._context is not None and self.jvm_lives():
+            use.end_job = self._scheduler.numTotalJobs()
+
+    def cancel_tag(self, tag: str) -> None:
+        if (context := self._context) is not None and self.jvm_lives():
+            context.cancelJobsWithTag(tag)
+
+    def cancel_jobs(self, session_id: str, job_ids: list[int]) -> None:
+        """For the jobs that have no tag."""
+        context, session = self._context, self._session
+        if context is not None and session and session.id == session_id and self.jvm_lives():
+            for job_id in job_ids:
+                context._jsc.sc().cancelJob(job_id)
 
     def _install(self, module: Any) -> None:
         if self._context_class:
@@ -46,7 +68,7 @@ class ClassicWatcher:
             failed=self._failed,
         )
         observe(cls, "_do_init", before=self._starting, after=self._started, failed=self._failed)
-        observe(cls, "stop", before=self._stopping, after=self._stopped)
+        observe(cls, "stop", before=self._stopping, after=self._stopped, failed=self._stopped)
         # This returns before the call blocks, so we are in no traceback of the user's.
         member = __import__("py4j.java_gateway").java_gateway.JavaMember
         observe(member, "_build_args", before=self._before_call)
@@ -57,7 +79,7 @@ class ClassicWatcher:
     def _starting(self, _receiver: Any) -> None:
         if self._session is None:
             self._session = Session("classic")
-            self._description.add_session(self._session, self._runs.current())
+            self._description.add_session(self._session, self._threads.current())
 
     def _jvm_ready(self, cls: Any, _result: None) -> None:
         if cls._active_spark_context is None:
@@ -95,10 +117,10 @@ class ClassicWatcher:
         self._context = None
         with self._description.changing():
             session.state = "stopping"
-        if session.api_url and _jvm_lives(context):
+        if session.api_url and self.jvm_lives():
             self._final_record = FinalRecord(context)
 
-    def _stopped(self, _context: Any, _result: None) -> None:
+    def _stopped(self, _context: Any, _result: None = None) -> None:
         session = self._session
         if session is None or session.state != "stopping":
             return
@@ -112,47 +134,41 @@ class ClassicWatcher:
                 session.has_final_record = True
 
     def _before_call(self, member: Any) -> None:
-        context, session = self._context, self._session
-        if context is None or session is None:
-            return
-        run = self._runs.current()
-        if getattr(self._thread_state, "tagged", None) == (session, run):
+        context, session, state = self._context, self._session, self._thread_state
+        if context is None or session is None or is_own_thread():
             return
         if member.gateway_client is not context._gateway._gateway_client:
             return
-        # Set first, since tagging calls the JVM and so comes back here.
-        self._thread_state.tagged = (session, run)
-        if _jvm_lives(context) and self._tag_thread(context, run) and run:
+        run = self._threads.current()
+        tagged = getattr(state, "tagged", None)
+        if tagged != (session, run):
+            # Set first, since tagging calls the JVM and so comes back here.
+            state.tagged = (session, run)
+            if self.jvm_lives():
+                self._tag_thread(context, session, run, is_new=tagged is None)
+        if member.name == "setLocalProperties":
+            # inheritable_thread_target puts back the tag of the cell that defined its function.
+            state.tagged = ()
+
+    def _tag_thread(self, context: Any, session: Session, run: Run | None, is_new: bool) -> None:
+        on_cell_thread = self._threads.on_cell_thread()
+        # Unpinned, a call lands on any JVM thread and a tag would stray. Time decides instead.
+        if type(context._gateway).__name__ == "ClientServer":
+            tags = (context._jsc.getLocalProperty(_TAGS_PROPERTY) or "").split(",")
+            ours = [tag for tag in tags if tag.startswith(TAG_PREFIX)]
+            if ours and is_new and not on_cell_thread:
+                # The JVM is calling back, as for foreachBatch, on a thread that has its run.
+                owner = self._description.run_with_tag(ours[0])
+                self._thread_state.tagged = (session, owner)
+                self._threads.adopt(owner)
+                return
+            kept = [tag for tag in tags if tag and tag not in ours]
+            joined = ",".join([*kept, run.tag] if run else kept)
+            context._jsc.setLocalProperty(_TAGS_PROPERTY, joined or None)
+        if run:
             self._description.note_use(run, session, self._scheduler.numTotalJobs())
-            if not self._runs.on_cell_thread():
+            if not on_cell_thread:
                 self._description.note_background(run)
-
-    def _tag_thread(self, context: Any, run: Run | None) -> bool:
-        """Returns whether the thread's jobs are now the run's."""
-        if type(context._gateway).__name__ != "ClientServer":
-            # Unpinned, a call lands on any JVM thread and a tag would stray. Time decides instead.
-            return True
-        tags = (context._jsc.getLocalProperty(_TAGS_PROPERTY) or "").split(",")
-        others = [tag for tag in tags if tag and not tag.startswith(TAG_PREFIX)]
-        inherited = any(tag.startswith(TAG_PREFIX) for tag in tags)
-        if inherited and not self._runs.on_shared_thread():
-            return False  # Such as foreachBatch, which runs on its streaming query's JVM thread.
-        joined = ",".join([*others, run.tag] if run else others)
-        context._jsc.setLocalProperty(_TAGS_PROPERTY, joined or None)
-        return True
-
-    def _note_end_job(self, run: Run) -> None:
-        """Spark reports a job a little after it has ended; this says how many to wait for."""
-        context, session = self._context, self._session
-        use = run.use_of(session) if session else None
-        if use and context is not None and _jvm_lives(context):
-            use.end_job = self._scheduler.numTotalJobs()
-
-
-def _jvm_lives(context: Any) -> bool:
-    """py4j prints into the cell when a call fails, so a dead JVM is left alone."""
-    process = getattr(context._gateway, "proc", None)
-    return process is None or process.poll() is None
 
 
 def _api_url(context: Any) -> str | None:

@@ -9,13 +9,14 @@ import sys
 from typing import Any
 
 from ..runtime_folder import RuntimeFolder
+from .canceller import Canceller
 from .classic import ClassicWatcher
 from .connect import ConnectWatcher
 from .description import Description
-from .hooks import observe, when_imported
+from .hooks import when_imported
 from .runs import Runs
-
-_STREAMING_MODULES = ("pyspark.sql.streaming.query", "pyspark.sql.connect.streaming.query")
+from .streams import Streams
+from .threads import Threads
 
 
 @functools.cache
@@ -41,15 +42,22 @@ def _start(shell: Any, folder: RuntimeFolder) -> None:
     owner = os.getpid()
     atexit.register(lambda: folder.remove() if os.getpid() == owner else None)  # Not in a fork.
 
-    runs = Runs(shell, description)
-    ClassicWatcher(description, runs)
-    ConnectWatcher(description, runs)
+    threads = Threads()
+    classic = ClassicWatcher(description, threads)
+    connect = ConnectWatcher(description, threads)
+    streams = Streams(description, threads, classic.jvm_lives)
+    canceller = Canceller(description, [classic.cancel_tag, connect.cancel_tag, streams.stop_all])
+    Runs(shell, description, threads, on_success=classic.note_end_job)
 
-    def note_query(_query: Any, _result: None) -> None:
-        if run := runs.current():
-            description.note_background(run)
+    def cancel(request: dict[str, Any]) -> None:
+        canceller.cancel(request["tag"])
+        classic.cancel_jobs(request["session"], request["jobs"])
 
-    for name in _STREAMING_MODULES:
-        when_imported(
-            name, lambda module: observe(module.StreamingQuery, "__init__", after=note_query)
-        )
+    def spark_is_here(_module: object) -> None:
+        from .control import serve
+
+        threads.follow()
+        with description.changing():
+            description.control_url = serve({"cancel": cancel})
+
+    when_imported("pyspark", spark_is_here)

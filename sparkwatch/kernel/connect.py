@@ -7,19 +7,25 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from .description import SHARED_SETTINGS, Description, Session
-from .hooks import observe, quietly, when_imported
-from .runs import Runs
+from .hooks import observe, quietly, start_own_thread, when_imported
+from .threads import Threads
 
 _ADDRESS_SETTINGS = ("spark.app.id", "spark.driver.host", "spark.ui.enabled", "spark.ui.port")
 
 
 class ConnectWatcher:
-    def __init__(self, description: Description, runs: Runs) -> None:
+    def __init__(self, description: Description, threads: Threads) -> None:
         self._description = description
-        self._runs = runs
+        self._threads = threads
         self._sessions: WeakKeyDictionary[Any, Session] = WeakKeyDictionary()
         self._lock = threading.Lock()
         when_imported("pyspark.sql.connect.client.core", self._install)
+
+    def cancel_tag(self, tag: str) -> None:
+        with self._lock:
+            clients = [client for client, each in self._sessions.items() if each.state == "running"]
+        for client in clients:
+            client.interrupt_tag(tag)
 
     def _install(self, module: Any) -> None:
         cls = module.SparkConnectClient
@@ -34,16 +40,16 @@ class ConnectWatcher:
         with self._lock:
             if client not in self._sessions:
                 session = self._sessions[client] = Session("connect", client_id=client._session_id)
-                self._description.add_session(session, self._runs.current())
-                threading.Thread(target=self._locate, args=(client, session), daemon=True).start()
+                self._description.add_session(session, self._threads.current())
+                start_own_thread(lambda: self._locate(client, session))
             return self._sessions[client]
 
     def _tag_request(self, client: Any, request: Any) -> None:
         session = self._session_of(client)
-        if run := self._runs.current():
+        if run := self._threads.current():
             request.tags.append(run.tag)
             self._description.note_use(run, session)
-            if not self._runs.on_cell_thread():
+            if not self._threads.on_cell_thread():
                 self._description.note_background(run)
 
     def _closed(self, client: Any, _result: None) -> None:

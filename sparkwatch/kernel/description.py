@@ -66,6 +66,14 @@ class Use:
     end_job: int | None = None
 
 
+@dataclass
+class Query:
+    """A streaming query. Its run id is the job group of its batches."""
+
+    run_id: str
+    active: bool = True
+
+
 @dataclass(eq=False)
 class Run:
     id: str
@@ -75,8 +83,11 @@ class Run:
     ended_at: int | None = None
     outcome: Literal["ok", "error", "interrupted"] | None = None
     error_name: str | None = None
-    #: A thread or a streaming query may go on starting jobs after the cell has ended.
+    #: A thread has used Spark for it, and may go on after the cell has ended.
     background: bool = False
+    queries: list[Query] = field(default_factory=list)
+    #: The user has asked for its jobs to be cancelled.
+    cancelled: bool = False
     #: The cell has been run again since.
     superseded: bool = False
     uses: list[Use] = field(default_factory=list)
@@ -90,6 +101,8 @@ class Description:
 
     def __init__(self, folder: RuntimeFolder) -> None:
         self.folder = folder
+        #: Where the companion takes requests. Like a driver's address, it is not for the page.
+        self.control_url: str | None = None
         self._lock = threading.RLock()
         self._process = new_id()
         self._revision = 0
@@ -113,6 +126,7 @@ class Description:
                 "format": FORMAT,
                 "process": self._process,
                 "revision": f"{self._process}-{self._revision}",
+                "control_url": self.control_url,
                 "sessions": self._sessions,
                 "runs": list(self._runs.values()),
             }
@@ -136,6 +150,10 @@ class Description:
         if not run.background:
             with self.changing():
                 run.background = True
+
+    def run_with_tag(self, tag: str) -> Run | None:
+        with self._lock:
+            return next((run for run in self._runs.values() if run.tag == tag), None)
 
     def forget_cell(self, cell_id: str) -> None:
         if cell_id in self._runs:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import functools
 import logging
 import sys
+import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from importlib.machinery import ModuleSpec
@@ -24,6 +25,21 @@ def quietly() -> Iterator[None]:
         yield
     except Exception:
         log.exception("The companion skipped a step")
+
+
+class _OwnThread(threading.Thread):
+    pass
+
+
+def start_own_thread(work: Callable[[], None]) -> threading.Thread:
+    """A thread of the companion's: it works for no run, prints nothing, and holds up no exit."""
+    thread = _OwnThread(target=quietly()(work), name="sparkwatch", daemon=True)
+    thread.start()
+    return thread
+
+
+def is_own_thread() -> bool:
+    return isinstance(threading.current_thread(), _OwnThread)
 
 
 def observe(

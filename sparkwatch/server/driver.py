@@ -1,9 +1,8 @@
-"""One application on a live driver: reading its REST API, and killing a job through its UI."""
+"""Reads the REST API of one application on a live driver."""
 
 from __future__ import annotations
 
 import json
-import re
 from dataclasses import dataclass
 from email.utils import parsedate_to_datetime
 from typing import Any
@@ -11,9 +10,6 @@ from urllib.parse import quote
 
 from .problems import Problem
 from .upstream import Answer, Upstream
-
-_KILL_PATH = "/jobs/job/kill/"
-_CSRF_TOKEN = re.compile(rb'name="csrfToken"\s+value="([^"]+)"')
 
 
 @dataclass
@@ -41,41 +37,6 @@ class Driver:
             is_page = "html" in answer.headers.get("content-type", "")
             detail = "it sent a web page" if is_page else "the reply was cut off"
             raise Problem("bad-reply", detail) from error
-
-    async def kill(self, job_ids: list[int], client_id: str | None) -> None:
-        """Ask Spark to kill these jobs. It answers alike whatever it does: poll to see.
-
-        The UI's kill route names no application, so each job is first looked up in ours. On a
-        shared server only the jobs of `client_id` are killed.
-        """
-        running = await self._running(job_ids, client_id)
-        if not running:
-            return
-        page = await self.upstream.request(self.base_url, "/jobs/")
-        _require_success(page)
-        if _KILL_PATH.encode() not in page.body:
-            # The page offers the route only beside a running job.
-            if await self._running(running, client_id):
-                raise Problem("kill-disabled")
-            return
-        token = _CSRF_TOKEN.search(page.body)
-        for job_id in running:
-            if token:
-                form = {"id": str(job_id), "csrfToken": token[1].decode("ascii", "replace")}
-                answer = await self.upstream.request(self.base_url, _KILL_PATH, form)
-            else:
-                answer = await self.upstream.request(self.base_url, f"{_KILL_PATH}?id={job_id}")
-            if answer.status >= 400:
-                _require_success(answer)
-
-    async def _running(self, job_ids: list[int], client_id: str | None) -> list[int]:
-        mark = f"_Session_{client_id}_"
-        return [
-            job["jobId"]
-            for job in await self.read("jobs?status=running")
-            if job["jobId"] in job_ids
-            and (client_id is None or any(mark in tag for tag in job.get("jobTags", [])))
-        ]
 
     def _note_clock(self, answer: Answer) -> None:
         try:

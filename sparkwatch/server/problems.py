@@ -17,7 +17,7 @@ Kind = Literal[
     "denied",
     "bad-reply",
     "other-application",
-    "kill-disabled",
+    "cannot-cancel",
 ]
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import asyncio
 import json
+import re
 import time
 from collections.abc import Awaitable
 from typing import Any
@@ -49,11 +50,6 @@ class _GatewayHandler(APIHandler):
             raise Problem("no-description")
         return RuntimeFolder(connection_file)
 
-    def driver(self, session: dict[str, Any]) -> Driver:
-        if not session["api_url"] or not session["app_id"]:
-            raise Problem("no-session")
-        return Driver(self._upstream, session["api_url"], session["app_id"])
-
 
 class DescriptionHandler(_GatewayHandler):
     @authenticated
@@ -65,6 +61,7 @@ class DescriptionHandler(_GatewayHandler):
         description = read_description(self.folder(kernel_id))
         if description["revision"] == self.get_query_argument("revision", None):
             return {}
+        del description["control_url"]
         for session in description["sessions"]:
             session["readable"] = bool(session.pop("api_url"))
         return {"description": description}
@@ -80,7 +77,10 @@ class ReadHandler(_GatewayHandler):
         await self.respond(self._read(kernel_id, session_id, paths))
 
     async def _read(self, kernel_id: str, session_id: str, paths: list[str]) -> dict[str, Any]:
-        driver = self.driver(read_session(self.folder(kernel_id), session_id))
+        session = read_session(self.folder(kernel_id), session_id)
+        if not session["api_url"] or not session["app_id"]:
+            raise Problem("no-session")
+        driver = Driver(self._upstream, session["api_url"], session["app_id"])
         bodies = await asyncio.gather(*map(driver.read, paths))
         return {"bodies": bodies, "driverClock": driver.clock_ms}
 
@@ -100,14 +100,26 @@ class CancelHandler(_GatewayHandler):
     @authorized(action="execute")  # type: ignore[untyped-decorator]
     async def post(self, kernel_id: str, session_id: str) -> None:
         body = self.get_json_body()
-        jobs = body.get("jobs") if isinstance(body, dict) else None
-        if not isinstance(jobs, list) or not all(type(job) is int for job in jobs):
-            raise bad_request('The body must be {"jobs": [...]}, with Spark\'s job ids.')
-        await self.respond(self._cancel(kernel_id, session_id, jobs))
+        tag, jobs = (body.get("tag"), body.get("jobs")) if isinstance(body, dict) else (None, None)
+        is_run_tag = isinstance(tag, str) and re.fullmatch(r"sparkwatch-[\w-]+", tag)
+        if (
+            not is_run_tag
+            or not isinstance(jobs, list)
+            or any(type(job) is not int for job in jobs)
+        ):
+            raise bad_request('The body must have a run\'s "tag", and a list of ids as "jobs".')
+        await self.respond(
+            self._cancel(kernel_id, {"session": session_id, "tag": tag, "jobs": jobs})
+        )
 
-    async def _cancel(self, kernel_id: str, session_id: str, jobs: list[int]) -> dict[str, Any]:
-        session = read_session(self.folder(kernel_id), session_id)
-        await self.driver(session).kill(jobs, session["client_id"])
+    async def _cancel(self, kernel_id: str, request: dict[str, Any]) -> dict[str, Any]:
+        url = read_description(self.folder(kernel_id))["control_url"]
+        try:
+            answer = await self._upstream.request(url or "", "/cancel", request)
+        except Problem as problem:
+            raise Problem("cannot-cancel", "the kernel does not answer") from problem
+        if answer.status != 204:
+            raise Problem("cannot-cancel", "the kernel refused")
         return {}
 
 

@@ -1,4 +1,4 @@
-"""HTTP towards Spark: bounded in time, size and number, with no redirect, proxy or cookie."""
+"""Outgoing HTTP: bounded in time, size and number, with no redirect, proxy or cookie."""
 
 from __future__ import annotations
 
@@ -6,6 +6,7 @@ import asyncio
 import time
 from dataclasses import dataclass
 from http.cookiejar import CookieJar, DefaultCookiePolicy
+from typing import Any
 
 import httpx
 
@@ -33,11 +34,11 @@ class Upstream:
         self._client: httpx.AsyncClient | None = None
         self._targets: dict[str, tuple[float, Target]] = {}
 
-    async def request(self, base_url: str, path: str, form: dict[str, str] | None = None) -> Answer:
-        """GET the path, or POST the form to it."""
+    async def request(self, base_url: str, path: str, body: dict[str, Any] | None = None) -> Answer:
+        """GET the path, or POST JSON to it."""
         target = await self._target(base_url)
         try:
-            return await asyncio.wait_for(self._try_each(target, path, form), TIME_LIMIT_S)
+            return await asyncio.wait_for(self._try_each(target, path, body), TIME_LIMIT_S)
         except (asyncio.TimeoutError, httpx.TimeoutException) as error:
             raise Problem("timeout", target.name) from error
         except (httpx.TransportError, httpx.DecodingError) as error:
@@ -51,35 +52,35 @@ class Upstream:
             self._targets[base_url] = (now + _ADDRESS_LIFE_S, checked)
         return self._targets[base_url][1]
 
-    async def _try_each(self, target: Target, path: str, form: dict[str, str] | None) -> Answer:
+    async def _try_each(self, target: Target, path: str, body: dict[str, Any] | None) -> Answer:
         reason = "nothing listens at"
         for address in target.addresses:
             try:
-                return await self._send(target, address, path, form)
+                return await self._send(target, address, path, body)
             except httpx.ConnectError as error:
                 if "SSL" in str(error):
                     reason = "TLS could not be verified or agreed with"
         raise Problem("unreachable", f"{reason} {target.name}")
 
     async def _send(
-        self, target: Target, address: str, path: str, form: dict[str, str] | None
+        self, target: Target, address: str, path: str, body: dict[str, Any] | None
     ) -> Answer:
         url = target.url.copy_with(
             host=address, raw_path=target.url.raw_path.rstrip(b"/") + path.encode("ascii")
         )
         async with self._http().stream(
-            "GET" if form is None else "POST",
+            "GET" if body is None else "POST",
             url,
-            data=form,
+            json=body,
             headers={"Host": target.name},
             extensions={"sni_hostname": target.url.host},
         ) as response:
-            body = bytearray()
+            content = bytearray()
             async for chunk in response.aiter_bytes():
-                body += chunk
-                if len(body) > SIZE_LIMIT:
+                content += chunk
+                if len(content) > SIZE_LIMIT:
                     raise Problem("bad-reply", f"the reply is over {SIZE_LIMIT // 10**6} MB")
-            return Answer(response.status_code, response.headers, bytes(body))
+            return Answer(response.status_code, response.headers, bytes(content))
 
     def _http(self) -> httpx.AsyncClient:
         if self._client is None:

@@ -90,11 +90,13 @@ function inputsOf(activity: KernelActivity, run: IRun): string {
       session.problem?.cause,
       session.settledRuns.has(run.id),
       application.droppedJobIds.size,
-      application.executors === undefined,
+      session.hasBeenRead,
       jobs.length,
       highest(jobs, job => application.revisionOf(job.jobId))
     ].join();
   });
-  const cancel = activity.cancelled.has(run.id) && (activity.cancelled.get(run.id)?.kind ?? true);
-  return [run.endedAt, activity.ending, cancel, ...parts].join();
+  const request = activity.cancelRequests.get(run.id);
+  const cancel = [activity.isCancelled(run), typeof request === 'object' && request.cause];
+  const queries = run.queries.map(query => query.isActive);
+  return [run.endedAt, activity.ending, cancel, queries, ...parts].join();
 }

@@ -27,7 +27,21 @@ export interface IJobProgress extends IProgress {
   stages: IStageProgress[];
 }
 
+/** A stream or a loop has thousands of jobs that have ended, and one that changes. */
+const remembered = new WeakMap<IJob, { revision: number; progress: IJobProgress }>();
+
 export function jobProgress(application: Application, job: IJob): IJobProgress {
+  const revision = application.revisionOf(job.jobId);
+  const known = remembered.get(job);
+  if (known?.revision === revision && job.status !== 'RUNNING') {
+    return known.progress;
+  }
+  const progress = countJob(application, job);
+  remembered.set(job, { revision, progress });
+  return progress;
+}
+
+function countJob(application: Application, job: IJob): IJobProgress {
   const known = job.stageIds.filter(stageId => application.attempts(stageId).length > 0);
   const stages = known.map(stageId => stageProgress(application, job, stageId));
   const progress = addUp(stages);

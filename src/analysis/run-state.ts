@@ -8,9 +8,8 @@ export interface IRunEnd {
   failure?: IFailure;
 }
 
-/** Between batches a query counts as alive for a few of its own intervals, and at least this. */
-const LEAST_BATCH_GAP_MS = 3000;
-const BATCH_GAPS = 2.5;
+/** A thread that outlives its cell may be between two jobs for this long. */
+const THREAD_PAUSE_MS = 1500;
 
 /** How a run ended, or undefined while its cell or any of its jobs is going. */
 export function runEnd(
@@ -30,7 +29,7 @@ export function runEnd(
     return undefined;
   }
   const cancellations = failures.filter(failure => failure.isCancellation);
-  if (activity.cancelled.has(run.id) && cancellations.length) {
+  if (activity.isCancelled(run) && cancellations.length) {
     return { state: 'cancelled' };
   }
   if (run.endedAt === undefined) {
@@ -39,11 +38,14 @@ export function runEnd(
   if (live.some(part => !part.session.settledRuns.has(run.id))) {
     return undefined;
   }
-  const failure = failures.findLast(each => !each.isCancellation);
-  if (!failure && live.some(part => isStreaming(part, now))) {
+  const isStreaming = run.queries.some(query => query.isActive) && !activity.ending;
+  if (isStreaming || live.some(part => isThreadPausing(run, part, now))) {
     return undefined;
   }
-  if (run.outcome === 'interrupted') {
+  const failure = failures.findLast(each => !each.isCancellation);
+  // With no job to show for it, a cancel has worked if it ended the cell or a query.
+  const hasWorked = run.outcome === 'error' || run.queries.length > 0;
+  if (run.outcome === 'interrupted' || (activity.isCancelled(run) && hasWorked && !failure)) {
     return { state: 'cancelled' };
   }
   if (failure) {
@@ -55,12 +57,12 @@ export function runEnd(
     ({ job }) => run.outcome === 'error' || (job === lastJob && job.streamingBatch === undefined)
   );
   const wasCutShort = parts.some(({ session, jobs }) => session.isOver && jobs.some(isRunning));
-  if (wasCancelled || wasCutShort) {
+  if (wasCancelled || (wasCutShort && run.outcome === 'ok')) {
     return { state: 'cancelled' };
   }
   if (run.outcome === 'error') {
     const cause = `The cell raised ${run.errorName ?? 'an error'}; no Spark job failed.`;
-    return { state: 'failed', failure: live.length || lastJob ? { cause } : undefined };
+    return { state: 'failed', failure: wasCutShort ? undefined : { cause } };
   }
   return { state: 'succeeded' };
 }
@@ -69,16 +71,8 @@ function isRunning(job: IJob): boolean {
   return job.status === 'RUNNING';
 }
 
-/** Spark's API does not say whether a query is active, so the rhythm of its batches has to. */
-function isStreaming({ session, jobs }: IRunPart, now: number): boolean {
-  const last = jobs.findLast(job => job.streamingBatch !== undefined);
-  if (!last || last.status === 'FAILED') {
-    return false;
-  }
-  const before = jobs.findLast(
-    job => job.jobGroup === last.jobGroup && job.streamingBatch !== last.streamingBatch
-  );
-  const gap = (last.submissionTime ?? 0) - (before?.completionTime ?? Infinity);
-  const quiet = now + session.clockOffset - (last.completionTime ?? 0);
-  return quiet < Math.max(LEAST_BATCH_GAP_MS, BATCH_GAPS * gap);
+function isThreadPausing(run: IRun, { session, jobs }: IRunPart, now: number): boolean {
+  const lastEnd = (jobs.at(-1)?.completionTime ?? 0) - session.clockOffset;
+  const outlivedCell = run.background && lastEnd > (run.endedAt ?? Infinity);
+  return outlivedCell && now - lastEnd < THREAD_PAUSE_MS;
 }

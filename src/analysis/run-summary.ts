@@ -39,7 +39,9 @@ export interface IRunSummary {
   timeLeft?: ITimeLeft;
   stall?: IStall;
   failure?: IFailure;
+  /** Why the figures are out of date, or missing. */
   problem?: IProblem;
+  cancelProblem?: IProblem;
   findings: IFinding[];
   uiUrl?: string;
 }
@@ -56,17 +58,18 @@ export function summarizeRun(
 ): IRunSummary | undefined {
   const parts = activity.partsOf(run).map(part => summarizePart(activity, run, part));
   const last = parts.at(-1);
-  if (!last) {
+  if (!last || (run.endedAt !== undefined && parts.some(isUnread))) {
     return undefined;
   }
   const end = runEnd(activity, run, parts, now);
+  const request = activity.cancelRequests.get(run.id);
   const trouble = problemOfRun(activity, run, parts);
   const progress = addUp(parts.map(part => overallProgress(part.jobProgress)));
   const summary: IRunSummary = {
     run,
     state: end?.state ?? 'running',
     isActive: !end,
-    isCancelling: !end && activity.cancelled.has(run.id) && !activity.cancelled.get(run.id),
+    isCancelling: !end && activity.isCancelled(run),
     elapsedMs: (end ? endTime(run, parts, now) : now) - run.startedAt,
     parts,
     jobIds: parts.flatMap(part =>
@@ -75,6 +78,7 @@ export function summarizeRun(
     progress: end ? closed(progress, end.state === 'succeeded' && !trouble) : progress,
     failure: trouble && !end?.failure?.details ? undefined : end?.failure,
     problem: trouble,
+    cancelProblem: end || request === 'sent' ? undefined : request,
     findings: parts.flatMap(part => findingsOf(part, now, thresholds)).sort(byCost),
     uiUrl: last.session.isOver ? undefined : last.session.facts.uiUrl
   };
@@ -82,6 +86,10 @@ export function summarizeRun(
     Object.assign(summary, whileActive(summary, last, now));
   }
   return hasWorkToShow(summary) ? summary : undefined;
+}
+
+function isUnread({ session }: IRunPart): boolean {
+  return !session.hasBeenRead && !session.isOver && !session.problem;
 }
 
 function summarizePart(activity: KernelActivity, run: IRun, part: IRunPart): IPartSummary {
@@ -139,10 +147,7 @@ function problemOfRun(
     return problem('kernel-gone');
   }
   const unfinished = parts.filter(part => !part.session.settledRuns.has(run.id) || isRunning(part));
-  return (
-    unfinished.find(part => part.session.problem)?.session.problem ??
-    (unfinished.length ? activity.cancelled.get(run.id) : undefined)
-  );
+  return unfinished.find(part => part.session.problem)?.session.problem;
 }
 
 function endTime(run: IRun, parts: readonly IRunPart[], now: number): number {
@@ -162,7 +167,7 @@ function closed(progress: IProgress, hasSucceeded: boolean): IProgress {
 }
 
 function hasWorkToShow(summary: IRunSummary): boolean {
-  if (summary.jobIds.length > 0) {
+  if (summary.jobIds.length > 0 || summary.run.queries.some(query => query.isActive)) {
     return true;
   }
   if (summary.isActive) {

@@ -1,3 +1,4 @@
+import { isEarlierRun, runTagOf } from '../model/attribution';
 import type { IRunPart } from '../model/kernel-activity';
 import type { IRun } from '../model/run';
 import { highest } from './statistics';
@@ -6,6 +7,8 @@ import { highest } from './statistics';
 export interface IStall {
   kind: 'starting' | 'connecting' | 'no-executors' | 'cores-held' | 'driver-only';
   message: string;
+  /** Where the cell's previous run holds the cores: its tag, since it has no monitor any more. */
+  earlierRunTag?: string;
 }
 
 /** Spark pauses for less than this between the jobs of one query, and between stages. */
@@ -21,7 +24,7 @@ export function findStall(run: IRun, part: IRunPart, now: number): IStall | unde
   if (session.problem || session.facts.state !== 'running') {
     return undefined;
   }
-  if (!application.executors) {
+  if (!session.hasBeenRead) {
     return { kind: 'connecting', message: "Waiting for Spark's first answer" };
   }
   const driverNow = now + session.clockOffset;
@@ -53,6 +56,12 @@ export function findStall(run: IRun, part: IRunPart, now: number): IStall | unde
   const [rivalJob] = rival ? application.jobsOfStage(rival.record.stageId) : [];
   if (rivalJob === undefined && application.otherClientsStages === 0) {
     return undefined;
+  }
+  const job = application.jobs.get(rivalJob ?? -1);
+  const tag = job && runTagOf(job);
+  if (tag && isEarlierRun(tag, run)) {
+    const message = `The cores are held by this cell's previous run (job ${job.jobId})`;
+    return { kind: 'cores-held', message, earlierRunTag: tag };
   }
   const which = rivalJob === undefined ? 'of another client' : `(job ${rivalJob})`;
   return { kind: 'cores-held', message: `The cores are held by another job ${which}` };

@@ -5,6 +5,15 @@ import type { IRun } from './run';
 /** Spark Connect puts its own prefix before a client's tag. */
 const RUN_TAG = /^(?:SparkConnect_SessionTag_.*_Tag_)?(sparkwatch-[\w-]+)$/;
 
+export function runTagOf(job: IJob): string | undefined {
+  return job.jobTags.map(tag => RUN_TAG.exec(tag)?.[1]).find(tag => tag !== undefined);
+}
+
+/** Whether a tag is that of an earlier run of the same cell. */
+export function isEarlierRun(tag: string, run: IRun): boolean {
+  return tag !== run.tag && tag.startsWith(run.tag.slice(0, -run.id.length));
+}
+
 interface ISubject {
   readonly application: Application;
   readonly facts: { id: string; kind: string };
@@ -13,8 +22,8 @@ interface ISubject {
 
 /**
  * Which run each job belongs to. A job's tag decides. Without one (Spark before 3.5, or a thread
- * whose tags were cleared) it goes to the run during which it was submitted, and later batches of
- * a streaming query follow the first.
+ * whose tags were cleared) it goes to the run during which it was submitted, or, if it is a batch,
+ * to the run that started its streaming query.
  */
 export class Attribution {
   constructor(private readonly _subject: ISubject) {}
@@ -34,13 +43,13 @@ export class Attribution {
       return;
     }
     for (const job of [...application.jobs.values()].slice(this._indexed)) {
-      const tag = job.jobTags.map(each => RUN_TAG.exec(each)).find(match => match !== null);
+      const tag = runTagOf(job);
       const viaConnect = job.jobTags.some(each => each.startsWith('SparkConnect_'));
       if (viaConnect !== (facts.kind === 'connect')) {
         continue; // A Connect server inside the kernel is seen as two sessions.
       }
-      if (tag?.[1]) {
-        append(this._tagged, tag[1], job.jobId);
+      if (tag) {
+        append(this._tagged, tag, job.jobId);
       } else {
         this._untagged.push(job);
         this._placedAmong = undefined;
@@ -58,18 +67,12 @@ export class Attribution {
     this._timed.clear();
     const { facts, clockOffset } = this._subject;
     const users = runs.filter(run => run.uses.some(use => use.sessionId === facts.id));
-    const runOfQuery = new Map<string | undefined, IRun | undefined>();
-    for (const job of this._untagged.sort((a, b) => a.jobId - b.jobId)) {
+    for (const job of this._untagged) {
       const time = (job.submissionTime ?? NaN) - clockOffset;
-      let run = users.findLast(each => each.startedAt <= time && time <= (each.endedAt ?? time));
-      if (job.streamingBatch !== undefined) {
-        if (!runOfQuery.has(job.jobGroup)) {
-          // The cell that starts a query has usually ended by its first batch.
-          const starter = users.findLast(each => each.background && each.startedAt <= time);
-          runOfQuery.set(job.jobGroup, starter ?? run);
-        }
-        run = runOfQuery.get(job.jobGroup);
-      }
+      const run =
+        job.streamingBatch === undefined
+          ? users.findLast(each => each.startedAt <= time && time <= (each.endedAt ?? time))
+          : users.find(each => each.queries.some(query => query.runId === job.jobGroup));
       if (run) {
         append(this._timed, run.id, job.jobId);
       }

@@ -20,8 +20,8 @@ export class KernelActivity {
   /** Each cell's latest run, if that used Spark; oldest first. Replaced whole on a change. */
   runs: readonly IRun[] = [];
 
-  /** The runs that the user has cancelled, with the reason where that cannot be done. */
-  readonly cancelled = new Map<string, IProblem | undefined>();
+  /** By run id, this page's requests to cancel: on their way, or with the reason they failed. */
+  readonly cancelRequests = new Map<string, IProblem | 'sent'>();
 
   /** How the process ended, once it has. */
   ending: 'stopped' | 'died' | undefined;
@@ -31,6 +31,10 @@ export class KernelActivity {
     const sessions = [...this.sessions.values()].filter(each => each.facts.state !== 'failed');
     const alive = sessions.filter(each => each.facts.state !== 'stopped');
     return alive.findLast(each => each.facts.kind === 'connect') ?? alive.at(-1) ?? sessions.at(-1);
+  }
+
+  isCancelled(run: IRun): boolean {
+    return run.isCancelled || this.cancelRequests.get(run.id) === 'sent';
   }
 
   partsOf(run: IRun): IRunPart[] {

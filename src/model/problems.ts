@@ -91,17 +91,17 @@ const WORDS = {
   denied: [
     'access denied',
     "Spark's UI refuses access%s.",
-    'Check spark.ui.filters and the view and modify ACLs.'
+    'Check spark.ui.filters and spark.ui.view.acls.'
   ],
   'bad-reply': [
     'unreadable reply',
     "Spark's UI gave an unreadable reply%s.",
     `Check for a proxy or a login page in front of it. ${RETRYING}`
   ],
-  'kill-disabled': [
+  'cannot-cancel': [
     'cannot cancel',
-    'Spark does not allow cancelling here (spark.ui.killEnabled is false).',
-    'Interrupt the kernel and call sc.cancelAllJobs(), or switch that setting on.'
+    'The run could not be cancelled%s.',
+    'Try again, or interrupt the kernel and call sc.cancelAllJobs().'
   ]
 } as const;
 

@@ -10,8 +10,12 @@ export interface IRun {
   outcome?: 'ok' | 'error' | 'interrupted';
   /** The class of the exception that ended the cell. */
   errorName?: string;
-  /** A thread or a streaming query may go on starting jobs after the cell has ended. */
+  /** A thread has used Spark for it, and may go on after the cell has ended. */
   background: boolean;
+  /** The streaming queries that it started. A run id is the job group of the query's batches. */
+  queries: readonly { runId: string; isActive: boolean }[];
+  /** The kernel has taken the user's request to cancel it. */
+  isCancelled: boolean;
   /** More than one where the cell stops a session and starts another. */
   uses: readonly IUse[];
 }

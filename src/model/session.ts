@@ -36,6 +36,9 @@ export class Session {
   /** Set while reading fails. The application then holds the last data that was read. */
   readProblem: IProblem | undefined;
 
+  /** Until then, nothing is known of how the runs in it went. */
+  hasBeenRead = false;
+
   /** The driver's clock less the kernel's. */
   clockOffset = 0;
 

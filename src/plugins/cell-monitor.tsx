@@ -79,8 +79,8 @@ class RunHost extends ReactWidget {
         onToggle={() => {
           monitor.toggleDetails(summary);
         }}
-        onCancel={() => {
-          monitor.cancel(summary);
+        onCancel={tag => {
+          monitor.cancel(summary, tag);
         }}
       />
     ) : (

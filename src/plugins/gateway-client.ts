@@ -40,8 +40,8 @@ export class GatewayClient implements IGateway {
     return (await this._request<{ record: IFinalRecord }>(`/sessions/${sessionId}/final`)).record;
   }
 
-  async cancel(sessionId: string, jobs: readonly number[]): Promise<void> {
-    const body = JSON.stringify({ jobs });
+  async cancel(sessionId: string, tag: string, jobs: readonly number[]): Promise<void> {
+    const body = JSON.stringify({ tag, jobs });
     await this._request(`/sessions/${sessionId}/cancel`, { method: 'POST', body });
   }
 

@@ -56,8 +56,9 @@ export class NotebookMonitor {
     this.runChanged.emit({ cellId, before: summary, after: summary });
   }
 
-  cancel(summary: IRunSummary): void {
-    this._link?.watcher.cancel(summary.run.id);
+  /** Cancel a run or, given its tag, an earlier run of the same cell. */
+  cancel(summary: IRunSummary, tag?: string): void {
+    void this._link?.watcher.cancel(summary.run, tag);
   }
 
   /** Clear a cell's run, if it has ended, along with its outputs. */

@@ -14,7 +14,7 @@ export const noticesPlugin: JupyterFrontEndPlugin<void> = {
   requires: [IMonitors, INotebookTracker],
   activate: (app, monitors: IMonitors, tracker: INotebookTracker) => {
     const { settings } = monitors;
-    // A streaming run can end and resume, and a notebook can have several views.
+    // A thread's run can end and resume, and a notebook can have several views.
     const told = new Set<string>();
     forEachNotebook(tracker, panel => {
       const monitor = monitors.monitorOf(panel);

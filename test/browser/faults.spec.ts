@@ -6,12 +6,17 @@ import { Notebook } from '../support/notebook';
 import { freePort } from '../support/processes';
 import { expect, expectState, expectTasks, test } from './fixtures';
 
-test("with Spark's UI off, the monitor and the status bar say so", async ({ newKernel, open }) => {
+test("with Spark's UI off, the monitor and the status bar say so, and Cancel still works", async ({
+  newKernel,
+  open,
+  gate
+}) => {
   const kernel = await newKernel();
   await kernel.startSpark('ui_enabled=False');
   const notebook = await open(kernel, [
     'print(sc.range(5).sum())',
-    'print(spark.version[0].isdigit())'
+    'print(spark.version[0].isdigit())',
+    `held(${gate().name})`
   ]);
   await notebook.command('notebook:run-all-cells');
   expect(await notebook.outputs(0)).toEqual(['10\n']);
@@ -19,7 +24,11 @@ test("with Spark's UI off, the monitor and the status bar say so", async ({ newK
   await expectState(notebook.monitor(0), 'succeeded');
   await expect(notebook.monitor(0)).toContainText('Set spark.ui.enabled to true');
   await expect(notebook.status).toContainText('UI is off');
-  await expect(notebook.monitors).toHaveCount(1);
+  await expect(notebook.monitor(1)).toHaveCount(0);
+
+  await notebook.monitor(2).getByRole('button', { name: 'Cancel' }).click();
+  await expectState(notebook.monitor(2), 'cancelled');
+  expect(await notebook.outputs(2)).toEqual(['Py4JJavaError']);
 });
 
 test('a killed driver is named, and later cells run untouched', async ({
@@ -33,7 +42,8 @@ test('a killed driver is named, and later cells run untouched', async ({
   const notebook = await open(kernel, [
     'quick(2)',
     `held(${gate().name}, 4, free=1)`,
-    'print("alive")'
+    'print("alive")',
+    'spark.stop()'
   ]);
   await notebook.run(0);
   await notebook.run(1);
@@ -48,22 +58,28 @@ test('a killed driver is named, and later cells run untouched', async ({
   await notebook.outputs(1);
   await notebook.run(2);
   expect(await notebook.outputs(2)).toEqual(['alive\n']);
+  await notebook.run(3);
+  await expect(notebook.status).toHaveText('Spark · stopped');
+  await expectState(notebook.monitor(1), 'failed');
+  await expect(notebook.monitor(1)).toContainText('The Spark driver is gone');
 });
 
-test('where Spark forbids cancelling the monitor says so, and a killed kernel ends the run', async ({
+test('a cancel that does not get through is named, and a killed kernel ends the run', async ({
   newKernel,
   open,
   gate
 }) => {
   const kernel = await newKernel();
-  await kernel.startSpark('ui_killEnabled=False');
+  await kernel.startSpark();
   const pid = Number(await kernel.execute('print(os.getpid())'));
   const notebook = await open(kernel, [`held(${gate().name}, 4, free=1)`]);
   const monitor = notebook.monitor(0);
   await notebook.run(0);
   await expectTasks(monitor, 1, 4);
+  await notebook.page.route('**/cancel*', route => route.abort());
   await monitor.getByRole('button', { name: 'Cancel' }).click();
-  await expect(monitor).toContainText('spark.ui.killEnabled is false');
+  await expect(monitor).toContainText('The run could not be cancelled (Jupyter unreachable).');
+  await expect(monitor).not.toContainText('Out of date');
   await expect(monitor.locator('.jp-Sparkwatch-state')).toHaveText('running');
   await expectState(monitor, 'running');
 

@@ -1,4 +1,4 @@
-import { expect, expectState, expectSuccess, expectTasks, SETTINGS, test } from './fixtures';
+import { expect, expectState, expectTasks, SETTINGS, test } from './fixtures';
 
 test('time skew shows while the slow task runs, with what it has cost @core', async ({
   spark,
@@ -129,73 +129,6 @@ test('the time left shows once tasks have finished, and not before', async ({
   await expect(monitor).toContainText(/about .* left/);
   await notebook.command('sparkwatch:cancel-run');
   await expectState(monitor, 'cancelled');
-});
-
-test("it says when the driver works alone or the cores are held, and Cancel spares others' jobs @core", async ({
-  spark,
-  open,
-  gate,
-  page
-}) => {
-  const jobs = await spark.ui.fromNowOn();
-  const [driver, other, own] = [gate(), gate(), gate()];
-  const notebook = await open(spark.kernel, [
-    `import threading\nquick(1); wait_at(${driver.name})\nthreading.Thread(target=held, args=(${other.name}, 2)).start()`,
-    `held(${own.name}, 3)`
-  ]);
-  await notebook.run(0);
-  await expect(notebook.monitor(0)).toContainText('Only the driver is working');
-  driver.open();
-  await expect(notebook.monitor(0)).toContainText('2/2 cores busy');
-
-  await notebook.run(1);
-  const monitor = notebook.monitor(1);
-  await expect(monitor).toContainText(
-    `The cores are held by another job (job ${(await jobs())[1].jobId})`
-  );
-  await expectState(monitor, 'waiting');
-
-  const request = new Promise<() => Promise<void>>(resolve => {
-    void page.route('**/cancel*', route => resolve(() => route.continue()));
-  });
-  await monitor.getByRole('button', { name: 'Cancel' }).click();
-  const letThrough = await request;
-  await expect(monitor).toContainText('cancelling');
-  await letThrough();
-  await expectState(monitor, 'cancelled');
-  expect((await jobs()).map(job => job.status)).toEqual(['SUCCEEDED', 'RUNNING', 'FAILED']);
-
-  other.open();
-  await expectSuccess(notebook.monitor(0), async () => (await jobs()).slice(0, 2));
-  await notebook.load();
-  await expectState(monitor, 'cancelled');
-});
-
-test('Cancel between two jobs stops the next, and an interrupted cell can still be cancelled', async ({
-  spark,
-  open,
-  gate
-}) => {
-  const [driver, tasks] = [gate(), gate()];
-  const notebook = await open(spark.kernel, [
-    `quick(1); wait_at(${driver.name}); held(${tasks.name})`,
-    `held(${tasks.name})`
-  ]);
-  await notebook.run(0);
-  await expect(notebook.monitor(0)).toContainText('Only the driver is working');
-  await notebook.monitor(0).getByRole('button', { name: 'Cancel' }).click();
-  await expect(notebook.monitor(0)).toContainText('cancelling');
-  driver.open();
-  await expectState(notebook.monitor(0), 'cancelled');
-  await notebook.outputs(0);
-
-  await notebook.run(1);
-  await expect(notebook.monitor(1)).toContainText('2/2 cores busy');
-  await notebook.command('notebook:interrupt-kernel');
-  await expect(notebook.monitor(1)).toContainText('The cell was interrupted; its jobs go on');
-  await notebook.monitor(1).getByRole('button', { name: 'Cancel' }).click();
-  await expectState(notebook.monitor(1), 'cancelled');
-  expect((await spark.ui.jobs()).at(-1)?.status).toBe('FAILED');
 });
 
 test('a failed run shows its root cause in one line, and the rest on a click @core', async ({

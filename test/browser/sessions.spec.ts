@@ -34,13 +34,13 @@ test('spark.stop() loses nothing, and a new session starts afresh @core', async 
   const kernel = await newKernel();
   await kernel.startSpark();
   const notebook = await open(kernel, [
-    'quick(2); quick(3); spark.stop()',
+    'lopsided(); quick(3); spark.stop()',
     'spark = start("local[1]"); quick(4)',
     'quick(1); spark.stop(); spark = start("local[3]"); quick(6)'
   ]);
   await notebook.run(0);
   await expectState(notebook.monitor(0), 'succeeded');
-  await expectTasks(notebook.monitor(0), 5, 5);
+  await expectTasks(notebook.monitor(0), 13, 13);
   await expect(notebook.status).toHaveText('Spark · stopped');
   await expect(notebook.monitor(0).getByRole('link')).toHaveCount(0);
 
@@ -52,8 +52,9 @@ test('spark.stop() loses nothing, and a new session starts afresh @core', async 
   await expectState(notebook.monitor(2), 'succeeded');
   await expect(notebook.status).toContainText('3 cores');
   await notebook.load();
+  await expect(notebook.monitor(0).locator('[data-finding="data-skew"]')).toContainText('24 MB');
   for (const [index, jobs, tasks] of [
-    [0, '0 1', 5],
+    [0, '0 1', 13],
     [1, '0', 4],
     [2, '1 0', 7]
   ] as const) {

@@ -47,11 +47,11 @@ def run_of(kernel, cell_id):
 
 
 def test_it_loads_by_itself_and_leaves_no_trace(start_kernel):
-    probe = "import sys; print(sorted(globals()), __doc__, 'pyspark' in sys.modules, 'py4j' in sys.modules)"
+    probe = "import sys; print(sorted(globals()), __doc__, {'pyspark', 'py4j'} & {*sys.modules})"
     kernel, without = start_kernel(), start_kernel(SPARKWATCH_DISABLE="1")
     printed = kernel.run(probe).printed
     assert printed == without.run(probe).printed
-    assert printed.endswith("False False\n")
+    assert printed.endswith("set()\n")
     assert "Automatically created module" in printed
     assert kernel.description["format"] == 1
     assert not without.folder.path.exists()
@@ -95,6 +95,61 @@ def test_a_job_is_tagged_with_its_cell_and_execution(spark):
     [use] = run["uses"]
     assert jobs == list(range(use["first_job"], use["end_job"]))
     assert len(jobs) == 2
+
+
+def tags_since(kernel, count):
+    """The cell of each job after the first `count`."""
+    return [job["jobTags"][0].split("-")[1] for job in jobs_of(kernel)[count:]]
+
+
+def test_work_given_to_a_pool_stays_with_the_cell_that_gave_it(spark):
+    count = len(jobs_of(spark))
+    spark.run("from concurrent.futures import ThreadPoolExecutor\npool = ThreadPoolExecutor(1)")
+    spark.run("early = pool.submit(lambda: (wait_at('pool'), quick()))", "early")
+    spark.run("open(f'{GATES}/pool', 'w').close(); pool.submit(quick).result()", "late")
+    assert tags_since(spark, count) == ["early", "late"]
+
+
+def test_a_thread_pool_of_an_earlier_cell_works_for_the_running_one(spark):
+    count = len(jobs_of(spark))
+    spark.run(
+        "from multiprocessing.pool import ThreadPool\npool = ThreadPool(1); pool.map(quick, [1])",
+        "maker",
+    )
+    spark.run("pool.map(quick, [1])", "user")
+    assert tags_since(spark, count) == ["maker", "user"]
+
+
+def test_inheritable_thread_target_does_not_bring_back_the_defining_cell(spark):
+    count = len(jobs_of(spark))
+    spark.run(
+        "import pyspark, threading\nwork = pyspark.inheritable_thread_target(quick)", "defines"
+    )
+    spark.run("thread = threading.Thread(target=work); thread.start(); thread.join()", "calls")
+    assert tags_since(spark, count) == ["calls"]
+
+
+def test_a_run_ends_even_if_its_error_cannot_be_shown(spark):
+    code = """quick()
+class Unprintable(Exception):
+    def __str__(self):
+        raise OSError
+get_ipython().run_cell("")
+raise Unprintable"""
+    spark.run(code, "unprintable")
+    assert run_of(spark, "unprintable")["outcome"] == "error"
+
+
+def test_only_who_can_read_the_description_can_cancel(spark):
+    url = spark.description["control_url"]
+    request = {"tag": "sparkwatch-none", "session": "", "jobs": []}
+    statuses = [
+        httpx.post(f"{base}/cancel", json=request, trust_env=False).status_code
+        for base in (url, url[:-1], url.rpartition("/")[0])
+    ]
+    assert url.startswith("http://127.0.0.1:")
+    assert statuses == [204, 403, 403]
+    assert spark.run("pass").printed == ""
 
 
 def test_loading_it_again_is_harmless(spark):

@@ -22,6 +22,7 @@ API = "/api/v1/applications/app-1"
 JSON = {"Content-Type": "application/json"}
 HTML = {"Content-Type": "text/html"}
 TEXT = {"Content-Type": "text/plain"}
+CANCEL = {"tag": "sparkwatch-cell-run", "jobs": [0]}
 
 CONFIG = """
 from jupyter_server.auth import Authorizer
@@ -108,9 +109,15 @@ def spark(jupyter):
     server.server_close()
 
 
-def describe(jupyter, format=1, **fields):
-    session = {"id": "abc", "app_id": "app-1", "client_id": None, "has_final_record": False}
-    content = {"format": format, "revision": "r1", "sessions": [{**session, **fields}], "runs": []}
+def describe(jupyter, format=1, control_url=None, **fields):
+    session = {"id": "abc", "app_id": "app-1", "has_final_record": False}
+    content = {
+        "format": format,
+        "revision": "r1",
+        "control_url": control_url,
+        "sessions": [{**session, **fields}],
+        "runs": [],
+    }
     jupyter.folder.write(jupyter.folder.description, json.dumps(content))
 
 
@@ -132,7 +139,7 @@ def test_every_route_refuses_a_request_without_credentials(jupyter, spark, route
     if token:
         headers["Authorization"] = f"token {token}"
     url = jupyter.base_url.join(f"/{path}?path=jobs")
-    response = httpx.request(method, url, headers=headers, json={"jobs": [0]}, trust_env=False)
+    response = httpx.request(method, url, headers=headers, json=CANCEL, trust_env=False)
     handles = method.lower() in vars(dict(ROUTES)[route])
     assert response.status_code in ((403,) if handles else (403, 405))
     assert spark.requests == []
@@ -143,7 +150,7 @@ def test_a_reader_may_read_but_not_cancel(jupyter, spark):
     reader = {"X-May": "read"}
     assert read(jupyter, "jobs", headers=reader).json()["bodies"] == [[]]
     assert read(jupyter, "jobs", headers={"X-May": "write"}).status_code == 403
-    response = jupyter.post(f"{jupyter.session}/cancel", json={"jobs": [0]}, headers=reader)
+    response = jupyter.post(f"{jupyter.session}/cancel", json=CANCEL, headers=reader)
     assert response.status_code == 403
 
 
@@ -234,27 +241,26 @@ def test_only_a_sound_private_description_gives_an_address(jupyter, spark, spoil
     assert spark.requests == []
 
 
-def test_on_a_shared_server_only_the_clients_own_jobs_are_killed(jupyter, spark):
-    describe(jupyter, api_url=spark.url, client_id="me")
-    spark.replies[f"{API}/jobs?status=running"] = as_json(
-        [
-            {
-                "jobId": job,
-                "jobTags": [f"SparkConnect_OperationTag_User_u_Session_{who}_Operation_o"],
-            }
-            for job, who in enumerate(["me", "you", "me"])
-        ]
-    )
-    # Spark before 3.5.10 has no token, and takes a GET.
-    spark.replies["/jobs/"] = (200, HTML, b'<a href="/jobs/job/kill/?id=0">(kill)</a>')
-    spark.replies["/jobs/job/kill/?id=0"] = (302, {"Location": "/jobs/"}, b"")
-    assert "problem" not in jupyter.post(f"{jupyter.session}/cancel", json={"jobs": [0, 1]}).json()
-    assert [path for _, path, *_ in spark.requests if "kill" in path] == ["/jobs/job/kill/?id=0"]
+def test_cancel_goes_to_the_companion_alone(jupyter, spark):
+    describe(jupyter, api_url=spark.url, control_url=f"{spark.url}/secret")
+    spark.replies["/secret/cancel"] = (204, {}, b"")
+    body = {**CANCEL, "url": "/elsewhere"}
+    assert "problem" not in jupyter.post(f"{jupyter.session}/cancel", json=body).json()
+    [(method, path, sent, _)] = spark.requests
+    assert (method, path) == ("POST", "/secret/cancel")
+    assert json.loads(sent) == {**CANCEL, "session": "abc"}
+    assert "secret" not in jupyter.get(f"/sparkwatch/kernels/{jupyter.kernel}").text
+
+    del spark.replies["/secret/cancel"]
+    problem = jupyter.post(f"{jupyter.session}/cancel", json=CANCEL).json()["problem"]
+    assert problem["kind"] == "cannot-cancel"
 
 
-@pytest.mark.parametrize("body", [{}, [], {"jobs": "0"}, {"jobs": ["0&x"]}, {"jobs": [True]}])
-def test_cancel_takes_job_ids_and_nothing_else(jupyter, spark, body):
-    assert jupyter.post(f"{jupyter.session}/cancel", json=body).status_code == 400
+@pytest.mark.parametrize(
+    "change", [{"jobs": "0"}, {"jobs": ["0"]}, {"jobs": [True]}, {"tag": "theirs"}, {"tag": None}]
+)
+def test_cancel_takes_a_runs_tag_and_job_ids_and_nothing_else(jupyter, spark, change):
+    assert jupyter.post(f"{jupyter.session}/cancel", json={**CANCEL, **change}).status_code == 400
     assert spark.requests == []
 
 

@@ -50,7 +50,7 @@ def held_frame(spark, gate, tasks=4, free=0):
     spark.range(0, tasks, 1, tasks).select(wait("id")).collect()
 
 
-def lopsided(gate):
+def lopsided(gate=None):
     """Of eight shuffle partitions, the first has 24 MB and waits once read; the rest have 1 MB."""
 
     def rows(_):
@@ -58,7 +58,7 @@ def lopsided(gate):
 
     def consume(index, partition):
         count = sum(1 for _ in partition)
-        if index == 0:
+        if gate and index == 0:
             wait_at(gate)
         return [count]
 

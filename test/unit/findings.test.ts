@@ -76,6 +76,14 @@ describe('findings in a running stage', () => {
     expect(found).toMatchObject([{ kind: 'data-skew', lostMs: 12_000, severity: 'warning' }]);
   });
 
+  it('finds both a large task and a slow one, when the stage waits for both', async () => {
+    const tasks = [task(0, 0, undefined, reading(50e6)), ...finished, task(4, 0)];
+    expect(await whileRunning(5, tasks, 15_000)).toMatchObject([
+      { kind: 'data-skew', taskId: 0, lostMs: 12_000 },
+      { kind: 'time-skew', taskId: 4, lostMs: 12_000 }
+    ]);
+  });
+
   it('is silent under the floor', async () => {
     expect(await whileRunning(4, [task(0, 0), ...finished], 9_900)).toEqual([]);
   });

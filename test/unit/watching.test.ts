@@ -57,6 +57,8 @@ function watch(session: Partial<ISessionEntry> = {}, driverAheadMs = 0) {
       outcome: to === undefined ? null : ('ok' as const),
       error_name: null,
       background: false,
+      queries: [],
+      cancelled: false,
       uses: [{ session_id: 's', first_job: null, end_job: null }],
       ...fields
     };
@@ -109,7 +111,7 @@ describe('watching a kernel', () => {
     spark.jobs = submitted
       .map(([ms, fields], id) => job(id, 'SUCCEEDED', { submissionTime: at(ms), ...fields }))
       .reverse();
-    run('a', 0, 100, { background: true });
+    run('a', 0, 100, { queries: [{ run_id: 'q', active: false }] });
     run('b', 200, 300);
     await pass(5000);
     expect([summaries.get('a')?.jobIds, summaries.get('b')?.jobIds]).toEqual([[0, 1, 3], [2]]);
@@ -176,6 +178,28 @@ describe('watching a kernel', () => {
       T0 + 3000
     );
     expect(points.filter(point => point.tasks !== 2 || point.slots !== 2)).toEqual([]);
+  });
+
+  it('shows no run that ended long ago as going, while a reloaded page reads Spark', async () => {
+    const { spark, kernel, summaries, run } = watch();
+    spark.jobs = [job(0, 'SUCCEEDED', ofA)];
+    kernel.isFrozen = true;
+    run('a', -90_000, -30_000);
+    await pass(1000);
+    expect(summaries.get('a')).toBeUndefined();
+  });
+
+  it("keeps a thread's run going between its jobs, however long they were", async () => {
+    const { spark, summaries, run } = watch();
+    spark.jobs = [job(0, 'RUNNING', ofA)];
+    run('a', 0, 10, { background: true });
+    await pass(60_000);
+    spark.jobs = [job(0, 'SUCCEEDED', { ...ofA, completionTime: at(60_000) })];
+    await pass(1200);
+    expect(summaries.get('a')?.state).toBe('running');
+    spark.jobs.unshift(job(1, 'SUCCEEDED', { ...ofA, completionTime: at(61_200) }));
+    await pass(4000);
+    expect(summaries.get('a')).toMatchObject({ state: 'succeeded', jobIds: [0, 1] });
   });
 
   it('leaves no timer behind', async () => {

@@ -69,7 +69,7 @@ export function spreadOf(
   return { attempt, tasks, medianBytes, medianMs, now };
 }
 
-/** How much sooner the stage would have ended, had the culprits taken the usual time. */
+/** How long the culprits went on after the stage would have ended with no skewed task at all. */
 export function timeLost(
   spread: IStageSpread,
   isCulprit: (task: IMeasuredTask) => boolean
@@ -79,12 +79,12 @@ export function timeLost(
   if (isQueueLeft && !attempt.hasEnded) {
     return 0;
   }
-  const end = highest(tasks, task => task.launchTime + task.ms);
+  const end = highest(tasks.filter(isCulprit), task => task.launchTime + task.ms);
   const endWithout = highest(
     tasks,
-    task => task.launchTime + (isCulprit(task) ? Math.min(medianMs, task.ms) : task.ms)
+    task => task.launchTime + (task.isLarge || task.isSlow ? Math.min(medianMs, task.ms) : task.ms)
   );
-  return end - endWithout;
+  return Math.max(end - endWithout, 0);
 }
 
 /** "Stage 6 is waiting for one task", and its like. */

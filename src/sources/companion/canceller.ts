@@ -1,38 +1,51 @@
+import { runTagOf } from '../../model/attribution';
 import type { KernelActivity } from '../../model/kernel-activity';
-import { problemOf } from '../../model/problems';
-import type { Session } from '../../model/session';
+import { problem, problemOf } from '../../model/problems';
+import type { IRun } from '../../model/run';
 import type { IGateway } from './gateway';
 
-const ASK_AGAIN_MS = 3000;
+/** The kernel goes on cancelling for a few seconds after each request. */
+const ASK_AGAIN_MS = 2000;
 
-/** Kills the jobs of cancelled runs, also those that start later: a query is often many jobs. */
+/** Asks the kernel to cancel runs, and again for as long as they have jobs running. */
 export class Canceller {
-  constructor(
-    private readonly _gateway: IGateway,
-    private readonly _activity: KernelActivity,
-    private readonly _session: Session
-  ) {}
+  constructor(private readonly _gateway: IGateway) {}
 
-  async cancelJobs(): Promise<void> {
-    const { runs, cancelled } = this._activity;
-    const now = this._gateway.now();
-    for (const run of runs.filter(each => cancelled.has(each.id) && !cancelled.get(each.id))) {
-      const jobIds = this._session
-        .jobsOf(run, runs)
-        .filter(job => job.status === 'RUNNING')
-        .map(job => job.jobId)
-        .filter(jobId => now - (this._askedAt.get(jobId) ?? -Infinity) > ASK_AGAIN_MS);
-      if (!jobIds.length) {
-        continue;
-      }
-      try {
-        await this._gateway.cancel(this._session.facts.id, jobIds);
-        jobIds.forEach(jobId => this._askedAt.set(jobId, now));
-      } catch (error) {
-        cancelled.set(run.id, problemOf(error));
+  /** `tag` is the run's own, or that of an earlier run of its cell. */
+  async cancel(activity: KernelActivity, run: IRun, tag = run.tag): Promise<void> {
+    const part = activity.partsOf(run).at(-1);
+    if (!part) {
+      return;
+    }
+    const isOwn = tag === run.tag;
+    const untagged = part.jobs.filter(job => isOwn && job.status === 'RUNNING' && !runTagOf(job));
+    const jobIds = untagged.map(job => job.jobId);
+    if (isOwn) {
+      activity.cancelRequests.set(run.id, 'sent');
+    }
+    this._askedAt = this._gateway.now();
+    try {
+      await this._gateway.cancel(part.use.sessionId, tag, jobIds);
+    } catch (error) {
+      const { kind, title } = problemOf(error);
+      const reason = kind === 'cannot-cancel' ? problemOf(error) : problem('cannot-cancel', title);
+      activity.cancelRequests.set(run.id, reason);
+    }
+  }
+
+  insist(activity: KernelActivity): void {
+    if (this._gateway.now() - this._askedAt < ASK_AGAIN_MS) {
+      return;
+    }
+    // Only the page that was asked does this: another may not be permitted to.
+    for (const run of activity.runs.filter(
+      each => activity.cancelRequests.get(each.id) === 'sent'
+    )) {
+      if (activity.partsOf(run).some(part => part.jobs.some(job => job.status === 'RUNNING'))) {
+        void this.cancel(activity, run);
       }
     }
   }
 
-  private readonly _askedAt = new Map<number, number>();
+  private _askedAt = -Infinity;
 }

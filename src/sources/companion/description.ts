@@ -37,6 +37,8 @@ export interface IRunEntry {
   outcome: NonNullable<IRun['outcome']> | null;
   error_name: string | null;
   background: boolean;
+  queries: { run_id: string; active: boolean }[];
+  cancelled: boolean;
   uses: { session_id: string; first_job: number | null; end_job: number | null }[];
 }
 
@@ -78,6 +80,8 @@ export function readRun(entry: IRunEntry): IRun {
     outcome: entry.outcome ?? undefined,
     errorName: entry.error_name ?? undefined,
     background: entry.background,
+    queries: entry.queries.map(query => ({ runId: query.run_id, isActive: query.active })),
+    isCancelled: entry.cancelled,
     uses: entry.uses.map(use => ({
       sessionId: use.session_id,
       firstJob: use.first_job ?? undefined,

@@ -14,7 +14,8 @@ export interface IGateway {
 
   finalRecord(sessionId: string): Promise<IFinalRecord>;
 
-  cancel(sessionId: string, jobIds: readonly number[]): Promise<void>;
+  /** Cancel the jobs with a run's tag, now and to come, and these jobs, which may lack it. */
+  cancel(sessionId: string, tag: string, jobIds: readonly number[]): Promise<void>;
 }
 
 export interface IReadReply {

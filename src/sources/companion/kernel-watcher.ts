@@ -1,6 +1,8 @@
 import { KernelActivity } from '../../model/kernel-activity';
 import { type IProblem, problemOf } from '../../model/problems';
+import type { IRun } from '../../model/run';
 import { Session } from '../../model/session';
+import { Canceller } from './canceller';
 import { type IDescription, readRun, readSession } from './description';
 import type { ILoop } from './gateway';
 import { backingOff } from './pace';
@@ -15,6 +17,7 @@ const AFTERWARDS_MS = 1000;
 /** Follows one kernel's description, and keeps a poller for each of its sessions. */
 export class KernelWatcher {
   constructor(private readonly _context: IWatchContext) {
+    this._canceller = new Canceller(_context.gateway);
     this._loop = _context.createLoop(() => this._poll());
   }
 
@@ -47,9 +50,13 @@ export class KernelWatcher {
     this._context.changed(retired);
   }
 
-  cancel(runId: string): void {
-    this.activity.cancelled.set(runId, undefined);
-    this._context.changed(this.activity);
+  /** Cancel a run or, given its tag, an earlier run of the same cell. */
+  async cancel(run: IRun, tag?: string): Promise<void> {
+    const { activity } = this;
+    const request = this._canceller.cancel(activity, run, tag);
+    this._context.changed(activity);
+    await request;
+    this._loop.wake();
     this.refresh();
   }
 
@@ -83,6 +90,7 @@ export class KernelWatcher {
   private async _poll(): Promise<number> {
     await this.describe();
     this._sessions.forEach(watcher => watcher.checkPatience());
+    this._canceller.insist(this.activity);
     this._context.changed(this.activity);
     const delay = this._nextDelay();
     this._isResting = delay > LONG_BUSY_MS;
@@ -97,7 +105,10 @@ export class KernelWatcher {
       // What needs a restart to mend is tried again only when a cell is run.
       return this.problem.kind === 'server-unreachable' ? backingOff(since, pace) : Infinity;
     }
-    if (this._isBusy || this._hasOpenRun() || sessions.includes('starting')) {
+    const hasWork = [...this.activity.sessions.values()].some(
+      session => !session.isOver && !session.problem && session.application.runningJobs.length > 0
+    );
+    if (this._isBusy || this._hasOpenRun() || hasWork || sessions.includes('starting')) {
       return Math.min(Math.max(BUSY_MS, since / 10), LONG_BUSY_MS);
     }
     if (since < AFTERWARDS_MS / 2) {
@@ -135,7 +146,9 @@ export class KernelWatcher {
   }
 
   private _hasOpenRun(): boolean {
-    return this.activity.runs.some(run => run.endedAt === undefined);
+    return this.activity.runs.some(
+      run => run.endedAt === undefined || run.queries.some(query => query.isActive)
+    );
   }
 
   private _disposeSessions(): void {
@@ -143,6 +156,7 @@ export class KernelWatcher {
     this._sessions.clear();
   }
 
+  private readonly _canceller: Canceller;
   private readonly _loop: ILoop;
   private readonly _sessions = new Map<string, SessionWatcher>();
   private _describing = Promise.resolve();

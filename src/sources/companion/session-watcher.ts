@@ -3,7 +3,6 @@ import { problem, problemOf } from '../../model/problems';
 import type { IRun } from '../../model/run';
 import type { Session } from '../../model/session';
 import { LiveSource } from '../spark-rest/live-source';
-import { Canceller } from './canceller';
 import type { IGateway, ILoop, LoopFactory } from './gateway';
 import { backingOff, type IPaceSettings, whileWorking } from './pace';
 import { SessionApi } from './session-api';
@@ -24,6 +23,7 @@ const FULL_READ_MS = 500;
 const REPORT_LAG_MS = 300;
 /** With a count, wait this long at most: some ids are taken and never reported. */
 const COUNTED_LAG_MS = 3000;
+const BETWEEN_BATCHES_MS = 2000;
 /** A driver's first answer takes seconds. Later than this, the figures are marked as stale. */
 const PATIENCE_MS = 10_000;
 
@@ -41,11 +41,10 @@ export class SessionWatcher {
       clientId: _session.facts.clientId,
       retainedJobs: () => _session.facts.retainedJobs
     });
-    this._canceller = new Canceller(gateway, _activity, _session);
     this._loop = _context.createLoop(() => this._poll());
   }
 
-  /** Say that the description or the cancelled runs have changed. */
+  /** Say that the description has changed. */
   wake(): void {
     this._readAt = -Infinity;
     this._loop.wake();
@@ -70,15 +69,15 @@ export class SessionWatcher {
     }
     this._askedAt = gateway.now();
     try {
-      const delay = await this._step();
-      session.readProblem = this._failingSince = undefined;
-      return delay;
+      return await this._step();
     } catch (error) {
       // A session that is being stopped fails like a dead one. The kernel knows which it is.
       await this._describe();
       const { state } = session.facts;
       session.isOver = state === 'stopped' && session.facts.kind === 'connect';
-      session.readProblem = state === 'running' ? problemOf(error) : undefined;
+      if (state === 'running') {
+        session.readProblem = problemOf(error);
+      }
       this._failingSince ??= gateway.now();
       return backingOff(gateway.now() - this._failingSince, this._context.pace());
     } finally {
@@ -94,6 +93,7 @@ export class SessionWatcher {
     if (hasStopped && (kind === 'classic' || !readable)) {
       if (hasFinalRecord) {
         this._source.finish(await this._context.gateway.finalRecord(id));
+        session.readProblem = undefined;
       }
       session.isOver = true;
       return Infinity;
@@ -102,7 +102,8 @@ export class SessionWatcher {
       return Infinity;
     }
     await this._read();
-    await this._canceller.cancelJobs();
+    session.hasBeenRead = true;
+    session.readProblem = this._failingSince = undefined;
     // A Connect server outlives its client, so it can still say how the last jobs ended.
     session.isOver = hasStopped && !this._hasWork();
     return this._nextDelay();
@@ -161,15 +162,17 @@ export class SessionWatcher {
       const { taskRate, answerMs } = this._source;
       return whileWorking({ taskRate, answerMs, quietMs, inView: this._context.inView() }, pace);
     }
-    // Executors that are still arriving, or a background job, should show without a long wait.
+    if (this._ownRuns().some(run => run.queries.some(query => query.isActive))) {
+      return Math.min(backingOff(quietMs, pace), BETWEEN_BATCHES_MS);
+    }
+    // Executors that are still arriving, or a thread's next job, should show without a long wait.
+    const threaded = this._ownRuns().filter(run => run.background);
     const lastSign = Math.max(
       application.workers.length ? -Infinity : this._changedAt,
-      ...this._ownRuns()
-        .filter(run => run.background)
-        .map(run => {
-          const job = this._session.jobsOf(run, this._activity.runs).at(-1);
-          return Math.max(run.endedAt ?? 0, (job?.submissionTime ?? 0) - this._session.clockOffset);
-        })
+      ...threaded.map(run => {
+        const job = this._session.jobsOf(run, this._activity.runs).at(-1);
+        return Math.max(run.endedAt ?? 0, (job?.completionTime ?? 0) - this._session.clockOffset);
+      })
     );
     return backingOff(now - lastSign, pace);
   }
@@ -189,7 +192,6 @@ export class SessionWatcher {
   }
 
   private readonly _source: LiveSource;
-  private readonly _canceller: Canceller;
   private readonly _loop: ILoop;
   private _readAt = -Infinity;
   /** How long the last two full reads took. */

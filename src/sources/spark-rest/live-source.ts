@@ -11,6 +11,8 @@ export interface IFinalRecord {
   jobs: unknown;
   stages: unknown;
   executors: unknown;
+  /** By stage and attempt, for the last few. */
+  [tasks: `tasks/${number}/${number}`]: unknown;
 }
 
 const EXECUTORS_MS = 2000;
@@ -77,6 +79,7 @@ export class LiveSource {
     this._application.executors = readList(record.executors, readExecutor);
     this._jobs.putList(record.jobs);
     this._stages.put(readList(record.stages, readStage));
+    this._tasks.finish(({ stageId, attemptId }) => record[`tasks/${stageId}/${attemptId}`] ?? null);
   }
 
   private async _fetchActive(): Promise<IStage[]> {

@@ -1,6 +1,8 @@
 import type { Application } from '../../model/application';
+import type { IStage } from '../../model/records';
 import type { StageAttempt } from '../../model/stage-attempt';
 import type { ISparkApi } from './api';
+import { readList, readTask } from './replies';
 import { TaskFollower } from './task-follower';
 
 /** Spark sorts all of a stage's tasks for each request, which a racing driver would feel. */
@@ -58,6 +60,20 @@ export class TaskReader {
         }
       })
     );
+  }
+
+  /** Take in the last that will be known of each stage's tasks. */
+  finish(tasksOf: (stage: IStage) => unknown): void {
+    for (const attempt of this._followers.keys()) {
+      // They ended at some time that nobody saw.
+      const unread = [...attempt.tasks].filter(task => task.status === 'RUNNING');
+      unread.forEach(task => attempt.tasks.put({ ...task, status: 'UNKNOWN' }));
+      const last = readList(tasksOf(attempt.record), readTask);
+      last.forEach(task => attempt.tasks.put(task));
+      attempt.hasEveryTask = last.length >= attempt.launched;
+      this._application.touchStage(attempt.record.stageId);
+    }
+    this._followers.clear();
   }
 
   private readonly _considered = new WeakSet<StageAttempt>();

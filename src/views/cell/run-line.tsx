@@ -13,7 +13,8 @@ export interface IRunProps {
   summary: IRunSummary;
   isUnfolded: boolean;
   onToggle: () => void;
-  onCancel: () => void;
+  /** With a tag, for the earlier run that has it. */
+  onCancel: (tag?: string) => void;
 }
 
 const CARET = (
@@ -63,6 +64,15 @@ export function RunLine({ summary, isUnfolded, onToggle, onCancel }: IRunProps):
       <span className="jp-Sparkwatch-remark" data-stall={summary.stall?.kind} title={remark}>
         {remark}
       </span>
+      {summary.stall?.earlierRunTag && (
+        <button
+          type="button"
+          className="jp-Sparkwatch-action"
+          onClick={() => onCancel(summary.stall?.earlierRunTag)}
+        >
+          Stop previous run
+        </button>
+      )}
       {isActive && (
         <button
           type="button"
@@ -81,7 +91,7 @@ export function RunLine({ summary, isUnfolded, onToggle, onCancel }: IRunProps):
 
 function remarkOn(summary: IRunSummary): string {
   const { isActive, stall, timeLeft, run, parts, jobIds } = summary;
-  if (summary.problem && summary.problem.kind !== 'kill-disabled') {
+  if (summary.problem) {
     return jobIds.length ? 'Out of date' : '';
   }
   if (stall) {
@@ -90,9 +100,9 @@ function remarkOn(summary: IRunSummary): string {
       ? 'Only the driver is working: interrupt the kernel to stop it'
       : stall.message;
   }
-  const batch = parts.at(-1)?.jobs.at(-1)?.streamingBatch;
-  if (isActive && batch !== undefined) {
-    return `Streaming, batch ${batch}`;
+  if (isActive && run.queries.some(query => query.isActive)) {
+    const batch = parts.at(-1)?.jobs.at(-1)?.streamingBatch;
+    return batch === undefined ? 'Streaming' : `Streaming, batch ${batch}`;
   }
   if (isActive && run.outcome === 'interrupted') {
     return 'The cell was interrupted; its jobs go on';

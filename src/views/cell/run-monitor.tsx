@@ -37,6 +37,7 @@ export function RunMonitor(props: IRunProps): React.JSX.Element {
         </div>
       )}
       {problem && <ProblemNote problem={problem} />}
+      {summary.cancelProblem && <ProblemNote problem={summary.cancelProblem} />}
       {failure && <FailureNote failure={failure} />}
       {shown.map((finding, position) => (
         <FindingNote key={position} finding={finding} />
