@@ -32,7 +32,7 @@ settings = {
     "spark.extraListeners": "managed_spark_cell_monitoring.listener.JupyterManagedSparkCellMonitoringListener",
     "spark.driver.extraClassPath": peer.get_jar_path("4"),
 }`,
-    count: '.tdjobitemprogress .data',
+    count: '.active-job-count',
     bundle: /managed_spark_cell_monitoring\/static\/widget\.js$/
   },
   {

@@ -1,6 +1,6 @@
 import { CONTENDERS, NONE, PEERS, SPARKWATCH } from './contenders';
 
-/** What is measured, what Sparkwatch's median is divided by, and the most that it may be. */
+/** What is measured, what Sparkwatch's figures are divided by, and the most that it may be. */
 const ROWS = {
   lag: { title: "Lag from a task's end to the page (ms)", against: 'best peer', most: 1 },
   job: { title: '10,000 empty tasks (ms)', against: 'no monitor', most: 1.05 },
@@ -38,10 +38,15 @@ export class Report {
   private _verdict(measure: Measure): string[] {
     const { against, most } = ROWS[measure];
     const rivals = against === 'best peer' ? PEERS : [NONE];
-    const medians = rivals.map(({ name }) => median(this._of(measure, name)));
-    const divisor = against ? Math.min(...medians.filter(Number.isFinite)) : 1;
-    const values = this._of(measure, SPARKWATCH.name).map(value => value / divisor);
-    if (!Number.isFinite(divisor) || !values.length) {
+    const [rival] = rivals
+      .map(({ name }) => this._of(measure, name))
+      .filter(samples => samples.length > 0)
+      .sort((a, b) => median(a) - median(b));
+    // A JVM gets faster with each repeat, so a sample is set against the same one of the rival's.
+    const values = this._of(measure, SPARKWATCH.name).map(
+      (value, index) => value / (against ? (rival?.[index] ?? NaN) : 1)
+    );
+    if (Number.isNaN(median(values))) {
       return ['', ''];
     }
     const verdict = `≤ ${short(most)}: ${median(values) <= most ? 'met' : 'missed'}`;

@@ -148,7 +148,7 @@ test('a thread that outlives its cell keeps its jobs there', async ({ spark, ope
   await expectSuccess(notebook.monitor(1), async () => (await jobs()).slice(0, 1));
 });
 
-test("the user's job group, description and tags stay theirs, and markup stays text @core", async ({
+test("the user's job group, description and tags stay theirs, and markup stays text", async ({
   spark,
   open,
   page

@@ -88,7 +88,7 @@ export function follow(spark: ListedSpark, scope: { clientId?: string; retained?
   });
   const poll = async (thorough = false) => {
     do {
-      await source.readAll({ atRest: false, thorough });
+      await source.read(thorough ? 'thorough' : 'news');
     } while (source.isBehind);
     return application;
   };

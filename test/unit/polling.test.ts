@@ -87,6 +87,20 @@ describe('reading tasks', () => {
     expect([attempt.running, attempt.donePartitions]).toEqual([2, 1]);
   });
 
+  it('sees a task end with one request, before Spark has written its counters', async () => {
+    const spark = new ListedSpark();
+    const { application, source, poll } = follow(spark);
+    spark.tasks['0/0'] = [task(0, 0), task(1, 0)];
+    spark.jobs = [job(0, 'RUNNING', { stageIds: [0] })];
+    spark.stages = [activeStage(0, 8, spark.tasks['0/0'])];
+    await poll();
+    spark.tasks['0/0'] = [task(0, 0), task(1, 0, 50), task(2, 50)];
+    spark.asked = [];
+    await source.read('work');
+    const [attempt] = application.attempts(0);
+    expect([attempt.donePartitions, attempt.running, spark.asked.length]).toEqual([1, 2, 1]);
+  });
+
   it('counts the last tasks of a racing stage, which Spark leaves out of its counters', async () => {
     const spark = new ListedSpark();
     const tasks = (spark.tasks['0/0'] = Array.from({ length: 1000 }, (_, id) => task(id, 0, 5)));

@@ -11,6 +11,8 @@ import { type IWatchContext, SessionWatcher } from './session-watcher';
 /** How soon a cell that starts using Spark is noticed. A longer cell is checked less often. */
 const BUSY_MS = 200;
 const LONG_BUSY_MS = 1000;
+/** Once it is in Spark there is little to learn: its end is announced, and a stop fails a read. */
+const IN_SPARK_MS = 2500;
 /** A thread that a cell leaves behind may reach Spark just after the cell has ended. */
 const AFTERWARDS_MS = 1000;
 
@@ -100,21 +102,27 @@ export class KernelWatcher {
   private _nextDelay(): number {
     const since = this._context.gateway.now() - this._busyChangedAt;
     const pace = this._context.pace();
-    const sessions = [...this.activity.sessions.values()].map(session => session.facts.state);
+    const sessions = [...this.activity.sessions.values()];
+    const states = sessions.map(session => session.facts.state);
     if (this.problem && this.problem.kind !== 'no-description') {
       // What needs a restart to mend is tried again only when a cell is run.
       return this.problem.kind === 'server-unreachable' ? backingOff(since, pace) : Infinity;
     }
-    const hasWork = [...this.activity.sessions.values()].some(
-      session => !session.isOver && !session.problem && session.application.runningJobs.length > 0
-    );
-    if (this._isBusy || this._hasOpenRun() || hasWork || sessions.includes('starting')) {
+    const readable = sessions.filter(each => each.hasBeenRead && !each.isOver && !each.problem);
+    const isInSpark = this.activity.runs.some(run => run.endedAt === undefined);
+    if (isInSpark && readable.length && states.at(-1) === 'running') {
+      return IN_SPARK_MS;
+    }
+    if (this._isBusy || isInSpark || states.includes('starting')) {
       return Math.min(Math.max(BUSY_MS, since / 10), LONG_BUSY_MS);
     }
     if (since < AFTERWARDS_MS / 2) {
       return AFTERWARDS_MS / 2;
     }
-    return sessions.includes('running') ? pace.idleMs : Infinity;
+    if (this._hasOpenRun() || readable.some(each => each.application.runningJobs.length > 0)) {
+      return IN_SPARK_MS;
+    }
+    return states.includes('running') ? pace.idleMs : Infinity;
   }
 
   private _apply(description: IDescription): void {

@@ -17,12 +17,11 @@ export interface IWatchContext {
   changed(activity: KernelActivity): void;
 }
 
-/** Jobs and tasks are read at least this often while there is work, whatever the counts say. */
-const FULL_READ_MS = 500;
 /** Spark reports a job a little after the cell has ended. Without a count, allow this long. */
 const REPORT_LAG_MS = 300;
 /** With a count, wait this long at most: some ids are taken and never reported. */
 const COUNTED_LAG_MS = 3000;
+/** The longest pause while a streaming query waits for data. */
 const BETWEEN_BATCHES_MS = 2000;
 /** A driver's first answer takes seconds. Later than this, the figures are marked as stale. */
 const PATIENCE_MS = 10_000;
@@ -46,7 +45,7 @@ export class SessionWatcher {
 
   /** Say that the description has changed. */
   wake(): void {
-    this._readAt = -Infinity;
+    this._hasNews = true;
     this._loop.wake();
   }
 
@@ -110,22 +109,17 @@ export class SessionWatcher {
   }
 
   private async _read(): Promise<void> {
-    const { gateway } = this._context;
-    const started = gateway.now();
-    if (this._session.application.activeStages.length && !this._isFullReadDue(started)) {
-      if (await this._source.readCounts()) {
-        this._haveCountsMoved = true;
-        this._context.changed(this._activity);
-      }
-      if (!this._isFullReadDue(started)) {
-        return;
-      }
-    }
+    const started = this._context.gateway.now();
     const ended = this._unsettledRuns().filter(run => run.endedAt !== undefined);
-    this._readAt = started;
-    await this._source.readAll({ atRest: !this._hasWork(), thorough: ended.length > 0 });
-    this._haveCountsMoved = false;
-    this._readTimes = [...this._readTimes.slice(-1), gateway.now() - started];
+    const depth = ended.length
+      ? 'thorough'
+      : !this._hasWork()
+        ? 'rest'
+        : this._hasNews
+          ? 'news'
+          : 'work';
+    this._hasNews = false;
+    await this._source.read(depth, () => this._context.changed(this._activity));
     for (const run of ended) {
       const { endJob } = run.uses.find(use => use.sessionId === this._session.facts.id) ?? {};
       const age = started - (run.endedAt ?? started);
@@ -137,15 +131,6 @@ export class SessionWatcher {
         this._session.settledRuns.add(run.id);
       }
     }
-  }
-
-  /** On a large cluster a full read is costly, and is given a quarter of the time at most. */
-  private _isFullReadDue(now: number): boolean {
-    const pause = Math.max(
-      this._haveCountsMoved ? 0 : FULL_READ_MS,
-      4 * Math.min(...this._readTimes)
-    );
-    return now - this._readAt >= pause;
   }
 
   private _nextDelay(): number {
@@ -193,10 +178,7 @@ export class SessionWatcher {
 
   private readonly _source: LiveSource;
   private readonly _loop: ILoop;
-  private _readAt = -Infinity;
-  /** How long the last two full reads took. */
-  private _readTimes = [0];
-  private _haveCountsMoved = false;
+  private _hasNews = true;
   private _askedAt = Infinity;
   private _changedAt = 0;
   private _failingSince: number | undefined;

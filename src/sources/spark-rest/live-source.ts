@@ -15,7 +15,13 @@ export interface IFinalRecord {
   [tasks: `tasks/${number}/${number}`]: unknown;
 }
 
-const EXECUTORS_MS = 2000;
+/** How much is going on: nothing; work; news from the kernel; or the end of a run. */
+export type Depth = 'rest' | 'work' | 'news' | 'thorough';
+
+/** Jobs and executors are read this often, and whenever the active stages change. */
+const JOBS_MS = 3000;
+/** The active stages are read this often, even while their tasks give the counts. */
+const COUNTS_MS = 1000;
 /** Rates are taken over at least this long, or a wave of tasks would look like a race. */
 const RATE_WINDOW_MS = 400;
 
@@ -48,29 +54,31 @@ export class LiveSource {
     return this._jobs.nextId;
   }
 
-  /** Read the counters of the active stages, in one request. Returns whether any has changed. */
-  async readCounts(): Promise<boolean> {
-    const { revision, activeStages } = this._application;
-    const active = await this._fetchActive();
-    const strangers = this._stages.put(active).length;
-    return (
-      this._application.revision !== revision ||
-      active.length - strangers !== activeStages.length ||
-      strangers !== this._application.otherClientsStages
-    );
-  }
-
-  /** Read jobs, stages, executors and tasks. `atRest` first asks whether there is any need. */
-  async readAll({ atRest, thorough }: { atRest: boolean; thorough: boolean }): Promise<void> {
-    if (atRest && !(await Promise.all([this._jobs.hasNew(), this._readExecutors()]))[0]) {
+  /**
+   * Bring the application up to date, with one small request if that shows the same stages at
+   * work. `onCounts` is called as soon as their counters are in, ahead of the slower reads.
+   */
+  async read(depth: Depth, onCounts: () => void = () => undefined): Promise<void> {
+    const { activeStages, runningJobs } = this._application;
+    const areJobsFresh = this._api.now() - this._jobsReadAt < JOBS_MS;
+    if (depth === 'rest' && !(await Promise.all([this._jobs.hasNew(), this._readExecutors()]))[0]) {
       return;
     }
-    // Jobs go first, so that the stages of a job that has ended are in their final state.
-    await Promise.all([this._jobs.read(thorough), this._readExecutors()]);
-    const { runningJobs, activeStages } = this._application;
-    const active = runningJobs.length + activeStages.length ? await this._fetchActive() : [];
-    this._application.otherClientsStages = this._stages.put(active).length;
-    await this._stages.catchUp(active);
+    if (depth === 'work' && areJobsFresh && !this.isBehind) {
+      // Spark writes a task at once, but a stage's counters only on some later event.
+      if (this._tasks.isInStep && this._api.now() - this._countsReadAt < COUNTS_MS) {
+        return this._tasks.read(this.taskRate);
+      }
+      if (activeStages.length && (await this._readCounts())) {
+        onCounts();
+        return this._tasks.readIfDue(this.taskRate);
+      }
+      if (!activeStages.length && !runningJobs.length && !(await this._jobs.hasNew())) {
+        return;
+      }
+    }
+    await this._readJobsAndStages(depth === 'thorough');
+    onCounts();
     await this._tasks.read(this.taskRate);
   }
 
@@ -82,10 +90,33 @@ export class LiveSource {
     this._tasks.finish(({ stageId, attemptId }) => record[`tasks/${stageId}/${attemptId}`] ?? null);
   }
 
+  /** Returns whether the active stages are the ones that were known. */
+  private async _readCounts(): Promise<boolean> {
+    const known = this._application.activeStages.length;
+    const active = await this._fetchActive();
+    const strangers = this._stages.put(active).length;
+    return (
+      active.length - strangers === known &&
+      this._application.activeStages.length === known &&
+      strangers === this._application.otherClientsStages
+    );
+  }
+
+  private async _readJobsAndStages(thorough: boolean): Promise<void> {
+    const asked = this._api.now();
+    // Jobs go first, so that the stages of a job that has ended are in their final state.
+    await Promise.all([this._jobs.read(thorough), this._readExecutors()]);
+    const { runningJobs, activeStages } = this._application;
+    const active = runningJobs.length + activeStages.length ? await this._fetchActive() : [];
+    this._application.otherClientsStages = this._stages.put(active).length;
+    await this._stages.catchUp(active);
+    this._jobsReadAt = asked;
+  }
+
   private async _fetchActive(): Promise<IStage[]> {
     const asked = this._api.now();
     const active = await this._stages.fetchActive();
-    const now = this._api.now();
+    const now = (this._countsReadAt = this._api.now());
     this._answerTimes = [...this._answerTimes.slice(-1), now - asked];
     if (now - this._counted.at >= RATE_WINDOW_MS) {
       const done = new Map(active.map(stage => [stage.stageId, stage.numCompleteTasks]));
@@ -99,8 +130,7 @@ export class LiveSource {
 
   private async _readExecutors(): Promise<void> {
     const now = this._api.now();
-    const hasNone = this._application.workers.length === 0;
-    if (now - this._executorsReadAt >= (hasNone ? EXECUTORS_MS / 4 : EXECUTORS_MS)) {
+    if (now - this._executorsReadAt >= JOBS_MS || !this._application.workers.length) {
       this._application.executors = readList(await this._api.get('allexecutors'), readExecutor);
       this._executorsReadAt = now;
     }
@@ -111,5 +141,7 @@ export class LiveSource {
   private readonly _tasks: TaskReader;
   private _answerTimes: number[] = [];
   private _counted = { at: -Infinity, done: new Map<number, number>() };
+  private _countsReadAt = -Infinity;
+  private _jobsReadAt = -Infinity;
   private _executorsReadAt = -Infinity;
 }

@@ -5,6 +5,7 @@ import { readList, readTask } from './replies';
 
 /** A task is 1.6 KB of JSON, so these bound what a poll costs however large the stage. */
 const PAGE = 100;
+const NEAR = 25;
 const MOST_REREADS = 3;
 const SLOWEST = 20;
 /** Enough for a median. Past it, only the running tasks, the slowest and the last are read. */
@@ -23,11 +24,44 @@ export class TaskFollower {
     private readonly _attempt: StageAttempt
   ) {}
 
+  /** Whether one short page holds all that can have changed, and so gives exact counts. */
+  get isInStep(): boolean {
+    return (
+      !this._hasGaps &&
+      this._lastAdvance <= NEAR &&
+      this._cursor < MOST_TASKS &&
+      this._open.size > 0 &&
+      this._recentPositions().length === this._open.size
+    );
+  }
+
   /** Returns whether anything has changed. */
   async read(): Promise<boolean> {
     const attempt = this._attempt;
-    const { hasEnded } = attempt;
     this._hasChanged = false;
+    const running =
+      this.isInStep && !attempt.hasEnded ? await this._readInStep() : await this._readWidely();
+    attempt.hasEveryTask = !this._hasGaps && this._cursor >= attempt.launched;
+    if (!attempt.hasEnded) {
+      const isWhole = running < PAGE;
+      const count = isWhole ? running : Math.max(PAGE, attempt.record.numActiveTasks);
+      const done = isWhole ? Math.max(this._countDone(), attempt.leastDone) : attempt.leastDone;
+      this._hasChanged ||= count !== attempt.running || done !== attempt.leastDone;
+      attempt.leastDone = done;
+      attempt.sample(this._api.now(), count);
+    }
+    return this._hasChanged;
+  }
+
+  /** Returns how many tasks are running. */
+  private async _readInStep(): Promise<number> {
+    await this._readNew();
+    return this._lastAdvance < PAGE ? this._open.size : this._readWidely();
+  }
+
+  /** Returns how many tasks are running, up to a page of them. */
+  private async _readWidely(): Promise<number> {
+    const { hasEnded } = this._attempt;
     const [running] = await Promise.all([
       hasEnded ? [] : this._get(`status=running&length=${PAGE}`),
       this._readNew()
@@ -39,17 +73,13 @@ export class TaskFollower {
     running.filter(task => !this._hasEnded(task.taskId)).forEach(task => this._put(task));
     const ended = [...this._open.keys()].filter(id => !stillRunning.has(id) && id < lastListed);
     await this._reread(ended, hasEnded);
+    return running.length;
+  }
 
-    attempt.hasEveryTask = !this._hasGaps && this._cursor >= attempt.launched;
-    if (!hasEnded) {
-      const isWhole = running.length < PAGE;
-      const count = isWhole ? running.length : Math.max(PAGE, attempt.record.numActiveTasks);
-      const done = isWhole ? Math.max(this._countDone(), attempt.leastDone) : attempt.leastDone;
-      this._hasChanged ||= count !== attempt.running || done !== attempt.leastDone;
-      attempt.leastDone = done;
-      attempt.sample(this._api.now(), count);
-    }
-    return this._hasChanged;
+  private _recentPositions(): number[] {
+    return [...this._open.values()].filter(
+      (position): position is number => position !== undefined && this._cursor - position < NEAR
+    );
   }
 
   /** Every task before the cursor, read or not, is done unless it runs or came to nothing. */
@@ -76,9 +106,14 @@ export class TaskFollower {
       // Short of a page, since the counters may lag behind the list.
       this._cursor = attempt.launched - PAGE / 2;
     }
-    const length = attempt.hasEnded ? 2 * PAGE : PAGE;
-    const page = await this._readPage(this._cursor, length);
-    this._cursor += page.length;
+    // Recent tasks that were running come along, which mostly saves asking for them apart.
+    const from = Math.min(this._cursor, ...this._recentPositions());
+    const page = await this._readPage(
+      from,
+      this._cursor - from + (attempt.hasEnded ? 2 : 1) * PAGE
+    );
+    this._lastAdvance = Math.max(from + page.length - this._cursor, 0);
+    this._cursor += this._lastAdvance;
   }
 
   private async _reread(taskIds: number[], isLast: boolean): Promise<void> {
@@ -140,6 +175,7 @@ export class TaskFollower {
   /** The tasks last seen running, each with its position in Spark's list where that is known. */
   private readonly _open = new Map<number, number | undefined>();
   private _cursor = 0;
+  private _lastAdvance = 0;
   private _hasGaps = false;
   private _hasChanged = false;
 }
@@ -149,7 +185,7 @@ function toPages(positions: number[]): { from: number; to: number }[] {
   const pages: { from: number; to: number }[] = [];
   for (const position of positions) {
     const last = pages.at(-1);
-    if (last && position - last.to < PAGE / 4 && position - last.from < PAGE) {
+    if (last && position - last.to < NEAR && position - last.from < PAGE) {
       last.to = position + 1;
     } else {
       pages.push({ from: position, to: position + 1 });

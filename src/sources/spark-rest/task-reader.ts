@@ -8,6 +8,9 @@ import { TaskFollower } from './task-follower';
 /** Spark sorts all of a stage's tasks for each request, which a racing driver would feel. */
 const RACING_TASK_RATE = 100;
 const RACING_READ_MS = 10_000;
+/** Tasks can start and end without a change in the counters, which Spark writes lazily. */
+const SOONEST_MS = 150;
+const LATEST_MS = 1000;
 const MOST_STAGES_A_POLL = 8;
 /** A stage that was over sooner, and read less, holds nothing that a finding could be about. */
 const NOTABLE_MS = 1000;
@@ -25,6 +28,12 @@ export class TaskReader {
     return [...this._followers.keys()].some(attempt => attempt.hasEnded);
   }
 
+  /** Whether the tasks of the active stages are few enough to read as often as their counters. */
+  get isInStep(): boolean {
+    const followers = [...this._followers.values()];
+    return followers.length > 0 && followers.length <= 2 && followers.every(each => each.isInStep);
+  }
+
   /** Note a stage whose record has been read. */
   consider(attempt: StageAttempt): void {
     if (!this._considered.has(attempt) && isNotable(attempt)) {
@@ -33,8 +42,18 @@ export class TaskReader {
     }
   }
 
+  /** On a large cluster tasks are costly to read, and get a fifth of the time at most. */
+  async readIfDue(taskRate: number): Promise<void> {
+    const { activeStages, revision } = this._application;
+    const mayBeStale = revision !== this._revision || activeStages.some(each => !each.running);
+    const pause = Math.max(mayBeStale ? SOONEST_MS : LATEST_MS, 4 * this._tookMs);
+    if (this._api.now() - this._readAt >= Math.min(pause, RACING_READ_MS)) {
+      await this.read(taskRate);
+    }
+  }
+
   async read(taskRate: number): Promise<void> {
-    const now = this._api.now();
+    const now = (this._readAt = this._api.now());
     if (taskRate <= RACING_TASK_RATE) {
       this._racingSince = now;
     } else if (now - this._racingSince < RACING_READ_MS) {
@@ -60,6 +79,8 @@ export class TaskReader {
         }
       })
     );
+    this._tookMs = this._api.now() - now;
+    this._revision = this._application.revision;
   }
 
   /** Take in the last that will be known of each stage's tasks. */
@@ -78,6 +99,9 @@ export class TaskReader {
 
   private readonly _considered = new WeakSet<StageAttempt>();
   private readonly _followers = new Map<StageAttempt, TaskFollower>();
+  private _readAt = -Infinity;
+  private _tookMs = 0;
+  private _revision = 0;
   private _racingSince = 0;
 }
 
