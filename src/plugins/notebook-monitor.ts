@@ -44,15 +44,14 @@ export class NotebookMonitor {
     const { folding } = this._settings.values;
     const isLong =
       summary.isActive && summary.jobIds.length > 0 && summary.elapsedMs >= UNFOLD_AFTER_MS;
-    const choice = this._foldChoices.get(summary.run.cellId);
-    return choice?.runId === summary.run.id
-      ? choice.isUnfolded
-      : folding === 'unfolded' || (folding === 'auto' && isLong);
+    const choice = this._isUnfoldedByHand.get(summary.run.cellId);
+    return choice ?? (folding === 'unfolded' || (folding === 'auto' && isLong));
   }
 
+  /** The choice stays with the cell when it is run again. */
   toggleDetails(summary: IRunSummary): void {
-    const { cellId, id: runId } = summary.run;
-    this._foldChoices.set(cellId, { runId, isUnfolded: !this.isUnfolded(summary) });
+    const { cellId } = summary.run;
+    this._isUnfoldedByHand.set(cellId, !this.isUnfolded(summary));
     this.runChanged.emit({ cellId, before: summary, after: summary });
   }
 
@@ -127,5 +126,5 @@ export class NotebookMonitor {
 
   private _link: KernelLink | undefined;
   private _summaries = new CellSummaries();
-  private readonly _foldChoices = new Map<string, { runId: string; isUnfolded: boolean }>();
+  private readonly _isUnfoldedByHand = new Map<string, boolean>();
 }

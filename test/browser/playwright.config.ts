@@ -9,7 +9,7 @@ export default defineConfig<object, { environment: string }>({
   forbidOnly: !!process.env.CI,
   reporter: 'list',
   timeout: 240_000,
-  expect: { timeout: Number(process.env.T ?? 60_000) },
+  expect: { timeout: 60_000 },
   use: { ...BROWSER_OPTIONS, screenshot: 'only-on-failure' },
   projects: [
     { name: 'newest', use: { environment: '.venv' } },

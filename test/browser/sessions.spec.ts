@@ -130,6 +130,7 @@ test('Notebook 7 shows the monitor and the session', async ({ spark, gate, page,
   await notebook.load('notebook');
   await notebook.run(0);
   await expectTasks(notebook.monitor(0), 1, 4);
+  await notebook.monitor(0).getByRole('button', { name: 'Spark' }).click();
   await expect(notebook.monitor(0).locator('.jp-Sparkwatch-chart svg')).toBeVisible();
   await notebook.command('sparkwatch:show-session');
   await expect(page.locator('#sparkwatch-session')).toBeVisible();

@@ -46,13 +46,11 @@ for (const theme of ['JupyterLab Light', 'JupyterLab Dark', 'JupyterLab Dark Hig
 }
 
 test('the keyboard reaches every control, and a screen reader hears the state', async ({
-  jupyter,
   spark,
   open,
   gate,
   page
 }) => {
-  jupyter.setSettings({ [SETTINGS]: { folding: 'folded' } });
   const notebook = await open(spark.kernel, [`held(${gate().name}, 4, free=1)`, '']);
   const monitor = notebook.monitor(0);
   await notebook.run(0);
@@ -81,12 +79,10 @@ test('the keyboard reaches every control, and a screen reader hears the state', 
 });
 
 test('the palette folds details, and switches Sparkwatch off and on', async ({
-  jupyter,
   spark,
   open,
   page
 }) => {
-  jupyter.setSettings({ [SETTINGS]: { folding: 'folded' } });
   const notebook = await open(spark.kernel, ['quick(2)', 'quick(3)']);
   const choose = async (label: string) => {
     await notebook.command('apputils:activate-command-palette');

@@ -66,7 +66,7 @@ export class Notebook {
   }
 
   get panel(): Locator {
-    return this.page.locator(`[id="${this._panelId}"]`);
+    return this.page.locator(`[data-notebook="${this.name}.ipynb"]`);
   }
 
   get monitors(): Locator {
@@ -139,15 +139,15 @@ export class Notebook {
   }
 
   private async _connected(): Promise<this> {
-    const id = await this.page.waitForFunction(path => {
+    await this.page.waitForFunction(path => {
       const panel = window.jupyterapp?.shell.currentWidget as NotebookPanel | undefined;
-      const kernel = panel?.sessionContext?.session?.kernel;
-      return panel?.context?.path === path && kernel?.connectionStatus === 'connected' && panel.id;
+      if (panel?.context?.path !== path) {
+        return false;
+      }
+      panel.node.dataset.notebook = path;
+      return panel.sessionContext.session?.kernel?.connectionStatus === 'connected';
     }, `${this.name}.ipynb`);
-    this._panelId = String(await id.jsonValue());
     await expect(this.page.locator('#jupyterlab-splash')).toHaveCount(0);
     return this;
   }
-
-  private _panelId = '';
 }

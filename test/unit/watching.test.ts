@@ -14,7 +14,7 @@ function watch(session: Partial<ISessionEntry> = {}, driverAheadMs = 0) {
   const spark = new ListedSpark();
   spark.executors = [{ id: 'driver', totalCores: 2, maxTasks: 2, addTime: at(0) }];
   const summaries = new CellSummaries();
-  const kernel = { runs: [] as IRunEntry[], revision: 0, requests: 0, isFrozen: false };
+  const kernel = { runs: [] as IRunEntry[], revision: 0, requests: 0, answerMs: 0 };
   const sessions = [
     { id: 's', kind: 'classic', state: 'running', readable: true, settings: {}, ...session }
   ];
@@ -33,7 +33,7 @@ function watch(session: Partial<ISessionEntry> = {}, driverAheadMs = 0) {
     },
     read: async (_, paths) => {
       kernel.requests++;
-      await (kernel.isFrozen && new Promise(() => undefined));
+      await (kernel.answerMs && new Promise(resolve => setTimeout(resolve, kernel.answerMs)));
       const bodies = await Promise.all(paths.map(path => spark.get(path)));
       return { bodies, driverClock: Math.floor((Date.now() + driverAheadMs) / 1000) * 1000 };
     },
@@ -154,7 +154,7 @@ describe('watching a kernel', () => {
     spark.jobs = [job(0, 'RUNNING', ofA)];
     run('a', 0);
     await pass(1000);
-    kernel.isFrozen = true;
+    kernel.answerMs = 60_000;
     await pass(12_000);
     expect(summaries.get('a')).toMatchObject({ state: 'running', problem: { kind: 'timeout' } });
   });
@@ -183,7 +183,7 @@ describe('watching a kernel', () => {
   it('shows no run that ended long ago as going, while a reloaded page reads Spark', async () => {
     const { spark, kernel, summaries, run } = watch();
     spark.jobs = [job(0, 'SUCCEEDED', ofA)];
-    kernel.isFrozen = true;
+    kernel.answerMs = 60_000;
     run('a', -90_000, -30_000);
     await pass(1000);
     expect(summaries.get('a')).toBeUndefined();
@@ -200,6 +200,18 @@ describe('watching a kernel', () => {
     spark.jobs.unshift(job(1, 'SUCCEEDED', { ...ofA, completionTime: at(61_200) }));
     await pass(4000);
     expect(summaries.get('a')).toMatchObject({ state: 'succeeded', jobIds: [0, 1] });
+  });
+
+  it('lets no late reply revive the run of a kernel that has died', async () => {
+    const { spark, kernel, summaries, watcher, run } = watch();
+    spark.jobs = [job(0, 'RUNNING', ofA)];
+    run('a', 0);
+    await pass(1000);
+    kernel.answerMs = 500;
+    await pass(200);
+    watcher.retire('died');
+    await pass(5000);
+    expect(summaries.get('a')).toMatchObject({ state: 'failed', problem: { kind: 'kernel-gone' } });
   });
 
   it('leaves no timer behind', async () => {

@@ -57,6 +57,7 @@ export class SessionWatcher {
   }
 
   dispose(): void {
+    this._isDisposed = true;
     this._loop.dispose();
   }
 
@@ -73,7 +74,7 @@ export class SessionWatcher {
       // A session that is being stopped fails like a dead one. The kernel knows which it is.
       await this._describe();
       const { state } = session.facts;
-      session.isOver = state === 'stopped' && session.facts.kind === 'connect';
+      session.isOver ||= state === 'stopped' && session.facts.kind === 'connect';
       if (state === 'running') {
         session.readProblem = problemOf(error);
       }
@@ -81,6 +82,13 @@ export class SessionWatcher {
       return backingOff(gateway.now() - this._failingSince, this._context.pace());
     } finally {
       this._askedAt = Infinity;
+      this._tell();
+    }
+  }
+
+  /** A reply that comes after the kernel has gone must not undo what was made of its end. */
+  private _tell(): void {
+    if (!this._isDisposed) {
       this._context.changed(this._activity);
     }
   }
@@ -104,7 +112,7 @@ export class SessionWatcher {
     session.hasBeenRead = true;
     session.readProblem = this._failingSince = undefined;
     // A Connect server outlives its client, so it can still say how the last jobs ended.
-    session.isOver = hasStopped && !this._hasWork();
+    session.isOver ||= hasStopped && !this._hasWork();
     return this._nextDelay();
   }
 
@@ -119,7 +127,7 @@ export class SessionWatcher {
           ? 'news'
           : 'work';
     this._hasNews = false;
-    await this._source.read(depth, () => this._context.changed(this._activity));
+    await this._source.read(depth, () => this._tell());
     for (const run of ended) {
       const { endJob } = run.uses.find(use => use.sessionId === this._session.facts.id) ?? {};
       const age = started - (run.endedAt ?? started);
@@ -178,6 +186,7 @@ export class SessionWatcher {
 
   private readonly _source: LiveSource;
   private readonly _loop: ILoop;
+  private _isDisposed = false;
   private _hasNews = true;
   private _askedAt = Infinity;
   private _changedAt = 0;
