@@ -28,4 +28,12 @@ const lab = spawn(environment.python, ['-m', 'jupyterlab', ...defaults, ...given
 // A terminal sends Ctrl+C to JupyterLab as well, which asks before it stops.
 process.on('SIGINT', () => process.stdin.isTTY || lab.kill('SIGTERM'));
 process.on('SIGTERM', () => lab.kill('SIGTERM'));
+// npm passes a signal on to its shell alone, which dies of it and leaves this process behind.
+const parent = process.ppid;
+const orphanCheck = setInterval(() => {
+  if (process.ppid !== parent) {
+    clearInterval(orphanCheck);
+    lab.kill('SIGTERM');
+  }
+}, 500);
 lab.on('exit', code => process.exit(code ?? 1));

@@ -14,26 +14,22 @@ ROOT = Path(__file__).parents[2]
 NODE = shutil.which("node")
 
 
-def assert_installed(prefix):
-    extension = prefix / "share/jupyter/labextensions/jupyterlab-sparkwatch"
-    assert list(extension.glob("static/remoteEntry.*.js"))
-    assert (extension / "schemas/jupyterlab-sparkwatch/plugin.json").exists()
-    assert (prefix / "etc/jupyter/jupyter_server_config.d/sparkwatch.json").exists()
-    assert (prefix / "etc/ipython/startup/00-sparkwatch.py").exists()
-    assert list(prefix.glob("lib/*/site-packages/sparkwatch/server/routes.py"))
-
-
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="This is not a git checkout.")
 def test_pip_builds_and_installs_from_git(tmp_path):
     pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--ignore-installed"]
     subprocess.run([*pip, "--prefix", tmp_path, f"git+{ROOT.as_uri()}"], cwd=tmp_path, check=True)
-    assert_installed(tmp_path)
+    extension = tmp_path / "share/jupyter/labextensions/jupyterlab-sparkwatch"
+    assert list(extension.glob("static/remoteEntry.*.js"))
+    assert (extension / "schemas/jupyterlab-sparkwatch/plugin.json").exists()
+    assert (tmp_path / "etc/jupyter/jupyter_server_config.d/sparkwatch.json").exists()
+    assert (tmp_path / "etc/ipython/startup/00-sparkwatch.py").exists()
+    assert list(tmp_path.glob("lib/*/site-packages/sparkwatch/server/routes.py"))
 
 
-def test_npm_start_opens_the_tour_and_passes_its_arguments_on(tmp_path):
+def test_npm_start_opens_the_tour_passes_its_arguments_on_and_stops(tmp_path):
     arguments = ["--no-browser", "--ip=127.0.0.1", "--port=0", "--IdentityProvider.token=abc"]
     with subprocess.Popen(
-        [NODE, "scripts/start.mjs", *arguments],
+        ["npm", "start", "--", *arguments],
         cwd=ROOT,
         env={**os.environ, "JUPYTER_CONFIG_DIR": str(tmp_path), "JUPYTER_DATA_DIR": str(tmp_path)},
         stderr=subprocess.PIPE,
@@ -48,6 +44,8 @@ def test_npm_start_opens_the_tour_and_passes_its_arguments_on(tmp_path):
                 assert "jupyterlab-sparkwatch" in client.get("/lab").text
         finally:
             lab.terminate()
+        # The pipe closes only when JupyterLab has gone too.
+        assert "Shutting down" in lab.communicate(timeout=60)[1]
 
 
 @pytest.mark.parametrize(
