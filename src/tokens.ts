@@ -32,4 +32,4 @@ export const CommandIDs = {
   toggleEnabled: 'sparkwatch:toggle-enabled'
 } as const;
 
-export const PALETTE_CATEGORY = 'Sparkwatch';
+export const SESSION_PANEL_ID = 'sparkwatch-session';

@@ -1,4 +1,4 @@
-import type { KernelActivity } from '../model/kernel-activity';
+import type { IRunPart, KernelActivity } from '../model/kernel-activity';
 import type { IRun } from '../model/run';
 import type { IThresholds } from './findings/rule';
 import { type IRunSummary, summarizeRun } from './run-summary';
@@ -70,7 +70,9 @@ export class CellSummaries {
       const second = isTicking ? Math.floor((now - run.startedAt) / 1000) : '';
       const inputs = `${inputsOf(activity, run)} ${settings} ${second}`;
       if (inputs !== same?.inputs) {
-        const summary = summarizeRun(activity, run, now, thresholds);
+        // After a reload, a run that ended long ago would otherwise look as if it were going.
+        const isUnknown = !same?.summary && hasEndedUnread(activity, run);
+        const summary = isUnknown ? undefined : summarizeRun(activity, run, now, thresholds);
         const isDismissed = (same?.isDismissed ?? false) && !summary?.isActive;
         put(run.cellId, { activity, runId: run.id, inputs, summary, isDismissed });
       }
@@ -79,6 +81,12 @@ export class CellSummaries {
   }
 
   private readonly _entries = new Map<string, IEntry>();
+}
+
+function hasEndedUnread(activity: KernelActivity, run: IRun): boolean {
+  const isUnread = ({ session }: IRunPart): boolean =>
+    !session.hasBeenRead && !session.isOver && !session.problem;
+  return run.endedAt !== undefined && activity.partsOf(run).some(isUnread);
 }
 
 function inputsOf(activity: KernelActivity, run: IRun): string {

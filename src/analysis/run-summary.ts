@@ -58,7 +58,7 @@ export function summarizeRun(
 ): IRunSummary | undefined {
   const parts = activity.partsOf(run).map(part => summarizePart(activity, run, part));
   const last = parts.at(-1);
-  if (!last || (run.endedAt !== undefined && parts.some(isUnread))) {
+  if (!last) {
     return undefined;
   }
   const end = runEnd(activity, run, parts, now);
@@ -86,10 +86,6 @@ export function summarizeRun(
     Object.assign(summary, whileActive(summary, last, now));
   }
   return hasWorkToShow(summary) ? summary : undefined;
-}
-
-function isUnread({ session }: IRunPart): boolean {
-  return !session.hasBeenRead && !session.isOver && !session.problem;
 }
 
 function summarizePart(activity: KernelActivity, run: IRun, part: IRunPart): IPartSummary {

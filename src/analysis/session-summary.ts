@@ -7,6 +7,8 @@ export interface ISessionSummary {
   state: 'none' | 'starting' | 'idle' | 'busy' | 'stopped';
   problem?: IProblem;
   facts?: ISessionFacts;
+  /** Only while the session runs: later, another application may have the port. */
+  uiUrl?: string;
   /** Undefined until Spark has been read. */
   resources?: { executors: number; cores: number; memory?: number };
   runningJobs: number;
@@ -31,6 +33,7 @@ export function summarizeSession(
     state: runningJobs ? 'busy' : 'idle',
     problem: kernelProblem ?? session.problem,
     facts,
+    uiUrl: facts.uiUrl,
     resources: application.executors && { executors, cores: application.cores, memory },
     runningJobs
   };

@@ -3,7 +3,7 @@ import { ICommandPalette } from '@jupyterlab/apputils';
 import { INotebookTracker } from '@jupyterlab/notebook';
 
 import type { IRunSummary } from '../analysis/run-summary';
-import { CommandIDs, IMonitors, PALETTE_CATEGORY } from '../tokens';
+import { CommandIDs, IMonitors, SESSION_PANEL_ID } from '../tokens';
 
 export const commandsPlugin: JupyterFrontEndPlugin<void> = {
   id: 'jupyterlab-sparkwatch:commands',
@@ -20,7 +20,7 @@ export const commandsPlugin: JupyterFrontEndPlugin<void> = {
     const add = (command: string, options: Parameters<typeof app.commands.addCommand>[1]): void => {
       const describedBy = { args: { type: 'object', properties: {} } };
       app.commands.addCommand(command, { describedBy, ...options });
-      palette?.addItem({ command, category: PALETTE_CATEGORY });
+      palette?.addItem({ command, category: 'Sparkwatch' });
     };
     const selectedRun = (): IRunSummary | undefined =>
       monitors.current?.runOf(tracker.activeCell?.model.id ?? '');
@@ -29,11 +29,12 @@ export const commandsPlugin: JupyterFrontEndPlugin<void> = {
       selectedRun()?.isActive
         ? selectedRun()
         : monitors.current?.activeRuns.sort((a, b) => a.run.startedAt - b.run.startedAt).at(-1);
-    const uiUrl = (): string | undefined => {
-      const session = monitors.current?.session;
-      return session?.state === 'stopped' ? undefined : session?.facts?.uiUrl;
-    };
+    const uiUrl = (): string | undefined => monitors.current?.session?.uiUrl;
 
+    add(CommandIDs.showSession, {
+      label: 'Show Spark Session',
+      execute: () => app.shell.activateById(SESSION_PANEL_ID)
+    });
     add(CommandIDs.cancelRun, {
       label: 'Cancel Spark Run',
       isEnabled: () => activeRun() !== undefined,

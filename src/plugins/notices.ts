@@ -26,7 +26,8 @@ export const noticesPlugin: JupyterFrontEndPlugin<void> = {
         if (
           notices !== 'off' &&
           after.elapsedMs >= noticeAfterSeconds * 1000 &&
-          !monitor.isInView()
+          !monitor.isInView() &&
+          indexOfCell(panel, after) >= 0
         ) {
           told.add(after.run.id);
           tell(app, panel, after, notices === 'desktop');
@@ -41,6 +42,11 @@ export const noticesPlugin: JupyterFrontEndPlugin<void> = {
   }
 };
 
+/** -1 for the run of a console or another notebook that shares the kernel. */
+function indexOfCell(panel: NotebookPanel, { run }: IRunSummary): number {
+  return panel.content.widgets.findIndex(cell => cell.model.id === run.cellId);
+}
+
 function tell(
   app: JupyterFrontEnd,
   panel: NotebookPanel,
@@ -54,7 +60,7 @@ function tell(
       return;
     }
     app.shell.activateById(panel.id);
-    const index = panel.content.widgets.findIndex(cell => cell.model.id === summary.run.cellId);
+    const index = indexOfCell(panel, summary);
     if (index >= 0) {
       panel.content.activeCellIndex = index;
       void panel.content.scrollToItem(index, 'center');

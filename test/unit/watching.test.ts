@@ -189,6 +189,16 @@ describe('watching a kernel', () => {
     expect(summaries.get('a')).toBeUndefined();
   });
 
+  it("keeps showing a run that ends before a new driver's first answer", async () => {
+    const { kernel, summaries, run } = watch();
+    kernel.answerMs = 8000;
+    run('a', 0);
+    await pass(4000);
+    run('a', 0, 4000);
+    await pass(1000);
+    expect(summaries.get('a')).toMatchObject({ state: 'waiting', stall: { kind: 'connecting' } });
+  });
+
   it("keeps a thread's run going between its jobs, however long they were", async () => {
     const { spark, summaries, run } = watch();
     spark.jobs = [job(0, 'RUNNING', ofA)];

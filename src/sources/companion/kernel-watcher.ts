@@ -14,7 +14,7 @@ const LONG_BUSY_MS = 1000;
 /** Once it is in Spark there is little to learn: its end is announced, and a stop fails a read. */
 const IN_SPARK_MS = 2500;
 /** A thread that a cell leaves behind may reach Spark just after the cell has ended. */
-const AFTERWARDS_MS = 1000;
+const AFTERWARDS_MS = 500;
 
 /** Follows one kernel's description, and keeps a poller for each of its sessions. */
 export class KernelWatcher {
@@ -67,7 +67,7 @@ export class KernelWatcher {
     this._sessions.forEach(watcher => watcher.wake());
   }
 
-  /** Read the description. Reads go one at a time, so that an older description never follows a newer one. */
+  /** Read the description. Reads go one at a time, so that an older never follows a newer. */
   describe(): Promise<void> {
     return (this._describing = this._describing.then(async () => {
       try {
@@ -113,11 +113,11 @@ export class KernelWatcher {
     if (isInSpark && readable.length && states.at(-1) === 'running') {
       return IN_SPARK_MS;
     }
-    if (this._isBusy || isInSpark || states.includes('starting')) {
+    if (this._isBusy || isInSpark || states.includes('starting') || states.includes('stopping')) {
       return Math.min(Math.max(BUSY_MS, since / 10), LONG_BUSY_MS);
     }
-    if (since < AFTERWARDS_MS / 2) {
-      return AFTERWARDS_MS / 2;
+    if (since < AFTERWARDS_MS) {
+      return AFTERWARDS_MS;
     }
     if (this._hasOpenRun() || readable.some(each => each.application.runningJobs.length > 0)) {
       return IN_SPARK_MS;

@@ -14,7 +14,6 @@ export interface ISessionDetailsProps {
 
 export function SessionDetails(props: ISessionDetailsProps): React.JSX.Element {
   const { session } = props;
-  const uiUrl = session?.state === 'stopped' ? undefined : session?.facts?.uiUrl;
   return (
     <div className="jp-Sparkwatch-session">
       <h2>Spark session</h2>
@@ -31,7 +30,7 @@ export function SessionDetails(props: ISessionDetailsProps): React.JSX.Element {
       ) : (
         !session?.problem && <p className="jp-Sparkwatch-quiet">{whyEmpty(props)}</p>
       )}
-      {uiUrl && <SparkUiLink href={uiUrl} />}
+      {session?.uiUrl && <SparkUiLink href={session.uiUrl} />}
     </div>
   );
 }
