@@ -64,6 +64,7 @@ export async function runPacedTasks(turn: ITurn): Promise<void> {
 
 /** A stage of empty JVM tasks: its time in the kernel, and the page's main-thread time meanwhile. */
 export async function race(turn: ITurn): Promise<{ jobMs: number; browserMs: number }> {
+  await untilQuiet(turn);
   const devTools = await mainThread(turn);
   const before = await busyMs(devTools);
   const printed = await runInCell(
@@ -74,14 +75,17 @@ print(f"took {1000 * (time.perf_counter() - began)}")`
   );
   const browserMs = (await busyMs(devTools)) - before;
   await devTools.detach();
-  await untilQuiet(turn);
   return { jobMs: Number(/took ([\d.]+)/.exec(printed)?.[1]), browserMs };
 }
 
 /** Requests for the session in 5 s, with no cell running. */
-export async function requestsAtRest({ page }: ITurn): Promise<number> {
+export async function requestsAtRest(turn: ITurn): Promise<number> {
+  await untilQuiet(turn);
   let count = 0;
-  page.on('request', request => (count += Number(request.url().includes('/sparkwatch/kernels/'))));
+  turn.page.on(
+    'request',
+    request => (count += Number(request.url().includes('/sparkwatch/kernels/')))
+  );
   await sleep(REST_MS);
   return (count * 5000) / REST_MS;
 }
