@@ -1,6 +1,5 @@
-import type { IRunPart, KernelActivity } from '../model/kernel-activity';
-import type { IJob } from '../model/records';
-import type { IRun } from '../model/run';
+import { hasRunningJob, type IRunPart, type KernelActivity } from '../model/kernel-activity';
+import { type IRun, isStreaming } from '../model/run';
 import { type IFailure, jobFailure } from './root-cause';
 
 export interface IRunEnd {
@@ -25,7 +24,7 @@ export function runEnd(
     })
   );
   const live = parts.filter(({ session }) => !session.isOver && !session.problem);
-  if (live.some(({ jobs }) => jobs.some(isRunning))) {
+  if (live.some(hasRunningJob)) {
     return undefined;
   }
   const cancellations = failures.filter(failure => failure.isCancellation);
@@ -38,8 +37,10 @@ export function runEnd(
   if (live.some(part => !part.session.settledRuns.has(run.id))) {
     return undefined;
   }
-  const isStreaming = run.queries.some(query => query.isActive) && !activity.ending;
-  if (isStreaming || live.some(part => isThreadPausing(run, part, now))) {
+  if (
+    (isStreaming(run) && !activity.ending) ||
+    live.some(part => isThreadPausing(run, part, now))
+  ) {
     return undefined;
   }
   const failure = failures.findLast(each => !each.isCancellation);
@@ -56,7 +57,7 @@ export function runEnd(
   const wasCancelled = cancellations.some(
     ({ job }) => run.outcome === 'error' || (job === lastJob && job.streamingBatch === undefined)
   );
-  const wasCutShort = parts.some(({ session, jobs }) => session.isOver && jobs.some(isRunning));
+  const wasCutShort = parts.some(part => part.session.isOver && hasRunningJob(part));
   if (wasCancelled || (wasCutShort && run.outcome === 'ok')) {
     return { state: 'cancelled' };
   }
@@ -65,10 +66,6 @@ export function runEnd(
     return { state: 'failed', failure: wasCutShort ? undefined : { cause } };
   }
   return { state: 'succeeded' };
-}
-
-function isRunning(job: IJob): boolean {
-  return job.status === 'RUNNING';
 }
 
 function isThreadPausing(run: IRun, { session, jobs }: IRunPart, now: number): boolean {

@@ -1,6 +1,6 @@
-import type { IRunPart, KernelActivity } from '../model/kernel-activity';
+import { hasRunningJob, type IRunPart, type KernelActivity } from '../model/kernel-activity';
 import { type IProblem, problem } from '../model/problems';
-import type { IRun } from '../model/run';
+import { type IRun, isStreaming } from '../model/run';
 import { byCost, findAll } from './findings';
 import type { IFinding, IThresholds } from './findings/rule';
 import {
@@ -138,11 +138,12 @@ function problemOfRun(
   run: IRun,
   parts: readonly IRunPart[]
 ): IProblem | undefined {
-  const isRunning = ({ jobs }: IRunPart): boolean => jobs.some(job => job.status === 'RUNNING');
-  if (activity.ending && (run.endedAt === undefined || parts.some(isRunning))) {
+  if (activity.ending && (run.endedAt === undefined || parts.some(hasRunningJob))) {
     return problem('kernel-gone');
   }
-  const unfinished = parts.filter(part => !part.session.settledRuns.has(run.id) || isRunning(part));
+  const unfinished = parts.filter(
+    part => !part.session.settledRuns.has(run.id) || hasRunningJob(part)
+  );
   return unfinished.find(part => part.session.problem)?.session.problem;
 }
 
@@ -163,7 +164,7 @@ function closed(progress: IProgress, hasSucceeded: boolean): IProgress {
 }
 
 function hasWorkToShow(summary: IRunSummary): boolean {
-  if (summary.jobIds.length > 0 || summary.run.queries.some(query => query.isActive)) {
+  if (summary.jobIds.length > 0 || isStreaming(summary.run)) {
     return true;
   }
   if (summary.isActive) {

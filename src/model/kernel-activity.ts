@@ -10,6 +10,10 @@ export interface IRunPart {
   jobs: readonly IJob[];
 }
 
+export function hasRunningJob({ jobs }: IRunPart): boolean {
+  return jobs.some(job => job.status === 'RUNNING');
+}
+
 /** The Spark work of one kernel process. A restart begins a new one. */
 export class KernelActivity {
   constructor(readonly process: string) {}

@@ -26,3 +26,7 @@ export interface IUse {
   firstJob?: number;
   endJob?: number;
 }
+
+export function isStreaming(run: IRun): boolean {
+  return run.queries.some(query => query.isActive);
+}

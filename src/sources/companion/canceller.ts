@@ -1,5 +1,5 @@
 import { runTagOf } from '../../model/attribution';
-import type { KernelActivity } from '../../model/kernel-activity';
+import { hasRunningJob, type KernelActivity } from '../../model/kernel-activity';
 import { problem, problemOf } from '../../model/problems';
 import type { IRun } from '../../model/run';
 import type { IGateway } from './gateway';
@@ -38,10 +38,11 @@ export class Canceller {
       return;
     }
     // Only the page that was asked does this: another may not be permitted to.
-    for (const run of activity.runs.filter(
-      each => activity.cancelRequests.get(each.id) === 'sent'
-    )) {
-      if (activity.partsOf(run).some(part => part.jobs.some(job => job.status === 'RUNNING'))) {
+    for (const run of activity.runs) {
+      if (
+        activity.cancelRequests.get(run.id) === 'sent' &&
+        activity.partsOf(run).some(hasRunningJob)
+      ) {
         void this.cancel(activity, run);
       }
     }

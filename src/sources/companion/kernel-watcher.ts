@@ -1,6 +1,6 @@
 import { KernelActivity } from '../../model/kernel-activity';
 import { type IProblem, problemOf } from '../../model/problems';
-import type { IRun } from '../../model/run';
+import { type IRun, isStreaming } from '../../model/run';
 import { Session } from '../../model/session';
 import { Canceller } from './canceller';
 import { type IDescription, readRun, readSession } from './description';
@@ -154,9 +154,7 @@ export class KernelWatcher {
   }
 
   private _hasOpenRun(): boolean {
-    return this.activity.runs.some(
-      run => run.endedAt === undefined || run.queries.some(query => query.isActive)
-    );
+    return this.activity.runs.some(run => run.endedAt === undefined || isStreaming(run));
   }
 
   private _disposeSessions(): void {

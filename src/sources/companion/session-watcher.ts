@@ -1,6 +1,6 @@
 import type { KernelActivity } from '../../model/kernel-activity';
 import { problem, problemOf } from '../../model/problems';
-import type { IRun } from '../../model/run';
+import { type IRun, isStreaming } from '../../model/run';
 import type { Session } from '../../model/session';
 import { LiveSource } from '../spark-rest/live-source';
 import type { IGateway, ILoop, LoopFactory } from './gateway';
@@ -155,7 +155,7 @@ export class SessionWatcher {
       const { taskRate, answerMs } = this._source;
       return whileWorking({ taskRate, answerMs, quietMs, inView: this._context.inView() }, pace);
     }
-    if (this._ownRuns().some(run => run.queries.some(query => query.isActive))) {
+    if (this._ownRuns().some(isStreaming)) {
       return Math.min(backingOff(quietMs, pace), BETWEEN_BATCHES_MS);
     }
     // Executors that are still arriving, or a thread's next job, should show without a long wait.

@@ -5,6 +5,7 @@ import { formatClock, formatDuration, plural } from '../../analysis/format';
 import type { IRunSummary } from '../../analysis/run-summary';
 import { sum } from '../../analysis/statistics';
 import type { ITimeLeft } from '../../analysis/time-left';
+import { isStreaming } from '../../model/run';
 import { Mark } from '../icons';
 import { SparkUiLink } from '../spark-ui-link';
 import { formatTasks, ProgressBar } from './progress-bar';
@@ -100,7 +101,7 @@ function remarkOn(summary: IRunSummary): string {
       ? 'Only the driver is working: interrupt the kernel to stop it'
       : stall.message;
   }
-  if (isActive && run.queries.some(query => query.isActive)) {
+  if (isActive && isStreaming(run)) {
     const batch = parts.at(-1)?.jobs.at(-1)?.streamingBatch;
     return batch === undefined ? 'Streaming' : `Streaming, batch ${batch}`;
   }
