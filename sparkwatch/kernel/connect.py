@@ -12,7 +12,7 @@ from .description import SHARED_SETTINGS, TAG_PREFIX, Description, Session
 from .hooks import is_own_thread, observe, quietly, start_own_thread, when_imported
 from .threads import Threads
 
-#: A job with no tag would go to whichever cell is running.
+#: A job with no tag would go to whichever cell is running. attribution.ts has the same tag.
 _OWN_TAG = f"{TAG_PREFIX}own"
 _ADDRESS_SETTINGS = ("spark.app.id", "spark.driver.host", "spark.ui.enabled", "spark.ui.port")
 

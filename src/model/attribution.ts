@@ -6,6 +6,9 @@ import type { IRun } from './run';
 /** Spark Connect puts its own prefix before a client's tag. */
 const RUN_TAG = /^(?:SparkConnect_SessionTag_.*_Tag_)?(sparkwatch-[\w-]+)$/;
 
+/** On jobs that the companion starts for itself, so that no run takes them. */
+export const OWN_TAG = 'sparkwatch-own';
+
 export function runTagOf(job: IJob): string | undefined {
   return job.jobTags.map(tag => RUN_TAG.exec(tag)?.[1]).find(tag => tag !== undefined);
 }

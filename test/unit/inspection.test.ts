@@ -3,7 +3,11 @@ import { relativePath, storageExplorerLink } from '../../src/analysis/data/paths
 import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
 import { filesAt } from '../../src/cli/disk';
 import { delimited } from '../../src/analysis/inspection/csv';
-import { executorUsage, mostExecutors } from '../../src/analysis/inspection/executor-usage';
+import {
+  cellsOf,
+  executorUsage,
+  mostExecutors
+} from '../../src/analysis/inspection/executor-usage';
 import { throughput, totalsBy } from '../../src/analysis/inspection/metrics';
 import { narrowed, wholeScope } from '../../src/analysis/inspection/scope';
 import { DIAGNOSIS_PRESET, sampleOf, skewIn } from '../../src/analysis/inspection/skewed-stages';
@@ -145,6 +149,20 @@ describeRecordings("the inspector's figures", () => {
       usage.at(-2)?.allocated
     ]).toEqual([3, 3, 1]);
     expect(usage.some(each => each.idle === 3)).toBe(true);
+  });
+
+  test("a log's runs are told by their tags, and a download is not one", async () => {
+    const scope = await scopeOf('dynamic-allocation-4');
+    const jobs = ['a-1', 'own', 'a-1', 'b-2'].map((name, jobId) => ({
+      ...scope.jobs[0],
+      jobTags: [`SparkConnect_SessionTag_User_u_Session_s_Tag_sparkwatch-${name}`],
+      submissionTime: scope.start + 10 * jobId,
+      completionTime: scope.start + 10 * jobId + 5
+    }));
+    expect(cellsOf({ ...scope, jobs })).toEqual([
+      { label: 'Run 1', start: scope.start, end: scope.start + 25 },
+      { label: 'Run 2', start: scope.start + 30, end: scope.start + 35 }
+    ]);
   });
 
   test("dynamic allocation is on for the True that PySpark's SparkConf writes", async () => {

@@ -1,6 +1,6 @@
 /** How many executors there were over time, and how many of them had work. */
 
-import { runTagOf } from '../../model/attribution';
+import { OWN_TAG, runTagOf } from '../../model/attribution';
 import type { ICellSpan } from '../../model/recording';
 import { COLUMN } from '../../model/task-table';
 import { isTrue } from '../spark-defaults';
@@ -54,7 +54,7 @@ export function cellsOf({ recording, jobs, start, end }: IScope): ICellSpan[] {
   const runs = new Map<string, ICellSpan>();
   for (const job of recording.cells ? [] : jobs) {
     const tag = runTagOf(job);
-    if (tag) {
+    if (tag && tag !== OWN_TAG) {
       const first = { label: `Run ${runs.size + 1}`, start: job.submissionTime ?? start };
       runs.set(tag, { ...first, ...runs.get(tag), end: job.completionTime ?? end });
     }
