@@ -6,9 +6,15 @@ import { compareSettings } from '../../src/analysis/settings-comparison';
 import type { IDefaultsVersion } from '../../src/model/endpoint';
 import type { KernelActivity } from '../../src/model/kernel-activity';
 import type { ISessionFacts } from '../../src/model/session';
+import { readExecutor } from '../../src/sources/spark-rest/replies';
 
 const MIB = 2 ** 20;
 const GIB = 2 ** 30;
+
+test('an executor runs no more tasks than it has slots, though Spark counts more as they change', () => {
+  const running = activeTasks => readExecutor({ maxTasks: 2, activeTasks }).activeTasks;
+  expect([1, 2, 3].map(running)).toEqual([1, 2, 2]);
+});
 
 describe("an executor's memory", () => {
   it('has the 434.4 MiB that Spark reports for execution and storage in a heap of 1g', () => {

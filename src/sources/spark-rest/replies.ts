@@ -105,7 +105,8 @@ export function readExecutor(body: unknown): IExecutor {
     totalCores: count(json.totalCores),
     maxTasks: count(json.maxTasks),
     hostPort: asText(json.hostPort),
-    activeTasks: count(json.activeTasks),
+    // A slot's next task can be announced before the end of its last.
+    activeTasks: Math.min(count(json.activeTasks), count(json.maxTasks) || Infinity),
     completedTasks: count(json.completedTasks),
     failedTasks: count(json.failedTasks),
     memoryUsed: count(json.memoryUsed),
