@@ -7,6 +7,7 @@ import { BROWSER_OPTIONS } from '../support/browser-options';
 import { Jupyter } from '../support/jupyter';
 import { type ISparkJob, Kernel, type SparkUi } from '../support/kernel';
 import { Notebook } from '../support/notebook';
+import { PageKeeper } from '../support/page-keeper';
 import { freePort } from '../support/processes';
 import { SparkServers } from '../support/spark-servers';
 
@@ -38,6 +39,7 @@ interface IWorkerFixtures {
   jupyter: Jupyter;
   /** One for all tests, since its caches of scripts halve the cost of loading JupyterLab. */
   profile: BrowserContext;
+  keeper: PageKeeper;
   /** One `local[2]` Spark for all the tests that leave it as they found it. */
   spark: { kernel: Kernel; ui: SparkUi };
 }
@@ -80,15 +82,13 @@ export const test = base.extend<ITestFixtures, IWorkerFixtures>({
     },
     { scope: 'worker' }
   ],
-  context: async ({ profile }, use) => {
-    const before = profile.pages();
-    await use(profile);
-    await profile.unrouteAll({ behavior: 'ignoreErrors' });
-    const opened = profile.pages().filter(page => !before.includes(page));
-    await Promise.all(opened.map(page => page.close()));
-    await profile.clearCookies();
-  },
-  page: async ({ page, jupyter }, use) => {
+  keeper: [
+    async ({ profile, jupyter }, use) => use(new PageKeeper(profile, jupyter)),
+    { scope: 'worker' }
+  ],
+  context: async ({ profile }, use) => use(profile),
+  page: async ({ keeper, jupyter }, use, testInfo) => {
+    const page = await keeper.take();
     jupyter.setSettings({});
     jupyter.setLivy();
     const faults: string[] = [];
@@ -103,6 +103,7 @@ export const test = base.extend<ITestFixtures, IWorkerFixtures>({
       }
     });
     await use(page);
+    await keeper.giveBack(page, testInfo.status === 'passed');
     expect(faults).toEqual([]);
   },
   gate: async ({ jupyter }, use) => {
@@ -127,9 +128,9 @@ export const test = base.extend<ITestFixtures, IWorkerFixtures>({
     await use(servers);
     await servers.stop();
   },
-  open: async ({ page, jupyter }, use) => {
+  open: async ({ page, jupyter, keeper }, use) => {
     await use(async (kernel, sources) =>
-      (await Notebook.create(page, jupyter, kernel, sources)).load()
+      keeper.open(await Notebook.create(page, jupyter, kernel, sources))
     );
   }
 });

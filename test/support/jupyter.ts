@@ -14,6 +14,8 @@ export interface IJupyterOptions {
   variables?: Record<string, string>;
 }
 
+const USER_SETTINGS = 'config/lab/user-settings';
+const SPARKMAGIC_SETTINGS = 'sparkmagic/config.json';
 const BARE_PYTHON = path.join(ROOT, '.cache/bare/bin/python');
 const KERNELS = {
   bare: { language: 'python', argv: [BARE_PYTHON, '-m', 'ipykernel_launcher'] },
@@ -100,6 +102,15 @@ export class Jupyter {
     return fs.readFileSync(path.join(this.home, 'server.log'), 'utf8');
   }
 
+  /** Whether neither a test nor a page has changed a setting, or named a Livy. */
+  get hasUsualSettings(): boolean {
+    const files = fs.readdirSync(path.join(this.home, USER_SETTINGS), { recursive: true });
+    return (
+      files.filter(file => String(file).endsWith('.jupyterlab-settings')).length === 1 &&
+      !fs.existsSync(path.join(this.home, SPARKMAGIC_SETTINGS))
+    );
+  }
+
   async api<T>(method: string, route: string, body?: object): Promise<T> {
     const response = await fetch(`${this.url}api/${route}`, {
       method,
@@ -114,7 +125,7 @@ export class Jupyter {
 
   /** Replace all of the user's settings. Keys are plugin ids. */
   setSettings(settings: Record<string, object>): void {
-    const root = path.join(this.home, 'config/lab/user-settings');
+    const root = path.join(this.home, USER_SETTINGS);
     fs.rmSync(root, { recursive: true, force: true });
     const quiet = { '@jupyterlab/apputils-extension:notification': { fetchNews: 'false' } };
     for (const [id, values] of Object.entries({ ...quiet, ...settings })) {
@@ -126,7 +137,7 @@ export class Jupyter {
 
   /** Write sparkmagic's config.json, which Sparkwatch reads too; with no URL, remove it. */
   setLivy(url?: string, settings: object = {}): void {
-    const file = path.join(this.home, 'sparkmagic/config.json');
+    const file = path.join(this.home, SPARKMAGIC_SETTINGS);
     const content = {
       kernel_python_credentials: { url, username: '', password: '', auth: 'None' },
       custom_headers: { 'X-Requested-By': 'test' },
