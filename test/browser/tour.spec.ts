@@ -57,7 +57,9 @@ test('the tour sizes its session, and shows a healthy query, a skewed join that 
   );
 
   if (process.env.SPARKWATCH_SAVE_TOUR) {
-    await expect(notebook.monitor(at + 1).locator('[data-finding="python-udf"]')).toBeVisible();
+    await expect(
+      notebook.monitor(at + 1).locator('[data-finding="broadcast-candidate"]')
+    ).toBeVisible();
     const ran = (await notebook.saved()).cells.filter((_: Row, place: number) => place !== at);
     code.forEach((cell, place) => {
       const outputs = ran[place].outputs.filter((each: Row) => each.data?.[RUN_MIME_TYPE]);
