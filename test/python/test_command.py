@@ -8,6 +8,7 @@ import pty
 import subprocess
 import sys
 import threading
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -132,7 +133,7 @@ def test_queries_come_without_details_from_a_spark_that_fails_with_them(run):
     assert "nodes and metrics" in report["problems"][-1]
 
 
-def test_a_terminal_gets_a_bar_that_is_cleared():
+def test_a_terminal_gets_a_bar_that_is_cleared(tmp_path):
     """The server answers for one stage after another, until the bar has been seen."""
     is_seen = threading.Event()
     stages = [{"stageId": each, "attemptId": 0, "numActiveTasks": 1} for each in range(400)]
@@ -146,12 +147,21 @@ def test_a_terminal_gets_a_bar_that_is_cleared():
     ours, theirs = pty.openpty()
     with scripted_server(spark) as server, open(ours, "rb", 0) as terminal, open(theirs) as tty:
         command = [COMMAND, "report", server.url]
-        child = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=tty)
-        assert b"Reading" in terminal.read(1000)
-        is_seen.set()
-        assert b"Reading" not in child.communicate()[0]
+        with (tmp_path / "report").open("wb") as report:
+            child = subprocess.Popen(command, stdout=report, stderr=tty)
+        tty.close()
+        shown = b""
+        # A terminal gives a few kilobytes a read, and an error once the command has closed it.
+        with suppress(OSError):
+            while piece := terminal.read(4096):
+                shown += piece
+                if b"Reading" in shown:
+                    is_seen.set()
+        assert is_seen.is_set()
+        assert child.wait() == 0
+        assert b"Reading" not in (tmp_path / "report").read_bytes()
         widest = f"Reading {'█' * 30} 100%"
-        assert terminal.read(100_000).endswith(b"\r" + b" " * len(widest) + b"\r")
+        assert shown.endswith(b"\r" + b" " * len(widest) + b"\r")
 
 
 def test_help_and_version(run):
