@@ -1,7 +1,6 @@
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
-import os from 'node:os';
 import path from 'node:path';
 
 import { type Command, InvalidArgumentError } from 'commander';
@@ -16,6 +15,7 @@ import { readDestinations, type Settings } from '../emitter/settings';
 import type { IDestinationStatus, IEmitterStatus } from '../model/emitter';
 import { InputError } from '../model/recording';
 import { withSource } from './emit-source';
+import { giveWay } from './priority';
 import { print, printable } from './terminal';
 
 interface IOptions {
@@ -100,7 +100,7 @@ async function run(
     );
   }
   if (follow) {
-    os.setPriority(Math.max(os.getPriority(), os.constants.priority.PRIORITY_BELOW_NORMAL));
+    giveWay();
   }
   let atFirst: IDestinationStatus[] | undefined;
   const onStatus = ({ notes, destinations }: IEmitterStatus): void => {

@@ -60,6 +60,15 @@ def emitter_pid(tmp_path):
     return int(text or 0)
 
 
+def priorities(pid):
+    """Of its threads, and of its session where Linux has one for that."""
+    if not psutil.LINUX:
+        return [psutil.Process(pid).nice()]
+    threads = [os.getpriority(os.PRIO_PROCESS, each.id) for each in psutil.Process(pid).threads()]
+    groups = [file.read_text() for file in Path(f"/proc/{pid}").glob("autogroup")]
+    return threads + [int(text.split()[-1]) for text in groups if text]
+
+
 def test_all_four_categories_reach_three_destinations_across_an_outage_and_a_kill(kernel, tmp_path):
     (tmp_path / "events").mkdir()
     hub, out = Hub(tmp_path), Folder(tmp_path / "out")
@@ -100,6 +109,7 @@ def test_all_four_categories_reach_three_destinations_across_an_outage_and_a_kil
             [environment, commands, files, kernel.description, kernel.ok("%sparkwatch status")]
         )
         assert ("Hub: " in seen, KEY in seen) == (True, False)
+        assert min(priorities(pid)) >= 10
 
         os.kill(pid, signal.SIGKILL)
         kernel.ok(JOB)

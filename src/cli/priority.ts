@@ -1,0 +1,27 @@
+import fs from 'node:fs';
+import os from 'node:os';
+
+const LOW = os.constants.priority.PRIORITY_BELOW_NORMAL;
+
+/** Leave the processor to Spark, as far as the system allows. */
+export function giveWay(): void {
+  // Linux has a priority for each thread, and Node has started several by now.
+  const threads = ifAllowed(() => fs.readdirSync('/proc/self/task').map(Number)) ?? [process.pid];
+  threads.forEach(id => ifAllowed(() => os.setPriority(id, Math.max(os.getPriority(id), LOW))));
+  // It may also share the processor among sessions first, whatever their threads' priorities.
+  ifAllowed(() => hasOwnSession() && fs.writeFileSync('/proc/self/autogroup', `${LOW}`));
+}
+
+/** Otherwise the session is that of the user's terminal. */
+function hasOwnSession(): boolean {
+  const status = fs.readFileSync('/proc/self/status', 'utf8');
+  return Number(/^NSsid:.*\t(\d+)$/m.exec(status)?.[1]) === process.pid;
+}
+
+function ifAllowed<T>(call: () => T): T | undefined {
+  try {
+    return call();
+  } catch {
+    return undefined;
+  }
+}
