@@ -13,6 +13,8 @@ const PARSE_EACH_LINE = `require('readline')
   .createInterface({ input: fs.createReadStream(process.argv[1], { highWaterMark: 1 << 20 }) })
   .on('line', line => JSON.parse(line))`;
 
+type JobTimes = Record<'with' | 'without', number[]>;
+
 function inScratch<T>(use: (folder: string) => T): T {
   const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'sparkwatch-bench-'));
   try {
@@ -43,9 +45,9 @@ function emitMs(log: string): number {
   });
 }
 
-function jobMs(side: string): number[] {
+function jobsMs(): JobTimes {
   return inScratch(folder => {
-    const args = [path.join(__dirname, 'emitted_job.py'), folder, side];
+    const args = [path.join(__dirname, 'emitted_job.py'), folder];
     const env = { ...process.env, SPARK_LOCAL_IP: '127.0.0.1' };
     return JSON.parse(
       execFileSync(path.join(BIN, 'python'), args, {
@@ -66,17 +68,15 @@ test('The emitter, beside parsing and beside none', () => {
   test.skip(ONLY !== undefined && !ONLY.includes('emitter'));
   const log = largeLog();
   const [emitted, parsed]: [number[], number[]] = [[], []];
-  const jobs: Record<'with' | 'without', number[]> = { with: [], without: [] };
+  const jobs: JobTimes = { with: [], without: [] };
   for (let round = 0; round < ROUNDS; round++) {
     for (let repeat = 0; repeat < 3; repeat++) {
       parsed.push(timed(process.execPath, ['-e', PARSE_EACH_LINE, log]));
       emitted.push(emitMs(log));
     }
-    for (const side of round % 2
-      ? (['with', 'without'] as const)
-      : (['without', 'with'] as const)) {
-      jobs[side].push(...jobMs(side));
-    }
+    const times = jobsMs();
+    jobs.with.push(...times.with);
+    jobs.without.push(...times.without);
   }
   const rows = [
     '| | sparkwatch | Against | Ratio | Target |\n| --- | --- | --- | --- | --- |',
