@@ -7,7 +7,8 @@ import { unlessFresh } from './stamp.mjs';
 const USUAL = 'test/support/spark-conf';
 const QUICK_START = path.join(ROOT, 'test/support/quick-start');
 /** Short-lived JVMs start sooner with the quick compiler alone, and with one thread for garbage. */
-const OPTIONS = '-XX:TieredStopAtLevel=1 -XX:+UseSerialGC -XX:MetaspaceSize=256m';
+const OPTIONS = '-XX:TieredStopAtLevel=1 -XX:MetaspaceSize=256m';
+const COLLECTOR = '-XX:+UseSerialGC';
 /** A JVM that cannot use the archive goes on without, and would say so in a cell. */
 const QUIET = '-Xlog:cds*=off';
 
@@ -43,14 +44,17 @@ export function prepareQuickSpark({ folder, python, variables }, requirements) {
 function configure(conf, jars, archiveOption) {
   fs.cpSync(path.join(ROOT, USUAL), conf, { recursive: true });
   const options = `${OPTIONS} ${QUIET} ${archiveOption}`;
-  const settings = ['driver', 'executor'].map(
-    role => `spark.${role}.extraClassPath ${jars}\nspark.${role}.extraJavaOptions ${options}\n`
-  );
+  // A test that gives options of its own replaces the collector, and keeps the rest.
+  const settings = ['driver', 'executor'].flatMap(role => [
+    `spark.${role}.extraClassPath ${jars}\n`,
+    `spark.${role}.defaultJavaOptions ${options}\n`,
+    `spark.${role}.extraJavaOptions ${COLLECTOR}\n`
+  ]);
   fs.appendFileSync(path.join(conf, 'spark-defaults.conf'), settings.join(''));
   fs.writeFileSync(
     path.join(conf, 'spark-env.sh'),
     `SPARK_DAEMON_CLASSPATH='${jars}'
-SPARK_DAEMON_JAVA_OPTS='${options}'
+SPARK_DAEMON_JAVA_OPTS='${options} ${COLLECTOR}'
 PYTHONPATH='${QUICK_START}'\${PYTHONPATH:+:$PYTHONPATH}
 `
   );

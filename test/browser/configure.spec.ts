@@ -43,7 +43,6 @@ test('the form writes the cell, the status bar applies it, and the panel shows t
   newKernel,
   open
 }) => {
-  test.slow();
   const replies: Promise<string>[] = [];
   page.on('response', reply => {
     if (reply.url().includes('/sparkwatch/')) {

@@ -21,6 +21,11 @@ export interface IGate {
   open(): void;
 }
 
+interface ISpark {
+  kernel: Kernel;
+  ui: SparkUi;
+}
+
 interface ITestFixtures {
   /** Make a gate for workloads.py. It opens by itself when the test ends. */
   gate: () => IGate;
@@ -28,6 +33,8 @@ interface ITestFixtures {
   newKernel: (name?: string) => Promise<Kernel>;
   /** Spark's servers, which last for this test. */
   servers: SparkServers;
+  /** One `local[2]` Spark for all the tests that leave it as they found it. */
+  spark: ISpark;
   /** Open a notebook with these cells. */
   open: (kernel: Kernel, sources: string[]) => Promise<Notebook>;
 }
@@ -40,8 +47,7 @@ interface IWorkerFixtures {
   /** One for all tests, since its caches of scripts halve the cost of loading JupyterLab. */
   profile: BrowserContext;
   keeper: PageKeeper;
-  /** One `local[2]` Spark for all the tests that leave it as they found it. */
-  spark: { kernel: Kernel; ui: SparkUi };
+  sharedSpark: ISpark;
 }
 
 export const test = base.extend<ITestFixtures, IWorkerFixtures>({
@@ -63,14 +69,18 @@ export const test = base.extend<ITestFixtures, IWorkerFixtures>({
     },
     { scope: 'worker' }
   ],
-  spark: [
+  sharedSpark: [
     async ({ jupyter }, use) => {
       const kernel = await Kernel.start(jupyter);
       // Out of the way of the tests that expect Spark's own choice of port.
       await use({ kernel, ui: await kernel.startSpark('ui_port=4140') });
     },
-    { scope: 'worker', timeout: 120_000 }
+    { scope: 'worker' }
   ],
+  spark: async ({ sharedSpark }, use) => {
+    await sharedSpark.kernel.untilIdle();
+    await use(sharedSpark);
+  },
   profile: [
     async ({ playwright }, use) => {
       const { viewport, actionTimeout, launchOptions } = BROWSER_OPTIONS;

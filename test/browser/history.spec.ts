@@ -15,7 +15,7 @@ import { accessibilityFaults } from '../support/accessibility';
 import type { Jupyter } from '../support/jupyter';
 import { SparkUi } from '../support/kernel';
 import { bytesOf, differences, GOLDEN, logOf, LOGS, reportOf, type Row } from '../support/logs';
-import { ROOT } from '../support/processes';
+import { PATIENCE_MS, ROOT } from '../support/processes';
 import { expect, test } from './fixtures';
 
 const TAB = '.jp-Sparkwatch-tab:not(.lm-mod-hidden, [style*="content-visibility: hidden"])';
@@ -103,7 +103,7 @@ test('an application is the same live, from its log and from a History Server, w
   await expect(async () => {
     await source.read('thorough');
     expect(await notebook.monitor(0).getAttribute('data-state')).toBe('failed');
-  }).toPass({ intervals: [100], timeout: 120_000 });
+  }).toPass({ intervals: [100], timeout: PATIENCE_MS });
   do {
     await source.read('thorough');
   } while (source.isBehind);

@@ -33,7 +33,6 @@ for (const [client, kernelName, magic] of [
     open,
     gate
   }) => {
-    test.slow();
     const master = await servers.startMaster();
     servers.startWorker(master, '127.0.0.1', 4);
     jupyter.setLivy(await servers.startLivy(master));
@@ -111,7 +110,6 @@ test("without Spark's UI there is Livy's progress, and a session that ends says 
   open,
   gate
 }) => {
-  test.slow();
   const livy = await servers.startLivy();
   jupyter.setLivy(livy);
   const held = gate();

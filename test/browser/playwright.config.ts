@@ -1,6 +1,7 @@
 import { defineConfig } from '@playwright/test';
 
 import { BROWSER_OPTIONS } from '../support/browser-options';
+import { PATIENCE_MS } from '../support/processes';
 
 export default defineConfig<object, { environment: string }>({
   outputDir: '../../test-results',
@@ -8,8 +9,8 @@ export default defineConfig<object, { environment: string }>({
   workers: 1,
   forbidOnly: !!process.env.CI,
   reporter: 'list',
-  timeout: 240_000,
-  expect: { timeout: 60_000 },
+  timeout: 4 * PATIENCE_MS,
+  expect: { timeout: PATIENCE_MS },
   use: { ...BROWSER_OPTIONS, screenshot: 'only-on-failure' },
   projects: [
     { name: 'newest', use: { environment: '.venv' }, grepInvert: /@yarn/ },

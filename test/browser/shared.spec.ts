@@ -120,7 +120,7 @@ spark.my.url jdbc:postgresql://ada:hunter2@db/shop
 spark.hadoop.fs.azure.account.key.shop.blob.core.windows.net hunter2
 spark.hadoop.fs.azure.sas.data.shop.blob.core.windows.net sv=1&sig=hunter2
 spark.executorEnv.API_KEY hunter2
-spark.driver.extraJavaOptions -XX:TieredStopAtLevel=1 -Ddb.pwd=hunter2
+spark.driver.extraJavaOptions -Ddb.pwd=hunter2
 ${emitter}s Folder
 ${emitter}.Folder.type File
 ${emitter}.Folder.uri ${emitted}`

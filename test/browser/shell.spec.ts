@@ -1,4 +1,5 @@
 import { accessibilityFaults } from '../support/accessibility';
+import { PATIENCE_MS } from '../support/processes';
 import { expect, expectState, expectTasks, SETTINGS, test } from './fixtures';
 
 const OURS = '.jp-Sparkwatch-host, .jp-Sparkwatch-status, #sparkwatch-session';
@@ -64,7 +65,7 @@ test('the keyboard reaches every control, and a screen reader hears the state', 
   await expect(async () => {
     await page.keyboard.press('Tab');
     await expect(toggle).toBeFocused({ timeout: 50 });
-  }).toPass({ intervals: [0], timeout: 20_000 });
+  }).toPass({ intervals: [0], timeout: PATIENCE_MS });
   await page.keyboard.press('Enter');
   await expect(toggle).toHaveAttribute('aria-expanded', 'true');
   await page.keyboard.press('Space');

@@ -12,7 +12,6 @@ test('the tour sizes its session, and shows a healthy query, a skewed join that 
   newKernel,
   open
 }) => {
-  test.slow();
   const tour = JSON.parse(fs.readFileSync(TOUR, 'utf8'));
   const cells: { id: string; cell_type: string; source: string[] }[] = tour.cells;
   const code = cells.filter(cell => cell.cell_type === 'code');

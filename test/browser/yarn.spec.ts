@@ -21,7 +21,6 @@ test('on YARN a session is sized, followed through the proxy, cancelled, queued 
   open,
   gate
 }) => {
-  test.slow();
   const conf = await servers.startYarn();
   const configure = (body: object) => `%%configure\n${JSON.stringify({ ...body, conf })}`;
   const [kernel, other] = [await newKernel(), await newKernel()];
@@ -49,9 +48,7 @@ test('on YARN a session is sized, followed through the proxy, cancelled, queued 
 
   await notebook.run(1);
   await notebook.run(2);
-  await expect(notebook.status).toHaveText('Spark · idle · 3 executors, 3 cores, 2 GB', {
-    timeout: 120_000
-  });
+  await expect(notebook.status).toHaveText('Spark · idle · 3 executors, 3 cores, 2 GB');
   const driver = await kernel.sparkUi();
   const proxied = `${PROXY}/${driver.appId}`;
   const ui = new SparkUi(proxied, driver.appId);

@@ -43,15 +43,7 @@ export class Kernel {
 
   /** The same, with the time from the request to its reply. */
   async timed(code: string): Promise<{ printed: string; ms: number }> {
-    const { url, token } = this._jupyter;
-    const serverSettings = ServerConnection.makeSettings({
-      baseUrl: url,
-      wsUrl: url.replace('http', 'ws'),
-      token,
-      appendToken: true
-    });
-    const model = { id: this.id, name: this.name };
-    const connection = new KernelConnection({ model, serverSettings, handleComms: false });
+    const connection = this._connect();
     try {
       await connection.info;
       let printed = '';
@@ -72,6 +64,16 @@ export class Kernel {
     }
   }
 
+  /** A cell that is still on its way to an error would have the kernel drop the next one. */
+  async untilIdle(): Promise<void> {
+    const connection = this._connect();
+    try {
+      await connection.requestExecute({ code: '', silent: true }).done;
+    } finally {
+      connection.dispose();
+    }
+  }
+
   /** Start classic Spark with the arguments of `start` in workloads.py. */
   async startSpark(args = ''): Promise<SparkUi> {
     await this.execute(`${WORKLOADS}\nspark = start(${args})\nsc = spark.sparkContext`);
@@ -87,6 +89,18 @@ export class Kernel {
 
   stop(): Promise<void> {
     return this._jupyter.api('DELETE', `kernels/${this.id}`);
+  }
+
+  private _connect(): KernelConnection {
+    const { url, token } = this._jupyter;
+    const serverSettings = ServerConnection.makeSettings({
+      baseUrl: url,
+      wsUrl: url.replace('http', 'ws'),
+      token,
+      appendToken: true
+    });
+    const model = { id: this.id, name: this.name };
+    return new KernelConnection({ model, serverSettings, handleComms: false });
   }
 }
 

@@ -6,6 +6,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 export const ROOT = path.resolve(__dirname, '../..');
 
+/** For any one thing. It ends a test that hangs, and is far above what a crowded machine takes. */
+export const PATIENCE_MS = 180_000;
+
 export async function freePort(): Promise<number> {
   const server = net.createServer().listen(0, '127.0.0.1');
   await once(server, 'listening');
@@ -19,7 +22,7 @@ export async function untilReady(
   child: ChildProcess,
   isReady: () => Promise<boolean>
 ): Promise<void> {
-  const deadline = Date.now() + 120_000;
+  const deadline = Date.now() + PATIENCE_MS;
   while (!(await isReady().catch(() => false))) {
     if (child.exitCode !== null || Date.now() > deadline) {
       throw new Error(`${child.spawnargs.join(' ')} did not start`);

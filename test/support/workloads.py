@@ -9,7 +9,7 @@ import time
 
 GATES = os.environ["SPARKWATCH_TEST_GATES"]
 #: A test that fails leaves its gates shut.
-PATIENCE_S = 150
+PATIENCE_S = 400
 
 
 def wait_at(gate):
