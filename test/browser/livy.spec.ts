@@ -81,6 +81,8 @@ for (const [client, kernelName, magic] of [
     await notebook.run(4);
     await expectState(notebook.monitor(4), 'failed');
     await expect(notebook.monitor(4)).toContainText('ZeroDivisionError: division by zero');
+    await expect(notebook.monitor(4)).toContainText('0 jobs');
+    await expect(notebook.monitor(4)).not.toContainText('0/0');
 
     await notebook.run(5);
     await expect(notebook.monitor(5)).toContainText('4/4 cores busy');

@@ -56,7 +56,10 @@ def test_a_cell_is_tied_to_its_statement_and_so_to_its_jobs(kernel):
         dict(spark_get(kernel, "environment")["sparkProperties"])["spark.driver.memory"] == "700m"
     )
     assert "hunter2" not in json.dumps(kernel.description)
-    assert kernel.session["app_id"] in kernel.ok("%sparkwatch status")
+    status = kernel.ok("%sparkwatch status")
+    assert kernel.session["app_id"] in status
+    assert status.splitlines()[0].count("127.0.0.1") == 1
+    assert " 0 min" not in status
     assert "this notebook's" in kernel.run("%sparkwatch sessions").printed
 
 

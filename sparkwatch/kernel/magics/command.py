@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING
+from urllib.parse import urlsplit
 
 from IPython.display import display
 
@@ -92,7 +93,7 @@ def _status(companion: Companion, line: str) -> None:
         return
     livy, minutes = session.livy, (now_ms() - session.started_at) // 60_000
     rows = {
-        "Endpoint": livy and f"{livy.endpoint['name']}, {livy.endpoint['url']}",
+        "Endpoint": livy and _address(livy.endpoint["name"], livy.endpoint["url"]),
         "Livy session": livy and livy.id,
         "State": livy.state if livy and session.is_alive else session.state,
         "Cause": session.ending.cause if session.ending else livy and livy.fault,
@@ -100,7 +101,7 @@ def _status(companion: Companion, line: str) -> None:
         "User": session.user,
         "Spark": session.version,
         "Master": session.settings.get("spark.master"),
-        "Up for": session.is_alive and f"{minutes} min",
+        "Up for": session.is_alive and (f"{minutes} min" if minutes else "under a minute"),
         "Spark UI": session.is_alive and session.ui_url,
     }
     print("\n".join(f"{term:<14}{value}" for term, value in rows.items() if value))
@@ -112,6 +113,11 @@ def _status(companion: Companion, line: str) -> None:
             print(f"{'Emitter':<14}{each['name']}: {figures}.{error}")
         for note in status["notes"]:
             print(f"{'Emitter':<14}{note}")
+
+
+def _address(name: str, url: str) -> str:
+    """An endpoint that was given as a URL is named after its host."""
+    return url if name == urlsplit(url).netloc else f"{name}, {url}"
 
 
 def _sessions(companion: Companion, line: str) -> None:

@@ -29,6 +29,7 @@ export function RunLine(props: IRunProps): React.JSX.Element {
   const { state, isActive, isCancelling, elapsedMs, progress, livyProgress, cores, uiUrl } =
     summary;
   const remark = remarkOn(summary);
+  const hasEndedJobs = !isActive && summary.jobIds.length > 0;
   const toggle = useRef<HTMLButtonElement>(null);
   const cancel = (): void => {
     toggle.current?.focus(); // Cancel is about to go, and would take the keyboard's place with it.
@@ -62,7 +63,7 @@ export function RunLine(props: IRunProps): React.JSX.Element {
       ) : (
         <ProgressBar progress={progress} label="Tasks of this run" />
       )}
-      {(progress.total > 0 || (!isActive && !summary.problem && !livyProgress)) && (
+      {(progress.total > 0 || (hasEndedJobs && !summary.problem && !livyProgress)) && (
         <span className="jp-Sparkwatch-tasks">{formatTasks(progress)} tasks</span>
       )}
       {cores && cores.total > 0 && !summary.stall && !summary.problem && (
