@@ -101,15 +101,23 @@ export class AdviceNotebook {
     });
   }
 
-  /** With `--record`, the log and the runs are kept under the name, if there is one. */
-  async stop(name?: string): Promise<void> {
-    const version = await this.kernel.execute('print(spark.version); spark.stop()');
-    if (IS_RECORDED && name) {
-      this._record(path.join(ROOT, 'test/recordings', `spark-${parseFloat(version)}`, name));
+  /** With `--record`, the log and the runs are kept: of all cells in place of the earlier recordings, or else after them. */
+  async stop(recorded?: 'all' | 'some'): Promise<void> {
+    try {
+      const version = await this.kernel.execute('import pyspark; print(pyspark.__version__)');
+      // A cell may have ended the JVM. Its log is still worth keeping, and that cell's error showing.
+      await this.kernel.execute('spark.stop()').catch(() => undefined);
+      if (IS_RECORDED && recorded) {
+        this._record(
+          path.join(ROOT, 'test/recordings', `spark-${parseFloat(version)}`),
+          recorded === 'all'
+        );
+      }
+    } finally {
+      await this._notebook.page.close();
+      await this._jupyter.stop();
+      fs.rmSync(this._folder, { recursive: true });
     }
-    await this._notebook.page.close();
-    await this._jupyter.stop();
-    fs.rmSync(this._folder, { recursive: true });
   }
 
   private async _summary(): Promise<IStoredRun | undefined> {
@@ -117,14 +125,19 @@ export class AdviceNotebook {
     return cells[0].outputs.find((each: Row) => each.data?.[RUN_MIME_TYPE])?.data[RUN_MIME_TYPE];
   }
 
-  private _record(stem: string): void {
+  private _record(folder: string, isOfAll: boolean): void {
+    if (isOfAll) {
+      fs.rmSync(folder, { recursive: true, force: true });
+    }
+    fs.mkdirSync(folder, { recursive: true });
+    const earlier = fs.readdirSync(folder).filter(name => name.endsWith('.log.br'));
+    const stem = path.join(folder, String(earlier.length + 1));
     const events = path.join(this._folder, 'events');
     const [log = ''] = fs.readdirSync(events).filter(name => !name.startsWith('.'));
     const lines = fs.readFileSync(path.join(events, log), 'utf8').split('\n').map(withoutMachine);
     const write = (file: string, text: string): void => {
       const { BROTLI_PARAM_LGWIN, BROTLI_PARAM_QUALITY } = zlib.constants;
       const params = { [BROTLI_PARAM_LGWIN]: 24, [BROTLI_PARAM_QUALITY]: 9 };
-      fs.mkdirSync(path.dirname(file), { recursive: true });
       fs.writeFileSync(file, zlib.brotliCompressSync(text, { params }));
     };
     write(`${stem}.log.br`, lines.join('\n'));

@@ -117,7 +117,7 @@ test('Slow cells, their twins, and our advice followed', async ({ browser }) => 
       console.log(outcomes.slice(-1).map(rowOf).join());
     }
   } finally {
-    await notebook.stop(CELLS.test('') ? 'all' : `since-${outcomes[0]?.of.name}`);
+    await notebook.stop(CELLS.test('') ? 'all' : 'some');
   }
   const heading =
     '| Cell | Finding | Slow (s) | Twin (s) | Remedy followed (s) | Stated cost (s) | Gain (s) |\n| --- | --- | --- | --- | --- | --- | --- |';

@@ -2,7 +2,7 @@ import { CONTENDERS, NONE, PEERS, SPARKWATCH } from './contenders';
 
 /** What is measured, what Sparkwatch's figures are divided by, and the most that it may be. */
 const ROWS = {
-  lag: { title: "Lag from a task's end to the page (ms)", against: 'best peer', most: 1 },
+  lag: { title: "Lag from a task's end to the page (ms)", against: 'best peer', most: 0.7 },
   job: { title: '10,000 empty tasks (ms)', against: 'no monitor', most: 1.05 },
   browser: { title: 'Main-thread time during them (ms)', against: 'best peer', most: 1 / 3 },
   rest: { title: 'Requests in 5 s at rest', against: undefined, most: 1 },

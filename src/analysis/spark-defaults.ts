@@ -22,6 +22,7 @@ const KNOWN: Partial<Record<string, [since: number, byDefault?: string]>> = {
   'spark.sql.execution.arrow.pyspark.enabled': [3.0],
   'spark.sql.execution.pythonUDF.arrow.enabled': [3.5],
   'spark.sql.files.maxPartitionBytes': [2.0, '128m'],
+  'spark.sql.files.minPartitionNum': [3.1],
   'spark.sql.shuffle.partitions': [0, '200']
 };
 

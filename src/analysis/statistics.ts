@@ -29,3 +29,8 @@ export function groupBy<T, Key>(items: Iterable<T>, keyOf: (item: T) => Key): Ma
 export function highest<T>(items: readonly T[], value: (item: T) => number): number {
   return items.reduce((most, item) => Math.max(most, value(item)), -Infinity);
 }
+
+/** Infinity for no items. */
+export function lowest<T>(items: readonly T[], value: (item: T) => number): number {
+  return items.reduce((least, item) => Math.min(least, value(item)), Infinity);
+}

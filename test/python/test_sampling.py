@@ -47,6 +47,7 @@ def test_starting_spark_is_start_up(spark):
     [
         ("plan", "numbers.withColumn('n', F.lit(1))", ["planning", "withColumn", ""]),
         ("collect", "numbers.collect()", ["transfer", "collect", "rows"]),
+        ("iterate", "list(numbers.toLocalIterator())", ["transfer", "toLocalIterator", "rows"]),
         (
             "create",
             "spark.createDataFrame([(n,) for n in range(9000)], 'n long')",

@@ -25,7 +25,7 @@ export interface IRecordedRun {
   entry: Row;
 }
 
-/** By title, such as `slow gzip`. A recording of some cells takes the place of theirs in that of all. */
+/** By title, such as `slow gzip`. Of a cell that was recorded again, the later recording counts. */
 export async function recordedRuns(version: string): Promise<Map<string, IRecordedRun>> {
   const folder = path.join(ROOT, `test/recordings/spark-${version}`);
   const read = (name: string) =>
@@ -34,7 +34,7 @@ export async function recordedRuns(version: string): Promise<Map<string, IRecord
   for (const name of fs
     .readdirSync(folder)
     .filter(each => each.endsWith('.log.br'))
-    .sort()) {
+    .sort((a, b) => parseInt(a) - parseInt(b))) {
     const log = await readLog([fileOf('log', read(name), [1 << 22])], 'log');
     const live = asOverRest(log);
     const entries = JSON.parse(read(name.replace('.log.', '.runs.')).toString());

@@ -5,6 +5,7 @@ import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
 import { narrowed, wholeScope } from '../../src/analysis/inspection/scope';
 import type { IDiagnosis } from '../../src/analysis/run-diagnosis';
 import { describeLargest } from '../../src/analysis/time/sentence';
+import { withModel } from '../../src/sources/spark-rest/rows-to-model';
 import { readCells, SHARED_CELLS } from '../support/cells';
 import {
   type IRecordedRun,
@@ -82,6 +83,8 @@ for (const version of RECORDED_SPARKS) {
     it.each([
       ['slow duplicate-keys', 'in the join on product'],
       ['slow python-udf', 'in the Python function section'],
+      ['slow rdd-to-frame', 'in the Python functions of an RDD'],
+      ['slow random-split', 'reading and computing the rows of clicks'],
       ['slow with-column-loop', 'planning on the driver'],
       ['slow to-pandas', 'moving rows between Spark and Python'],
       ['slow many-files-to-commit', 'committing what was written'],
@@ -94,6 +97,13 @@ for (const version of RECORDED_SPARKS) {
       const { time, taskTime } = under('slow python-udf');
       expect(taskTime.byUse.pythonWorkers).toBeGreaterThan(time.parts.tasks / 2);
       expect(under('fixed python-udf').taskTime.byUse.pythonWorkers).toBe(0);
+    });
+
+    it('counts the cores that an iterator leaves idle, though its query has not been read', () => {
+      const run = runs.get('slow local-iterator')!;
+      const { findings, time } = underItsCell({ ...run, live: withModel({ ...run.log, sql: [] }) });
+      expect(findings[0].message).toContain('only one partition at a time');
+      expect(findings[0].lostMs).toBeGreaterThan(time.parts.transfer);
     });
 
     it('has one finding for a cause that recurs in the whole log', () => {

@@ -37,6 +37,8 @@ _BY_ROW = {
     ("pyspark.sql.conversion", "convert"),
     ("pyspark.sql.connect.conversion", "convert"),
 }
+#: What `toLocalIterator` returns, in Spark 4 and in 3. It moves rows after that call has ended.
+_ITERATORS = {("pyspark.util", "__iter__"), ("pyspark.rdd", "__iter__")}
 _TO_SPARK = {"createDataFrame", "parallelize"}
 _STARTING = {"getOrCreate", "launch_gateway", "_do_init", "<module>"}
 _NOT_WORKING = {"stop", "awaitTermination", "awaitAnyTermination", "processAllAvailable"}
@@ -69,6 +71,8 @@ def activity_of(innermost: FrameType) -> Activity:
         return Activity("startup")
     if names[-1] in _NOT_WORKING:
         return Activity("other")
+    if (_module_of(calls[-1]), names[-1]) in _ITERATORS:
+        return Activity("transfer", "toLocalIterator", "rows")
     call = _name_of_call(calls)
     routes = [_ROUTES[name] for name in names if name in _ROUTES]
     if any((_module_of(each), each.f_code.co_name) in _BY_ROW for each in calls):

@@ -111,7 +111,7 @@ function forFiles(fragment: IFragment | undefined): Advice {
   }
   return {
     advice: formats.length
-      ? 'One file is far larger than the others, and Spark cannot split it. Store it as several files, or as Parquet.'
+      ? 'One file is far larger than the others, and Spark cannot split it. Store it as several files.'
       : 'One partition of the input is far larger than the others. Call repartition() right after reading, before the costly steps.'
   };
 }
@@ -147,7 +147,7 @@ function forKeys(
   }
   if (exchange?.summary.includes('REPARTITION') && !reader) {
     return {
-      advice: `repartition() keeps each value in one task. Use hint("rebalance", ${quoted(keys)}) in its place, which splits the large partitions.`
+      advice: `repartition() keeps each value in one task. Remove it if no later step needs that, or add a column with many values to it.`
     };
   }
   return {

@@ -1,9 +1,14 @@
-import { formatShare } from '../format';
-import { eachStage } from './rule';
+import { formatCount, formatShare } from '../format';
+import { fragmentOf } from '../plan/fragments';
+import { type Advice, eachStage, type IRuleInput } from './rule';
 import { onTheClock, totalOf } from './stage-facts';
 import { asSize, Tuning } from './tuning';
 
 const FLOOR_MS = 2000;
+/** Each broadcast table takes whole pages of memory, however few its rows. */
+const MANY_BROADCASTS = 20;
+const FEWER_JOINS =
+  'If a loop joins one column at a time, compute them all in one groupBy().agg() or pivot(), and join once.';
 
 /** The JVM spends much of the tasks' time collecting garbage. */
 export const gcPressure = eachStage((attempt, input) => {
@@ -22,21 +27,32 @@ export const gcPressure = eachStage((attempt, input) => {
     return undefined;
   }
   const lostMs = onTheClock(gcMs, attempt, input);
-  const tuning = new Tuning(input);
-  const fewer = 'Cache less, or make fewer objects';
+  const operators = fragmentOf(input.application, attempt)?.operators ?? [];
+  const broadcasts = operators.filter(each => /Broadcast\w+Join/.test(each.name)).length;
+  const isFromJoins = broadcasts >= MANY_BROADCASTS;
   return lostMs < FLOOR_MS
     ? undefined
     : {
-        message: `Stage ${stageId} spent ${formatShare(Math.min(share, 1))} of its task time collecting garbage.`,
-        ...tuning.advise(
-          `${fewer}, or give the heap more room`,
-          { [tuning.heapKey]: asSize(2 * tuning.bytes(tuning.heapKey, 'm')) },
-          `${fewer}.`
-        ),
+        message:
+          `Stage ${stageId} spent ${formatShare(Math.min(share, 1))} of its task time collecting garbage.` +
+          (isFromJoins
+            ? ` It holds the tables of ${formatCount(broadcasts)} broadcast joins at once.`
+            : ''),
+        ...(isFromJoins ? { advice: FEWER_JOINS } : moreRoom(input)),
         stageId,
         stages: [attempt],
-        cause: 'heap',
+        cause: isFromJoins ? 'joins' : 'heap',
         lostMs,
         costIs: 'estimated'
       };
 });
+
+function moreRoom(input: IRuleInput): Advice {
+  const tuning = new Tuning(input);
+  const fewer = 'Cache less, or make fewer objects';
+  return tuning.advise(
+    `${fewer}, or give the heap more room`,
+    { [tuning.heapKey]: asSize(2 * tuning.bytes(tuning.heapKey, 'm')) },
+    `${fewer}.`
+  );
+}

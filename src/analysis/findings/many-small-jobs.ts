@@ -134,5 +134,5 @@ function adviceFor(actions: readonly IAction[]): string {
   if (3 * actions.filter(action => action.writtenAt).length >= actions.length) {
     return 'Write once, in one query. partitionBy() gives a folder for each value.';
   }
-  return 'Compute the results in one query: put the measures for all columns into one agg(), and use groupBy() in place of a loop over values.';
+  return 'Compute the results in one query: put the measures for all columns into one agg(), and use groupBy() or isin() in place of a loop over values.';
 }

@@ -46,6 +46,7 @@ export interface IPinnedStage {
 const SMALLEST_SPLIT_BYTES = 4 * 2 ** 20;
 /** `repartition(n)` sorts and writes every row, in the few tasks that there are. */
 const SHUFFLE_MS = { aRow: 0.0015, aValue: 0.0002 };
+const LEAST_SPLITS = 'spark.sql.files.minPartitionNum';
 const LEAST_MERGED_SIZE = 'spark.sql.adaptive.coalescePartitions.minPartitionSize';
 
 export function pinOf(stage: IPinnedStage): IPin | undefined {
@@ -97,7 +98,9 @@ function ofShuffle(exchange: IOperator, stage: IPinnedStage): IPin | undefined {
         : 'Remove it. If you need it for a write, move it to just before the write, after the costly steps.'
     };
   }
-  if (exchange.summary.startsWith('SinglePartition') && tuning.get(SQL.partitions) !== '1') {
+  const isSingle =
+    exchange.summary.startsWith('SinglePartition') && tuning.get(SQL.partitions) !== '1';
+  if (isSingle || readers.some(isWindowOverAll)) {
     return ofSinglePartition(readers, stage);
   }
   if (tuning.get(SQL.partitions) === String(numTasks)) {
@@ -134,19 +137,25 @@ function ofShuffle(exchange: IOperator, stage: IPinnedStage): IPin | undefined {
   };
 }
 
+/** Spark 3 keeps a constant, as in `partitionBy(lit(1))`, as a key. */
+function isWindowOverAll(operator: IOperator): boolean {
+  return WINDOW.test(operator.name) && !keyExpressions(operator).some(key => key.includes('#'));
+}
+
 /** With `isOnlyIfStated`, an aggregation does not count: one shuffle partition looks the same. */
 function ofSinglePartition(
   readers: IOperator[],
   stage: IPinnedStage,
   isOnlyIfStated = false
 ): IPin | undefined {
-  const window = readers.find(each => WINDOW.test(each.name) && keyExpressions(each).length === 0);
+  const window = readers.find(isWindowOverAll);
   if (window) {
     const isPandas = upstream(window).some(each =>
       /__index_level_|__natural_order__/.test(each.summary)
     );
     return {
-      reason: 'a window with no partitionBy() sends every row to one task',
+      reason:
+        'a window with no partitionBy(), or only a constant in it, sends every row to one task',
       advice: isPandas
         ? 'pandas-on-Spark makes such a window for shift(), diff(), rank(), cumsum(), rolling() and the "sequence" index. Call it after groupby(), which gives the window a partitionBy().'
         : 'Give the window a partitionBy(), with the column within which the order matters. If you only need unique ids, use monotonically_increasing_id().'
@@ -191,6 +200,14 @@ function ofSource(source: IOperator, stage: IPinnedStage): IPin {
       advice: `Give the reader a numeric or date column to split by: the options partitionColumn, lowerBound, upperBound and numPartitions=${fitting}. A repartition() after the read comes too late.`
     };
   }
+  // A bucket's files are always read by one task.
+  if (files >= 2 * numTasks && busy === numTasks && !source.field('SelectedBucketsCount')) {
+    const byHand = `Lower ${SQL.splitSize}.`;
+    return {
+      reason: `Spark's settings pack the ${plural(files, 'file')} of ${name} together`,
+      ...stage.tuning.advise('Ask for more partitions', { [LEAST_SPLITS]: fitting }, byHand)
+    };
+  }
   const isText = /^(?:csv|json|text|xml)$/.test(format);
   // A union reads several sources in one stage.
   const allFiles = sum(stage.fragment.sources, each => each.metric('number of files read') ?? 0);
@@ -202,7 +219,7 @@ function ofSource(source: IOperator, stage: IPinnedStage): IPin {
       reason: isGzip
         ? `${subject} in gzip, and such a file cannot be split`
         : `${subject} that Spark cannot split, which means gzip or the option multiLine`,
-      advice: `Store the data as ${fitting} files or more, or as Parquet. A task then reads each.`
+      advice: `Store the data as ${fitting} files or more. A task then reads each.`
     };
   }
   if (busy < numTasks && pushedFiltersOf(source).length > 0) {

@@ -3,9 +3,16 @@ import { formatDuration, formatRows, formatShare } from '../format';
 import { fragmentOf } from '../plan/fragments';
 import { type IOperator, PYTHON, rowsIn, upstream } from '../plan/operators';
 import { nameOfPython, ofTables } from '../plan/wording';
-import { measuredPythonMs, pythonMsOf } from '../time/breakdown';
-import { eachStage, estimate, highFloorMs, type IObservation, type IRuleInput } from './rule';
-import { placeOf, shareOfStages } from './stage-facts';
+import { measuredPythonMs, pythonMsOf, runsPythonRdd } from '../time/breakdown';
+import {
+  eachStage,
+  estimate,
+  highFloorMs,
+  type IObservation,
+  type IRuleInput,
+  type Rule
+} from './rule';
+import { placeOf, shareOfStages, totalOf } from './stage-facts';
 
 /** Of a stage's task time. */
 const LEAST_SHARE = 0.4;
@@ -14,7 +21,9 @@ const OWN_WORK_MS_A_ROW = 1;
 const FOR_GROUPS = /Groups|Aggregate|Window/;
 
 /** Much of a stage's time goes to a Python function. */
-export const pythonUdf = eachStage((attempt, input) => {
+export const pythonUdf: Rule = input => [...inPlans(input), ...inRdds(input)];
+
+const inPlans = eachStage((attempt, input) => {
   const operators = (fragmentOf(input.application, attempt)?.operators ?? [])
     .filter(each => PYTHON.test(each.name))
     .sort((a, b) => (measuredPythonMs(b) ?? 0) - (measuredPythonMs(a) ?? 0));
@@ -40,6 +49,30 @@ export const pythonUdf = eachStage((attempt, input) => {
         cause: subject
       }
     : undefined;
+});
+
+/** Spark counts an RDD's rows only where it reads them from files. Elsewhere it counts batches. */
+const inRdds = eachStage((attempt, input) => {
+  const rows = totalOf(attempt, 'inputRecords');
+  if (!attempt.hasEnded || !rows || !runsPythonRdd(input.application, attempt)) {
+    return undefined;
+  }
+  const taskMs = pythonMsOf(input.application, attempt);
+  const share = taskMs / (attempt.record.executorRunTime || 1);
+  if (share < LEAST_SHARE || taskMs >= OWN_WORK_MS_A_ROW * rows) {
+    return undefined;
+  }
+  return {
+    message:
+      `The Python functions of an RDD took ${formatShare(share)} of the task time of stage ` +
+      `${attempt.record.stageId}, which read ${formatRows(rows)} rows.`,
+    advice:
+      "An RDD pickles every row for Python. Use a DataFrame and Spark's built-in functions in place of map() and the like, where they can do the same: no row then leaves the JVM.",
+    ...placeOf(attempt, input),
+    stages: [attempt],
+    cause: 'RDD',
+    ...estimate(shareOfStages(taskMs, [attempt], input), input)
+  };
 });
 
 function remedyFor(

@@ -3,10 +3,17 @@ import type { StageAttempt } from '../../model/stage-attempt';
 import { formatRows } from '../format';
 import { costlyFunctionsIn, keysOf } from '../plan/columns';
 import { isSort, stageFragments } from '../plan/fragments';
-import { FILTER, type IOperator, PROJECT, sqlIdOf, upstream } from '../plan/operators';
+import {
+  FILTER,
+  type IOperator,
+  PROJECT,
+  SHUFFLE_READ,
+  sqlIdOf,
+  upstream
+} from '../plan/operators';
 import { isPlumbing } from '../plan/likeness';
 import { after, listed, nameOfFragment, nameOfOperator, ofTables, quoted } from '../plan/wording';
-import { groupBy, highest, sum } from '../statistics';
+import { groupBy, lowest, sum } from '../statistics';
 import { CACHED_BYTES_A_VALUE, fitsInMemory, isLight, TOO_LARGE_TO_CACHE } from './caching';
 import { repeatsIn } from './repeats';
 import { estimate, type IObservation, type IRuleInput, type Rule } from './rule';
@@ -20,6 +27,7 @@ import {
   timeOf,
   totalOf
 } from './stage-facts';
+import { Tuning } from './tuning';
 
 /** With less task time for a row, computing it again costs about what reading a cache does. */
 const COSTLY_MS_A_ROW = 0.0006;
@@ -41,7 +49,7 @@ const inActions: Rule = input =>
       return {
         message: `${count} actions each computed ${step} anew, for the same ${formatRows(rows)} ${rows === 1 ? 'row' : 'rows'}.`,
         advice: fits
-          ? `Keep the result of that step: on the DataFrame that the actions share, select() the columns that they need and call cache(). A cache before the step does not help.`
+          ? `Keep the result of that step: on the DataFrame that the actions share, select() the columns that they need and call cache(). A cache before the step does not help.${forMerged(operator, input)}`
           : `Keep the result of that step. ${TOO_LARGE_TO_CACHE}.`,
         stageId: stages[0]?.record.stageId,
         sqlId: sqlIdOf(query),
@@ -50,6 +58,16 @@ const inActions: Rule = input =>
         ...estimate(gainMs, input)
       };
     });
+
+/** A checkpoint is lost with its executor, so it is not for those that come and go. */
+function forMerged(operator: IOperator, input: IRuleInput): string {
+  const isMerged = upstream(operator).some(
+    each => SHUFFLE_READ.test(each.name) && each.summary.includes('coalesced')
+  );
+  return isMerged && !new Tuning(input).hasDynamicAllocation
+    ? ' localCheckpoint() in place of cache() is quicker still, since it lets Spark merge the small partitions.'
+    : '';
+}
 
 /** The last step up to the operator that is not light. */
 function nameOfStep(operator: IOperator): string {
@@ -108,7 +126,7 @@ const inRddJobs: Rule = input => {
       [keyOf(stage), stage.record.numTasks, rowsReadBy(stage)].join()
     );
     return [...groups.values()].flatMap(group => {
-      const least = -highest(group, stage => -taskMsOf([stage]));
+      const least = lowest(group, stage => taskMsOf([stage]));
       const isAlike = (stage: StageAttempt): boolean =>
         taskMsOf([stage]) >= least / ALIKE && taskMsOf([stage]) <= ALIKE * least;
       const ofRdds = group.filter(isAlike);

@@ -3,7 +3,7 @@
 import type { IRecordedQuery } from '../../model/recording';
 import type { StageAttempt } from '../../model/stage-attempt';
 import { readOf, SCAN, WRITE, writeOf } from '../data';
-import { costlyFunctionsIn, itemsInBrackets } from '../plan/columns';
+import { costlyFunctionsIn, itemsInBrackets, withoutColumnIds } from '../plan/columns';
 import { fragmentsOf, isSort, stageFragments } from '../plan/fragments';
 import { isPlumbing, likenessOf } from '../plan/likeness';
 import {
@@ -19,7 +19,7 @@ import {
   SHUFFLE,
   upstream
 } from '../plan/operators';
-import { groupBy, highest, sum } from '../statistics';
+import { groupBy, lowest, sum } from '../statistics';
 import {
   CACHED_BYTES_A_VALUE,
   CACHING_MS_A_VALUE,
@@ -50,6 +50,8 @@ interface IOccurrence {
   operator: IOperator;
   query: IRecordedQuery;
   actionMs: number;
+  /** Whether `show` or `take` stopped it after a few rows. The shuffles before it still ran whole. */
+  isCutShort: boolean;
 }
 
 /** A shorter action has nothing that is worth keeping. */
@@ -60,8 +62,8 @@ const MOST_PLACES = 50;
 const MARGIN = 2;
 /** Of the actions' time. With less, the cause of their slowness is elsewhere. */
 const LEAST_SHARE = 0.25;
-/** Task time for a row in the steps after the common part, if those are light, and if not. */
-const MS_A_ROW = { light: 0.0001, heavy: 0.002 };
+/** Task time for a row in the steps after the common part, by the heaviest of them. */
+const MS_A_ROW = { light: 0.0001, shuffle: 0.001, heavy: 0.002 };
 
 const KNOWN = new WeakMap<IRuleInput, IRepeat[]>();
 
@@ -105,9 +107,13 @@ function occurrencesIn({ timeline }: IRuleInput): IOccurrence[][] {
       const data = operators
         .filter(each => SCAN.test(each.name))
         .map(scan => writes.get(readOf(scan).path) ?? 0);
+      const limited = fragmentsOf(query).find(each =>
+        each.operators.some(({ name }) => name.endsWith('CollectLimit'))
+      );
       for (const operator of operators.filter(canBeKept).slice(0, MOST_PLACES)) {
-        const key = [likenessOf(operator), rowsOut(operator), Math.max(0, ...data)].join();
-        own.set(key, own.get(key) ?? { operator, query, actionMs: end - start });
+        const key = [likenessOf(operator), Math.max(0, ...data)].join();
+        const isCutShort = !!limited?.operators.includes(operator);
+        own.set(key, own.get(key) ?? { operator, query, actionMs: end - start, isCutShort });
       }
       operators
         .filter(each => WRITE.test(each.name))
@@ -115,8 +121,17 @@ function occurrencesIn({ timeline }: IRuleInput): IOccurrence[][] {
     }
     return [...own];
   });
-  return [...groupBy(all, ([key]) => key).values()].map(group =>
-    group.map(([, occurrence]) => occurrence)
+  return [...groupBy(all, ([key]) => key).values()].flatMap(group =>
+    withSameRows(group.map(([, occurrence]) => occurrence))
+  );
+}
+
+/** Nearly the same are enough: which rows pass `dropDuplicates` and a filter differs from run to run. */
+function withSameRows(alike: IOccurrence[]): IOccurrence[][] {
+  const whole = alike.filter(each => !each.isCutShort);
+  const groups = groupBy(whole, each => rowsOut(each.operator)?.toPrecision(3));
+  return [...groups.values()].map(group =>
+    alike.filter(each => group.includes(each) || (each.isCutShort && groups.size === 1))
   );
 }
 
@@ -139,21 +154,24 @@ function canBeKept(operator: IOperator): boolean {
 }
 
 function repeatOf(occurrences: IOccurrence[], input: IRuleInput): IRepeat | undefined {
-  const [first, second] = occurrences;
+  const [first, second] = [occurrences.find(each => !each.isCutShort), occurrences[1]];
   if (!first || !second || !haveSameMeasures(occurrences)) {
     return undefined;
   }
   const { operator } = first;
   const rows = rowsOut(operator) ?? 0;
-  const costs = occurrences.map(each => costOf(each, rows, input));
-  const isMeasured = costs.some(each => each.ownMs !== undefined);
+  const costs = occurrences.map(each => ({ ...each, ...costOf(each, rows, input) }));
+  const whole = costs.filter(each => !each.isCutShort);
+  const isMeasured = whole.some(each => each.ownMs !== undefined);
   // The same work takes the same time, so the least that any action can have spent on it holds.
-  const onceMs = -highest(
-    costs,
-    ({ belowMs, ownMs }) => -(belowMs + (ownMs ?? (isMeasured ? Infinity : 0)))
+  const onceMs = lowest(
+    whole,
+    ({ belowMs, ownMs }) => belowMs + (ownMs ?? (isMeasured ? Infinity : 0))
   );
+  const savedMs =
+    (whole.length - 1) * onceMs + sum(costs, each => (each.isCutShort ? each.belowMs : 0));
   const values = rows * columnsOf(occurrences);
-  const [savedMs, cachingMs] = [(occurrences.length - 1) * onceMs, values * CACHING_MS_A_VALUE];
+  const cachingMs = values * CACHING_MS_A_VALUE;
   const stages = [...new Set(costs.slice(1).flatMap(each => each.stages))];
   const gainMs = shareOfStages(savedMs - cachingMs, stages, input);
   if (
@@ -181,7 +199,7 @@ function repeatOf(occurrences: IOccurrence[], input: IRuleInput): IRepeat | unde
 function haveSameMeasures(occurrences: readonly IOccurrence[]): boolean {
   const lists = occurrences.map(({ operator: { name, summary } }) => {
     const measures = AGGREGATE.test(name) ? /functions=(\[.*\])/.exec(summary)?.[1] : undefined;
-    return itemsInBrackets(measures?.replace(/#\d+L?/g, ''));
+    return itemsInBrackets(withoutColumnIds(measures ?? ''));
   });
   const [fullest = []] = lists.toSorted((a, b) => b.length - a.length);
   return lists.every(list => list.every(measure => fullest.includes(measure)));
@@ -214,7 +232,9 @@ function costOf(
         /Project|Filter|Agg/.test(each.name) &&
         costlyFunctionsIn(each.summary).length > 0)
   );
-  const restMs = rows * MS_A_ROW[rest.every(isLight) ? 'light' : 'heavy'];
+  const heavy = rest.filter(each => !isLight(each));
+  const isShuffled = heavy.every(each => SHUFFLE.test(each.name) && !isSort(each));
+  const restMs = rows * MS_A_ROW[heavy.length === 0 ? 'light' : isShuffled ? 'shuffle' : 'heavy'];
   const ownMs =
     columnarScanMs(operator) ?? (isOpaque ? undefined : Math.max(taskMsOf(own) - restMs, 0));
   return { stages: [...below, ...own], belowMs: taskMsOf(below), ownMs };
@@ -229,7 +249,7 @@ function columnsOf(occurrences: readonly IOccurrence[]): number {
       : upstream(operator)
           .filter(each => SCAN.test(each.name))
           .map(scan => scan.field('Output'));
-    return lists.flatMap(itemsInBrackets).map(column => column.replace(/#\d+L?/g, ''));
+    return lists.flatMap(itemsInBrackets).map(withoutColumnIds);
   });
   return Math.max(new Set(columns).size, 1);
 }

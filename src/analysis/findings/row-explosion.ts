@@ -19,7 +19,7 @@ import {
 import { after, listed, nameOfOperator, ofTables, quoted, tablesOf } from '../plan/wording';
 import { highest } from '../statistics';
 import { estimate, type IObservation, type IRuleInput, type Rule } from './rule';
-import { accountedMs, isMllibQuery, shareOfStages, taskMsOf } from './stage-facts';
+import { isMllibQuery, savedByFewerRows } from './stage-facts';
 
 /** Fewer added rows than this cannot be why a stage is slow. */
 const FLOOR_ROWS = 100_000;
@@ -33,6 +33,7 @@ interface IExplosion {
   factor: number;
   message: string;
   advice: string;
+  hasNoRemedy?: boolean;
 }
 
 /** An operator makes many times the rows that it reads, and the rest of its stage works on them all. */
@@ -52,7 +53,7 @@ export const rowExplosion: Rule = input =>
 function observe(
   operator: IOperator,
   rows: number,
-  { before, message, advice }: IExplosion,
+  { before, message, advice, hasNoRemedy }: IExplosion,
   query: IRecordedQuery,
   input: IRuleInput
 ): IObservation {
@@ -61,11 +62,8 @@ function observe(
   const burdened = [operator, ...(shrinking < 0 ? later : later.slice(0, shrinking + 1))];
   const stages = stagesRunning(input.application, query, burdened);
   const isUnbounded = burdened.some(each => /Python|InPandas/.test(each.name));
-  const addedMs = isUnbounded ? taskMsOf(stages) : (rows - before) * MOST_MS_A_ROW;
-  const lostMs = Math.min(
-    accountedMs(stages, input) * (1 - before / rows),
-    shareOfStages(addedMs, stages, input)
-  );
+  const addedMs = isUnbounded ? Infinity : (rows - before) * MOST_MS_A_ROW;
+  const lostMs = savedByFewerRows(stages, 1 - before / rows, addedMs, input);
   return {
     message,
     advice,
@@ -74,7 +72,7 @@ function observe(
     stages,
     cause: `${nameOfOperator(operator)} ${advice.replace(/\d/g, '')}`,
     // With no later step that merges or drops the rows, they are the result that was asked for.
-    ...(shrinking < 0 && !JOIN.test(operator.name) && { severity: 'info' }),
+    ...((hasNoRemedy || (shrinking < 0 && !JOIN.test(operator.name))) && { severity: 'info' }),
     ...estimate(lostMs, input)
   };
 }
@@ -148,8 +146,9 @@ function ofExplode(generate: IOperator, rows: number): Words {
   return {
     before,
     message: `The ${name}${ofTables(generate)} turns ${growth(before, rows)}.`,
+    hasNoRemedy: isFiltered,
     advice: isFiltered
-      ? `A filter then drops most of them. Narrow the array first, with F.filter(), and ${name} what is left.`
+      ? `A filter then drops most of them. To filter the array first is no quicker: only fewer rows or shorter arrays are.`
       : next
         ? `They are merged again afterwards. Aggregate before the ${name}, by the columns that make the array, or work on the array whole with F.aggregate() or F.transform().`
         : `If all of them are needed, this is their price. Otherwise filter the rows before the ${name}.`

@@ -14,6 +14,8 @@ const FACTOR = 3;
 const LEAST_SHARE = 0.25;
 /** With less time for a file, the committer does not copy them. */
 const COPY_MS = 20;
+/** For smaller files, a committer that copies nothing costs the tasks as much as it saves. */
+const COPIED_BYTES = 10e6;
 const OBJECT_STORE = /^(?:s3[an]?|gs|wasbs?|oss|cos):/;
 
 /** A write goes on after its last task, while the driver alone moves its files into place. */
@@ -77,10 +79,13 @@ function remedyFor(write: IOperator, ms: number): { advice: string; share: numbe
       share: 0.9
     };
   }
-  return OBJECT_STORE.test(path) && files >= 20 && ms >= COPY_MS * files
+  return OBJECT_STORE.test(path) &&
+    files >= 20 &&
+    ms >= COPY_MS * files &&
+    bytes >= COPIED_BYTES * files
     ? {
         advice:
-          "In an object store a move is a copy. Use a committer that moves nothing, such as S3A's magic committer, or a table format such as Delta or Iceberg.",
+          "In an object store a move is a copy. Use a committer that moves nothing, such as S3A's magic committer.",
         share: 1
       }
     : undefined;

@@ -2,7 +2,7 @@ import type { StageAttempt } from '../../model/stage-attempt';
 import { COLUMN } from '../../model/task-table';
 import { formatDuration, plural } from '../format';
 import { bytesRead, groupRows } from '../inspection/tasks';
-import { highest, median } from '../statistics';
+import { highest, lowest, median } from '../statistics';
 import { eachStage, type IRuleInput } from './rule';
 import { onTheClock, scaleOf, spanOf, timeOf } from './stage-facts';
 import { Tuning } from './tuning';
@@ -75,7 +75,7 @@ export function slowExecutorsIn(attempt: StageAttempt, input: IRuleInput): ISlow
   const usual = settled[Math.floor((settled.length - 1) / 2)];
   const slow = groups.flatMap(({ id, rows, done, bytes }) => {
     // An executor's first tasks also warm it up, which a second or two can explain.
-    const firstEnd = -highest(done, row => -launch(row) - msOf(row));
+    const firstEnd = lowest(done, row => launch(row) + msOf(row));
     const later = done.filter(row => launch(row) >= firstEnd - 50);
     const ms = median((later.length >= 2 ? later : rows).map(workMsOf));
     const floor = 1000 * (later.length >= 2 ? slowExecutorFloorSeconds : timeSkewFloorSeconds);

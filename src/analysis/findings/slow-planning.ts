@@ -25,6 +25,8 @@ const REMEDIES = {
     'Each union analyses all the parts before it again. Make the DataFrame in one call: createDataFrame() of all the rows, spark.read of all the paths, or one groupBy in place of a filter for each value.',
   joins:
     'Each join analyses all those before it again. Compute the columns in one groupBy().agg() or pivot(), or cut the plan every few steps with localCheckpoint().',
+  values:
+    'Each value goes to the JVM by itself, and becomes a part of the plan. Put the values into a DataFrame with createDataFrame(), and join it; how="semi" does what isin() does.',
   steps:
     'The plan grows with each step, and Spark analyses all of it again. Cut it every few steps with localCheckpoint().'
 };
@@ -37,6 +39,7 @@ const CALLS: [RegExp, Growth][] = [
   [/^(?:withColumnRenamed|drop|fillna|fill|replace|pandas\.rename)$/, 'renames'],
   [/^(?:union\w*|pandas\.(?:concat|append))$/, 'unions'],
   [/^(?:join|crossJoin|pandas\.(?:merge|join))$/, 'joins'],
+  [/^functions\.(?:isin|lit|create_map)$/, 'values'],
   [/^(?:select|selectExpr|withColumns|filter|where|ml\.transform)$/, 'steps']
 ];
 const LARGE = { columns: 200, unions: 50, joins: 20, steps: 300 };

@@ -2,6 +2,7 @@ import type { IDriverSpan } from '../../model/time-account';
 import { formatRows, wholeSeconds } from '../format';
 import { operatorsOf, rowsOut } from '../plan/operators';
 import { groupBy, sum } from '../statistics';
+import { ITERATOR } from '../time/account';
 import type { IAction } from '../time/actions';
 import { overlap, spansOf } from '../time/spans';
 import {
@@ -13,7 +14,7 @@ import {
   type IRuleInput,
   type Rule
 } from './rule';
-import { placeOfActions } from './stage-facts';
+import { accountedMs, placeOfActions, slotsDuring } from './stage-facts';
 import { Tuning } from './tuning';
 
 const ARROW = 'spark.sql.execution.arrow.pyspark.enabled';
@@ -28,7 +29,7 @@ export const slowTransfer: Rule = input => {
   if (!driver?.some(span => span.call)) {
     return timeline.actions.flatMap(action => fromTitle(action, input) ?? []);
   }
-  const moving = driver.filter(span => span.part === 'transfer' || span.route);
+  const moving = driver.filter(span => span.call && (span.part === 'transfer' || span.route));
   return [...groupBy(moving, span => span.call ?? '')].flatMap(
     ([call, spans]) => fromCall(call, spans, input) ?? []
   );
@@ -46,23 +47,35 @@ function fromCall(call: string, own: IDriverSpan[], input: IRuleInput): IObserva
   const isByRow = own.some(span => span.route === 'rows');
   const isToSpark = /createDataFrame|parallelize|from_pandas/.test(call);
   const rows = isToSpark ? 0 : sum(actions, rowsReturnedBy);
-  // An iterator moves its rows after the call that made it has returned.
-  const name = call.replace(/^\w+\.|^load_stream$/, '') || 'toLocalIterator';
+  const name = call.replace(/^\w+\./, '');
   const message =
     `${name}() took ${wholeSeconds(ms)} to move ${rows ? formatRows(rows) : 'its'} rows ` +
     `${isToSpark ? 'from Python to Spark' : 'from Spark to Python'}${isByRow ? ', one by one' : ''}.`;
   const place = { message, ...placeOfActions(actions, input) };
   if (isByRow) {
+    const idleMs = call === ITERATOR ? idleMsOf(actions, input) : 0;
     return {
       ...place,
+      ...(idleMs > 0 && { message: `${message} It also computes only one partition at a time.` }),
       ...adviceFor(name, isToSpark, input, actions[0]),
-      ...estimate(ms * (1 - ARROW_SHARE), input)
+      ...estimate(ms * (1 - ARROW_SHARE) + idleMs, input)
     };
   }
   const advice = isToSpark
     ? 'They already go in batches. If they come from files, let Spark read those itself.'
     : 'They already go in batches, through Arrow. Only fewer rows or columns are quicker: select, filter or aggregate first.';
   return { ...place, advice, severity: 'info', lostMs: ms, floorMs: highFloorMs(input) };
+}
+
+/** What their stages of one task each would save by running side by side. */
+function idleMsOf(actions: readonly IAction[], input: IRuleInput): number {
+  // By their jobs: an iterator's query ends at once, and so short a query is not read under a cell.
+  const stageIds = new Set(actions.flatMap(({ jobs }) => jobs.flatMap(job => job.stageIds)));
+  const single = input.attempts.filter(
+    ({ record }) => stageIds.has(record.stageId) && record.numTasks === 1
+  );
+  const atOnce = single[0] ? Math.min(slotsDuring(single[0], input), single.length) : 1;
+  return accountedMs(single, input) * (1 - 1 / atOnce);
 }
 
 /** A log shows the setting and the rows, but not the time that Python took over them. */

@@ -92,6 +92,16 @@ export function shareOfStages(
   return accountedMs(stages, input) * Math.min(Math.max(taskMs, 0) / (taskMsOf(stages) || 1), 1);
 }
 
+/** What these stages would save without that share of their rows, if those rows took at most `mostTaskMs`. */
+export function savedByFewerRows(
+  stages: readonly StageAttempt[],
+  share: number,
+  mostTaskMs: number,
+  input: IRuleInput
+): number {
+  return Math.min(accountedMs(stages, input) * share, shareOfStages(mostTaskMs, stages, input));
+}
+
 /** Those that were there for at least half of it. */
 export function workersDuring(attempt: StageAttempt, input: IRuleInput): IExecutor[] {
   const [start, end] = spanOf(attempt, input);

@@ -18,7 +18,7 @@ import {
 } from '../plan/operators';
 import { listed, sourceName } from '../plan/wording';
 import { estimate, type IObservation, type IRuleInput, type Rule } from './rule';
-import { accountedMs, shareOfStages, taskMsOf } from './stage-facts';
+import { savedByFewerRows } from './stage-facts';
 
 const MOST_KEPT = 0.2;
 /** A row that is read and dropped is taken to cost no more. The rest of the stage is other work. */
@@ -54,11 +54,8 @@ function observe(
   const remedy = byPartitions(scan, filters, stages, kept) ?? byFiles(scan, filters, stages, kept);
   const name = sourceName(read) ?? 'a table';
   const isPython = filters.some(filter => filter.inputs.some(each => PYTHON.test(each.name)));
-  const droppedMs = isPython ? taskMsOf(stages) : (rows - kept) * MOST_MS_A_ROW;
-  const lostMs = Math.min(
-    accountedMs(stages, input) * (1 - kept / rows),
-    shareOfStages(droppedMs, stages, input)
-  );
+  const droppedMs = isPython ? Infinity : (rows - kept) * MOST_MS_A_ROW;
+  const lostMs = savedByFewerRows(stages, 1 - kept / rows, droppedMs, input);
   const share = kept < rows / 100 ? 'under 1%' : formatShare(kept / rows);
   return (
     remedy && {

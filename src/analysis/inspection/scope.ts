@@ -14,7 +14,7 @@ import {
 import type { IExecutor, IJob, IStage } from '../../model/records';
 import { COLUMN, TaskTable } from '../../model/task-table';
 import { isInputCounted } from '../input-bytes';
-import { highest } from '../statistics';
+import { highest, lowest } from '../statistics';
 import { groupRows } from './tasks';
 
 export interface IScopedJob extends IJob {
@@ -117,7 +117,7 @@ export function narrowed(whole: IScope, jobIds: readonly number[]): IScope {
     stages: whole.stages.filter(stage => isWanted(stage.jobIds)),
     queries,
     isWhole: false,
-    start: -highest(starts, time => -time || -Infinity),
+    start: lowest(starts, time => time || Infinity),
     end: jobs.length ? highest(ends, time => time || 0) : whole.end
   };
 }

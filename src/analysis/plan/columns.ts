@@ -112,3 +112,8 @@ export function folderColumnsOf(write: IOperator): string[] {
 export function pushedFiltersOf(scan: IOperator): string[] {
   return itemsInBrackets(scan.field('PushedFilters')).filter(each => !/^\*?IsNotNull\(/.test(each));
 }
+
+/** Spark numbers each column anew for each query, as in `amount#12L`. */
+export function withoutColumnIds(text: string): string {
+  return text.replace(/#\d+L?/g, '');
+}

@@ -2,7 +2,13 @@
 
 import { readOf, SCAN } from '../data';
 import { digestOf } from '../digest';
-import { costlyFunctionsIn, itemsInBrackets, itemsOf, keyExpressions } from './columns';
+import {
+  costlyFunctionsIn,
+  itemsInBrackets,
+  itemsOf,
+  keyExpressions,
+  withoutColumnIds
+} from './columns';
 import {
   AGGREGATE,
   CACHE_SCAN,
@@ -51,7 +57,7 @@ function workOf(operator: IOperator): string {
   const work = describeWork(operator);
   // Rows from an RDD or from the driver have no name, and only the ids of their columns tell them apart.
   return operator.inputs.length > 0 || operator.name === 'Range' || SCAN.test(operator.name)
-    ? work.replace(/#\d+L?/g, '')
+    ? withoutColumnIds(work)
     : work;
 }
 

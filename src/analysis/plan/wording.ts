@@ -8,8 +8,10 @@ import {
   AGGREGATE,
   ANY_WRITE,
   CACHE_SCAN,
+  downstream,
   type IOperator,
   JOIN,
+  PROJECT,
   PYTHON,
   rowsIn,
   rowsOut,
@@ -90,9 +92,12 @@ export function nameOfPython(operators: readonly IOperator[]): string {
 /** The operator that best says what a fragment does. One that few of its rows reach says little. */
 export function mainOperator({ operators }: IFragment): IOperator | undefined {
   const rowsOf = (each: IOperator): number => Math.max(rowsIn(each), rowsOut(each) ?? 0);
-  // Spark also sorts for an aggregation.
-  const isMeans = ({ name, parent }: IOperator): boolean =>
-    name.endsWith('Sort') && AGGREGATE.test(parent?.name ?? '');
+  // Spark also sorts for an aggregation, for a write's folders and for `randomSplit`.
+  const isMeans = (each: IOperator): boolean => {
+    const reader =
+      each.name.endsWith('Sort') && downstream(each).find(({ name }) => !PROJECT.test(name));
+    return !!reader && [AGGREGATE, ANY_WRITE, /^Sample$/].some(form => form.test(reader.name));
+  };
   const telling = TELLING.flatMap(form =>
     operators.filter(each => form.test(each.name) && !isMeans(each))
   );

@@ -31,6 +31,8 @@ export interface ITimeline {
 /** The title of a query whose rows go to Python. */
 const COLLECTING = /^(?:collect|toPandas|toArrow)\w* at (?!\S+\.scala)/;
 
+export const ITERATOR = 'toLocalIterator';
+
 const TASK_SPANS = new WeakMap<StageAttempt, { record: unknown; size: number; spans: Span[] }>();
 
 export function timelineOf(work: IAccountedWork): ITimeline {
@@ -48,6 +50,11 @@ export function timelineOf(work: IAccountedWork): ITimeline {
     ['python', ofDriver('python')],
     ['startup', ofDriver('startup')],
     ['transfer', handingOver(queries, driver)],
+    // An iterator moves its rows between the jobs of its query.
+    [
+      'transfer',
+      spansOf(driver.filter(span => span.part === 'transfer' && span.call === ITERATOR))
+    ],
     ['planning', spansOf(queries)],
     ['transfer', ofDriver('transfer')],
     ['planning', ofDriver('planning')],

@@ -5,7 +5,7 @@ import { asNumber, asText, figure } from '../../model/json';
 import { type IRecordedQuery, jobsOfQuery, startOfQuery } from '../../model/recording';
 import type { IJob } from '../../model/records';
 import { ANY_WRITE, operatorsOf } from '../plan/operators';
-import { groupBy, highest } from '../statistics';
+import { groupBy, highest, lowest } from '../statistics';
 
 /** Some of an application, or all. Times are on the driver's clock. */
 export interface IWork {
@@ -35,7 +35,7 @@ export function actionsOf(work: IWork): IAction[] {
   const ofQueries = familiesOf(queries).map((family): IAction => {
     const members = family.flatMap(jobsOfQuery).flatMap(id => own.get(id) ?? []);
     const lastJobEnd = highest(members, job => job.completionTime ?? now);
-    const start = -highest(family, query => -startOfQuery(query));
+    const start = lowest(family, startOfQuery);
     const endOf = (query: IRecordedQuery): number => {
       if (query.row.status !== 'RUNNING') {
         return startOfQuery(query) + figure(query.row, 'duration');

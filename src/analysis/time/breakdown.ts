@@ -72,7 +72,14 @@ export function taskTimeOf(
 
 function nameOfStage(application: Application, attempt: StageAttempt): string {
   const fragment = fragmentOf(application, attempt);
-  const { stageId, action, row } = attempt.record;
+  const { stageId, action, row, executorRunTime } = attempt.record;
+  if (
+    fragment &&
+    runsPythonRdd(application, attempt) &&
+    2 * pythonMsOf(application, attempt) > executorRunTime
+  ) {
+    return 'the Python functions of an RDD';
+  }
   const isListing = asText(row.description)?.startsWith('Listing leaf files');
   const called = action && !queryOfStage(application, attempt) ? ` (${action})` : '';
   return (
@@ -103,10 +110,7 @@ export function pythonMsOf(application: Application, attempt: StageAttempt): num
   const operators = fragmentOf(application, attempt)?.operators.filter(each =>
     PYTHON.test(each.name)
   );
-  const isPythonRdd =
-    !queryOfStage(application, attempt) &&
-    /\.py:|<ipython|<stdin|PythonRDD/.test(asText(row.name) ?? '');
-  if (!operators?.length && !isPythonRdd) {
+  if (!operators?.length && !runsPythonRdd(application, attempt)) {
     return 0;
   }
   const measured = (operators ?? []).map(measuredPythonMs);
@@ -120,6 +124,18 @@ export function pythonMsOf(application: Application, attempt: StageAttempt): num
   const inJvm =
     figure(row, 'executorCpuTime') / 1e6 + figure(row, 'jvmGcTime', 'shuffleFetchWaitTime');
   return Math.max(executorRunTime - inJvm, 0);
+}
+
+/** Whether its rows go through the Python functions of an RDD, of which a plan shows only the result. */
+export function runsPythonRdd(application: Application, attempt: StageAttempt): boolean {
+  const { name, details } = attempt.record.row;
+  if (queryOfStage(application, attempt)) {
+    const operators = fragmentOf(application, attempt)?.operators ?? [];
+    return operators.some(each => each.arguments.includes('applySchemaToPythonRDD'));
+  }
+  const isFromPython = /\.py:|<ipython|<stdin|PythonRDD/.test(asText(name) ?? '');
+  // A DataFrame's action is named for its line too, and its query may be still unread.
+  return isFromPython && !/sql\.\S*Dataset\b/.test(asText(details) ?? '');
 }
 
 /** The first leaves out a worker's wait for its input, but only some operators and Sparks have it. */

@@ -3,7 +3,7 @@
 import { COLUMN } from '../../model/task-table';
 import { everyWorkerOf, type IScope, type IScopedStage } from '../inspection/scope';
 import { rowsOf } from '../inspection/tasks';
-import { groupBy, highest } from '../statistics';
+import { groupBy, highest, lowest } from '../statistics';
 
 /** A stage attempt, or the start or end of a job, which has no tasks. */
 export interface IStep {
@@ -30,7 +30,7 @@ export function workloadOf(scope: IScope): IStep[] {
   const jobs = scope.jobs.filter(job => job.submissionTime !== undefined);
   const origin = jobs[0]?.submissionTime ?? 0;
   const workers = everyWorkerOf(scope.recording);
-  const firstExecutorAt = workers.length ? -highest(workers, each => -(each.addTime ?? 0)) : 0;
+  const firstExecutorAt = workers.length ? lowest(workers, each => each.addTime ?? 0) : 0;
   const steps: IStep[] = [];
   const add = (after: ITimed[], begin: number, end: number, work?: Partial<IStep>): ITimed => {
     const delay = Math.max(

@@ -23,7 +23,10 @@ export function TimeSection({ report }: { report: ITimeReport }): React.JSX.Elem
                 <span>{formatDuration(ms)}</span>
                 <span>{formatShare(ms / time.totalMs)}</span>
                 <span>{work}</span>
-                <Ids tab="Stages" ids={[...new Set(stages.map(each => each.stageId))]} />
+                <span>
+                  {stages.length > 1 ? 'in stages ' : 'in stage '}
+                  <Ids tab="Stages" ids={[...new Set(stages.map(each => each.stageId))]} />
+                </span>
               </li>
             ))}
           </ul>
