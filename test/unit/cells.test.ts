@@ -93,6 +93,17 @@ for (const version of RECORDED_SPARKS) {
       expect(describeLargest(under(title))).toMatch(new RegExp(`^\\d.* of \\d.* ${words}$`));
     });
 
+    it.each(['slow rows-to-spark', 'slow reduced-unions'])(
+      'speaks of no RDD for %s, which has none',
+      title => {
+        expect(
+          under(title)
+            .taskTime.byWork.map(each => each.work)
+            .join()
+        ).not.toContain('RDD');
+      }
+    );
+
     it("gives a Python function's time to the Python workers", () => {
       const { time, taskTime } = under('slow python-udf');
       expect(taskTime.byUse.pythonWorkers).toBeGreaterThan(time.parts.tasks / 2);

@@ -73,11 +73,10 @@ export function taskTimeOf(
 function nameOfStage(application: Application, attempt: StageAttempt): string {
   const fragment = fragmentOf(application, attempt);
   const { stageId, action, row, executorRunTime } = attempt.record;
-  if (
-    fragment &&
-    runsPythonRdd(application, attempt) &&
-    2 * pythonMsOf(application, attempt) > executorRunTime
-  ) {
+  // `createDataFrame` of a list makes an RDD too, which reads no files and is not the user's own.
+  const isUsersRdd =
+    fragment && figure(row, 'inputRecords') > 0 && runsPythonRdd(application, attempt);
+  if (isUsersRdd && 2 * pythonMsOf(application, attempt) > executorRunTime) {
     return 'the Python functions of an RDD';
   }
   const isListing = asText(row.description)?.startsWith('Listing leaf files');
