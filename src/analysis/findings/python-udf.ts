@@ -3,7 +3,7 @@ import { formatDuration, formatRows, formatShare } from '../format';
 import { fragmentOf } from '../plan/fragments';
 import { type IOperator, PYTHON, rowsIn, upstream } from '../plan/operators';
 import { nameOfPython, ofTables } from '../plan/wording';
-import { measuredPythonMs, pythonMsOf, runsPythonRdd } from '../time/breakdown';
+import { measuredPythonMs, pythonMsOf, pythonShareOf, runsPythonRdd } from '../time/breakdown';
 import {
   eachStage,
   estimate,
@@ -33,7 +33,7 @@ const inPlans = eachStage((attempt, input) => {
     return undefined;
   }
   const taskMs = pythonMsOf(input.application, attempt);
-  const share = taskMs / (attempt.record.executorRunTime || 1);
+  const share = pythonShareOf(input.application, attempt);
   const isPickled =
     operator.name === 'BatchEvalPython' && rows >= input.thresholds.pythonUdfFloorRows;
   const subject = nameOfPython(operators);
@@ -58,7 +58,7 @@ const inRdds = eachStage((attempt, input) => {
     return undefined;
   }
   const taskMs = pythonMsOf(input.application, attempt);
-  const share = taskMs / (attempt.record.executorRunTime || 1);
+  const share = pythonShareOf(input.application, attempt);
   if (share < LEAST_SHARE || taskMs >= OWN_WORK_MS_A_ROW * rows) {
     return undefined;
   }

@@ -72,11 +72,11 @@ export function taskTimeOf(
 
 function nameOfStage(application: Application, attempt: StageAttempt): string {
   const fragment = fragmentOf(application, attempt);
-  const { stageId, action, row, executorRunTime } = attempt.record;
+  const { stageId, action, row } = attempt.record;
   // `createDataFrame` of a list makes an RDD too, which reads no files and is not the user's own.
   const isUsersRdd =
     fragment && figure(row, 'inputRecords') > 0 && runsPythonRdd(application, attempt);
-  if (isUsersRdd && 2 * pythonMsOf(application, attempt) > executorRunTime) {
+  if (isUsersRdd && pythonShareOf(application, attempt) > 0.5) {
     return 'the Python functions of an RDD';
   }
   const isListing = asText(row.description)?.startsWith('Listing leaf files');
@@ -101,6 +101,11 @@ function sharesOf(application: Application, attempt: StageAttempt): Record<TaskU
     pythonWorkers: take(pythonMsOf(application, attempt)),
     compute: left
   };
+}
+
+/** Of the stage's task time. */
+export function pythonShareOf(application: Application, attempt: StageAttempt): number {
+  return pythonMsOf(application, attempt) / (attempt.record.executorRunTime || 1);
 }
 
 /** Summed over the stage's tasks. */
