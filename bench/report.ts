@@ -18,6 +18,17 @@ export function median(values: number[]): number {
   return ((sorted[Math.floor(middle)] ?? NaN) + (sorted[Math.ceil(middle)] ?? NaN)) / 2;
 }
 
+/**
+ * The two samples between which the true median lies, 95 times in 100. It assumes nothing about how
+ * the samples are spread. Fewer than six decide nothing, and give the lowest and highest.
+ */
+function intervalOfMedian(values: number[]): [number, number] {
+  const sorted = values.toSorted((a, b) => a - b);
+  const count = sorted.length;
+  const outside = Math.max(0, Math.floor((count - 1 - 1.96 * Math.sqrt(count)) / 2));
+  return [sorted[outside] ?? NaN, sorted[count - 1 - outside] ?? NaN];
+}
+
 export class Report {
   add(measure: Measure, contender: string, ...values: number[]): void {
     this._samples.set(`${measure} ${contender}`, [...this._of(measure, contender), ...values]);
@@ -48,6 +59,13 @@ export class Report {
     );
     if (Number.isNaN(median(values))) {
       return ['', ''];
+    }
+    if (against === 'no monitor') {
+      const [low, high] = intervalOfMedian(values);
+      return [
+        `${short(median(values))} (95%: ${short(low)}–${short(high)}) × ${against}`,
+        `≤ ${short(most)}: ${high <= most ? 'met' : low > most ? 'missed' : 'undecided'}`
+      ];
     }
     const verdict = `≤ ${short(most)}: ${median(values) <= most ? 'met' : 'missed'}`;
     return [against ? `${withSpread(values)} × ${against}` : '', verdict];

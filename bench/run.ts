@@ -9,6 +9,8 @@ import { Report } from './report';
 import { type ITurn, withTurn } from './turn';
 
 const REPEATS = 4;
+/** One Run All differs from the next by more than the 5% that its target allows. */
+const RUN_ALL_REPEATS = 30;
 
 /** Several turns go by turns, sample by sample, so that each meets the machine in the same state. */
 async function takeTurns(turns: ITurn[], report: Report): Promise<void> {
@@ -41,7 +43,7 @@ async function takeTurns(turns: ITurn[], report: Report): Promise<void> {
     }
     await measure.openPlainCells(turn);
   }
-  for (let repeat = 0; repeat < REPEATS; repeat++) {
+  for (let repeat = 0; repeat < RUN_ALL_REPEATS; repeat++) {
     for (const turn of inOrder(repeat)) {
       report.add('runAll', turn.contender.name, await measure.runAllMs(turn));
     }
