@@ -162,7 +162,7 @@ for n in range(600):
     table = table.selectExpr("c0 + 1 c0", *table.columns[1:]).where(f"c1 < {n + 50}")
     table = table.localCheckpoint() if n % 50 == 0 else table
 
-# %% slow join-loop | slow-planning/gc-pressure | join
+# %% slow join-loop | slow-planning | join
 table = spark.range(50).withColumnRenamed("id", "c0")
 wide = spark.read.parquet(at("wide")).limit(1000)
 for n in range(60):

@@ -117,6 +117,12 @@ for (const version of RECORDED_SPARKS) {
       expect(findings[0].lostMs).toBeGreaterThan(time.parts.transfer);
     });
 
+    it('has one finding for a loop of joins, whose cost is most of the run', () => {
+      const summary = under('slow join-loop');
+      expect(warnings(summary)).toEqual(['slow-planning']);
+      expect(summary.findings[0].lostMs).toBeGreaterThan(summary.time.totalMs / 2);
+    });
+
     it('has one finding for a cause that recurs in the whole log', () => {
       const { findings } = diagnose(
         wholeScope(runs.get('slow global-window')!.log),

@@ -1,5 +1,7 @@
+import type { StageAttempt } from '../../model/stage-attempt';
 import { formatCount, formatShare } from '../format';
 import { fragmentOf } from '../plan/fragments';
+import { sum } from '../statistics';
 import { type Advice, eachStage, type IRuleInput } from './rule';
 import { onTheClock, totalOf } from './stage-facts';
 import { asSize, Tuning } from './tuning';
@@ -38,7 +40,7 @@ export const gcPressure = eachStage((attempt, input) => {
           (isFromJoins
             ? ` It holds the tables of ${formatCount(broadcasts)} broadcast joins at once.`
             : ''),
-        ...(isFromJoins ? { advice: FEWER_JOINS } : moreRoom(input)),
+        ...(isFromJoins ? { advice: FEWER_JOINS, causedBy: 'slow-planning' } : moreRoom(input)),
         stageId,
         stages: [attempt],
         cause: isFromJoins ? 'joins' : 'heap',
@@ -46,6 +48,12 @@ export const gcPressure = eachStage((attempt, input) => {
         costIs: 'estimated'
       };
 });
+
+/** The time that these stages lost to holding the tables of many broadcast joins. */
+export function broadcastsGcMs(attempts: StageAttempt[], input: IRuleInput): number {
+  const observations = gcPressure({ ...input, attempts });
+  return sum(observations, each => (each.causedBy ? (each.lostMs ?? 0) : 0));
+}
 
 function moreRoom(input: IRuleInput): Advice {
   const tuning = new Tuning(input);

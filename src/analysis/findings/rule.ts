@@ -57,6 +57,8 @@ export interface IObservation extends Omit<IFinding, 'kind' | 'severity'> {
   stages?: readonly StageAttempt[];
   /** More stages whose symptoms it accounts for. */
   explains?: readonly StageAttempt[];
+  /** A kind of which this one is a symptom, besides those that `CAUSES` lists for its kind. */
+  causedBy?: FindingKind;
   /** Observations of one kind with the same cause are one finding. */
   cause?: string;
   /** The least that they must cost together. */

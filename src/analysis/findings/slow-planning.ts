@@ -6,6 +6,7 @@ import { operatorsOf, PROJECT } from '../plan/operators';
 import { groupBy, highest, sum } from '../statistics';
 import type { IAction } from '../time/actions';
 import { overlap, type Span, spansOf } from '../time/spans';
+import { broadcastsGcMs } from './gc-pressure';
 import {
   causeFloorMs,
   estimate,
@@ -74,15 +75,13 @@ const fromCalls: Rule = input => {
     worst.call === 'pandas.__setitem__'
       ? 'assignments of columns'
       : `calls of ${worst.call.replace(/^\w+\./, '')}()`;
+  const inTasks = costInTasks(large, input);
   return [
     {
-      message: `The driver spent ${wholeSeconds(planningMs)} on plans, ${wholeSeconds(worst.ms)} of that in ${name}.`,
+      message: `The driver spent ${wholeSeconds(planningMs)} on plans, ${wholeSeconds(worst.ms)} of that in ${name}.${inTasks.words}`,
       advice: REMEDIES[worst.growth],
       ...placeOfActions(large, input),
-      ...estimate(
-        planningMs - overlap(timeline.spans.planning, ordinary) + emptyTasksMs(large, input),
-        input
-      )
+      ...estimate(planningMs - overlap(timeline.spans.planning, ordinary) + inTasks.ms, input)
     }
   ];
 };
@@ -106,12 +105,13 @@ const fromPlans: Rule = input =>
     };
     // Each turn of a loop can have an action, and a larger plan than the last.
     if (planningMs >= floor / 10 && planningMs >= unknownMs) {
-      const message = `The driver spent ${wholeSeconds(planningMs)} on a plan of ${size.words}.`;
+      const inTasks = costInTasks([action], input);
+      const message = `The driver spent ${wholeSeconds(planningMs)} on a plan of ${size.words}.${inTasks.words}`;
       return [
         {
           message,
           ...words,
-          ...estimate(planningMs + emptyTasksMs([action], input), input),
+          ...estimate(planningMs + inTasks.ms, input),
           floorMs: floor
         }
       ];
@@ -124,12 +124,24 @@ const fromPlans: Rule = input =>
       : [];
   });
 
-/** Each part of a union has tasks of its own, however few its rows. */
-function emptyTasksMs(actions: readonly IAction[], input: IRuleInput): number {
+/**
+ * What large plans cost once they run. Each part of a union has tasks of its own, however few its
+ * rows, and each broadcast join holds a table in the heap.
+ */
+function costInTasks(
+  actions: readonly IAction[],
+  input: IRuleInput
+): { ms: number; words: string } {
   const stages = placeOfActions(actions, input).explains;
   const isEmpty = (stage: StageAttempt): boolean =>
     stage.launched >= LARGE.unions && rowsReadBy(stage) < 100 * stage.launched;
-  return accountedMs(stages.filter(isEmpty), input);
+  const gcMs = broadcastsGcMs(stages, input);
+  return {
+    ms: accountedMs(stages.filter(isEmpty), input) + gcMs,
+    words: gcMs
+      ? ` The joins' tables filled the heap, and collecting garbage took ${wholeSeconds(gcMs)}.`
+      : ''
+  };
 }
 
 /** Undefined for a plan of ordinary size. */

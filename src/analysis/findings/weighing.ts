@@ -89,7 +89,9 @@ function withoutSymptoms(causes: readonly Cause[], input: IRuleInput): Cause[] {
     const [first, ...others] = cause.filter(
       each =>
         each[place] === undefined ||
-        !kinds.some(kind => (gravest.get(`${kind} ${place} ${each[place]}`) ?? -1) >= gravity)
+        ![...kinds, each.causedBy].some(
+          kind => kind && (gravest.get(`${kind} ${place} ${each[place]}`) ?? -1) >= gravity
+        )
     );
     return first ? [[first, ...others]] : [];
   });

@@ -22,7 +22,7 @@ export function TimeSection({ report }: { report: ITimeReport }): React.JSX.Elem
               <li key={work}>
                 <span>{formatDuration(ms)}</span>
                 <span>{formatShare(ms / time.totalMs)}</span>
-                <span>{work}</span>
+                <span>{work.replace(/^stage \d+/, 'tasks')}</span>
                 <span>
                   {stages.length > 1 ? 'in stages ' : 'in stage '}
                   <Ids tab="Stages" ids={[...new Set(stages.map(each => each.stageId))]} />
