@@ -3,6 +3,8 @@ import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 
+import type { Request } from '@playwright/test';
+
 import { Notebook } from '../test/support/notebook';
 import { ROOT } from '../test/support/processes';
 import type { IContender } from './contenders';
@@ -82,11 +84,13 @@ print(f"took {1000 * (time.perf_counter() - began)}")`
 export async function requestsAtRest(turn: ITurn): Promise<number> {
   await untilQuiet(turn.page);
   let count = 0;
-  turn.page.on(
-    'request',
-    request => (count += Number(request.url().includes('/sparkwatch/kernels/')))
-  );
+  const note = (request: Request): void => {
+    count += Number(request.url().includes('/sparkwatch/kernels/'));
+  };
+  turn.page.on('request', note);
   await sleep(REST_MS);
+  // Left on, it would make this turn alone pay for reporting each later request.
+  turn.page.off('request', note);
   return (count * 5000) / REST_MS;
 }
 

@@ -115,6 +115,21 @@ describe('watching a kernel', () => {
     }
   });
 
+  it('reads it once a second while plain cells race, and soon notices the Spark cell after them', async () => {
+    const { spark, kernel, summaries, watcher, run } = watch();
+    for (let cell = 0; cell < 500; cell++) {
+      watcher.setBusy(true);
+      await pass(15);
+      watcher.setBusy(false);
+      await pass(5);
+    }
+    expect(kernel.descriptions).toBeLessThanOrEqual(10 + 1);
+    run('a', 10_000);
+    spark.jobs = [job(0, 'RUNNING', ofA)];
+    await pass(400);
+    expect(summaries.get('a')).toMatchObject({ isActive: true, jobIds: [0] });
+  });
+
   it('does not end a run before Spark has reported every job that the kernel counted', async () => {
     const { spark, summaries, run } = watch();
     spark.jobs = [job(0, 'SUCCEEDED', ofA)];

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import sys
 import threading
+import time
 from collections.abc import Callable
 from weakref import WeakKeyDictionary
 
@@ -38,6 +39,7 @@ class Sampler:
 
     def _sample_for_ever(self) -> None:
         while True:
+            self._has_begun.clear()
             runs = dict(self._threads.executing)
             for thread, run in runs.items():
                 with quietly():
@@ -45,8 +47,9 @@ class Sampler:
             steps = [
                 run.timeline.step_ms if run.timeline else FIRST_STEP_MS for run in runs.values()
             ]
-            self._has_begun.wait(min(steps) / 2000 if steps else None)
-            self._has_begun.clear()
+            if self._has_begun.wait(min(steps) / 2000 if steps else None):
+                # Nothing is due before then, and Run All would wake this thread for every cell.
+                time.sleep(FIRST_STEP_MS / 1000)
 
     def _sample(self, thread: threading.Thread, run: Run) -> None:
         elapsed_ms = now_ms() - run.started_at

@@ -15,6 +15,8 @@ const LONG_BUSY_MS = 1000;
 const IN_SPARK_MS = 2500;
 /** A thread that a cell leaves behind may reach Spark just after the cell has ended. */
 const AFTERWARDS_MS = 500;
+/** Cells that end this often between two polls are too short to be waiting for Spark. */
+const PLAIN_CELLS_A_POLL = 4;
 
 /** Follows one kernel's description, and keeps a poller for each of its sessions. */
 export class KernelWatcher {
@@ -30,6 +32,7 @@ export class KernelWatcher {
 
   /** Say whether the kernel is executing a cell. Only then can its description change much. */
   setBusy(isBusy: boolean): void {
+    this._cellsSincePoll += Number(this._isBusy && !isBusy);
     this._isBusy = isBusy;
     this._busyChangedAt = this._context.gateway.now();
     // Many quick cells in a row cost no more than one long one.
@@ -91,6 +94,17 @@ export class KernelWatcher {
   }
 
   private async _poll(): Promise<number> {
+    const now = this._context.gateway.now();
+    const arePlainCellsRacing =
+      this._cellsSincePoll >= PLAIN_CELLS_A_POLL &&
+      now - this._busyChangedAt < BUSY_MS / PLAIN_CELLS_A_POLL &&
+      !this._hasOpenRun();
+    this._cellsSincePoll = 0;
+    if (arePlainCellsRacing && now - this._readAt < SLOWEST_WORKING_MS) {
+      this._isResting = false;
+      return BUSY_MS;
+    }
+    this._readAt = now;
     await this.describe();
     this._sessions.forEach(watcher => watcher.checkPatience());
     this._canceller.insist(this.activity);
@@ -189,6 +203,8 @@ export class KernelWatcher {
   private _isResting = false;
   private _isDisposed = false;
   private _busyChangedAt = 0;
+  private _cellsSincePoll = 0;
+  private _readAt = 0;
 }
 
 /** It is starting or stopping, or the kernel is still looking for its UI. */
