@@ -91,3 +91,8 @@ export interface IExecutor extends IRecord {
   addTime?: number;
   removeTime?: number;
 }
+
+/** Spark lists a table of many folders with a job. This goes by its description, or by its stage's. */
+export function isListing(description: unknown): boolean {
+  return typeof description === 'string' && description.startsWith('Listing leaf files');
+}

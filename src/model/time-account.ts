@@ -31,5 +31,5 @@ export interface IDriverSpan {
   /** The function of PySpark's that it was in, such as `withColumn` or `io.parquet`. */
   call?: string;
   /** How that function moves rows between Python and the JVM. */
-  route?: 'rows' | 'arrow';
+  route?: 'rows' | 'arrow' | 'objects';
 }

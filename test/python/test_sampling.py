@@ -49,6 +49,11 @@ def test_starting_spark_is_start_up(spark):
         ("collect", "numbers.collect()", ["transfer", "collect", "rows"]),
         ("iterate", "list(numbers.toLocalIterator())", ["transfer", "toLocalIterator", "rows"]),
         (
+            "objects",
+            "numbers.select(F.create_map('id', 'id')).toPandas()",
+            ["transfer", "toPandas", "objects"],
+        ),
+        (
             "create",
             "spark.createDataFrame([(n,) for n in range(9000)], 'n long')",
             ["transfer", "createDataFrame", "rows"],

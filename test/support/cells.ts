@@ -25,7 +25,9 @@ export interface ICase {
 export function readCells(): { setUps: string[]; cases: ICase[] } {
   const files = [
     ...['setup.py', 'slow.py'].map(name => path.join(SHARED_CELLS, name)),
-    ...['followed.py', 'more.py', 'neighbours.py'].map(name => path.join(OWN_CELLS, name))
+    ...['followed.py', 'more.py', 'neighbours.py', 'variants.py'].map(name =>
+      path.join(OWN_CELLS, name)
+    )
   ];
   const setUps: string[] = [];
   const cases = new Map<string, ICase>();

@@ -10,6 +10,7 @@ import { summarizeRun } from '../../src/analysis/run-summary';
 import { KernelActivity } from '../../src/model/kernel-activity';
 import type { IRecording } from '../../src/model/recording';
 import { type ISessionFacts, Session } from '../../src/model/session';
+import { isNotableAmong } from '../../src/sources/companion/context-reader';
 import { readRun } from '../../src/sources/companion/description';
 import { readLog } from '../../src/sources/event-log/read-log';
 import { withModel } from '../../src/sources/spark-rest/rows-to-model';
@@ -43,10 +44,19 @@ export async function recordedRuns(version: string): Promise<Map<string, IRecord
   return runs;
 }
 
-/** Its queries as REST has them: sizes and times only as rounded text, and on Spark 3.5 no line for a node. */
+/**
+ * Its queries as the page has them from REST: sizes and times only as rounded text, on Spark 3.5 no
+ * line for a node, and no plan for those that it does not read.
+ */
 function asOverRest(log: IRecording): IRecording {
   const isOld = log.model.version?.startsWith('3.');
-  const sql = log.sql.map(({ row }: Row) => ({
+  const isNotable = isNotableAmong([...log.model.jobs.values()]);
+  const read = log.sql.map((query: Row) =>
+    isNotable(query as never)
+      ? query.row
+      : { ...query.row, nodes: [], edges: [], planDescription: '' }
+  );
+  const sql = read.map((row: Row) => ({
     row: isOld
       ? {
           ...row,

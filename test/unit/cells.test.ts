@@ -84,13 +84,17 @@ for (const version of RECORDED_SPARKS) {
       ['slow duplicate-keys', 'in the join on product'],
       ['slow python-udf', 'in the Python function section'],
       ['slow rdd-to-frame', 'in the Python functions of an RDD'],
-      ['slow random-split', 'reading and computing the rows of clicks'],
+      [
+        'slow random-split',
+        'reading and computing the rows of clicks, with sha2() and regexp_replace()'
+      ],
+      ['slow rdd-map', 'in the Python functions of an RDD'],
       ['slow with-column-loop', 'planning on the driver'],
       ['slow to-pandas', 'moving rows between Spark and Python'],
       ['slow many-files-to-commit', 'committing what was written'],
       ['healthy own-python', "in the cell's own Python"]
     ])('says of %s that its time went %s', (title, words) => {
-      expect(describeLargest(under(title))).toMatch(new RegExp(`^\\d.* of \\d.* ${words}$`));
+      expect(describeLargest(under(title)).replace(/^\d.* of \d.*? s /, '')).toBe(words);
     });
 
     it.each(['slow rows-to-spark', 'slow reduced-unions'])(

@@ -6,6 +6,9 @@ import os
 from types import FrameType
 from typing import Literal, NamedTuple
 
+#: `objects` goes through Arrow, and then makes a Python object of each nested value.
+Route = Literal["", "rows", "arrow", "objects"]
+
 
 class Activity(NamedTuple):
     #: A part of the time account.
@@ -13,15 +16,17 @@ class Activity(NamedTuple):
     #: The function of PySpark's that the user's code called, such as `DataFrame.withColumn`.
     call: str = ""
     #: How that call moves rows between Python and the JVM, if it does.
-    route: Literal["", "rows", "arrow"] = ""
+    route: Route = ""
 
 
 OWN_PYTHON = Activity("python")
 
 #: The functions that move rows, each with its route. The innermost on the stack decides.
-_ROUTES: dict[str, Literal["", "rows", "arrow"]] = {
+_ROUTES: dict[str, Route] = {
     "collect": "rows",
     "toLocalIterator": "rows",
+    "iterrows": "rows",
+    "itertuples": "rows",
     "toPandas": "",
     "toArrow": "arrow",
     "_collect_as_arrow": "arrow",
@@ -37,6 +42,8 @@ _BY_ROW = {
     ("pyspark.sql.conversion", "convert"),
     ("pyspark.sql.connect.conversion", "convert"),
 }
+_TO_PANDAS_TYPES = "pyspark.sql.pandas.types"
+_BY_OBJECT = ("convert_udt", "convert_struct", "convert_map")
 #: What `toLocalIterator` returns, in Spark 4 and in 3. It moves rows after that call has ended.
 _ITERATORS = {("pyspark.util", "__iter__"), ("pyspark.rdd", "__iter__")}
 _TO_SPARK = {"createDataFrame", "parallelize"}
@@ -77,6 +84,8 @@ def activity_of(innermost: FrameType) -> Activity:
     routes = [_ROUTES[name] for name in names if name in _ROUTES]
     if any((_module_of(each), each.f_code.co_name) in _BY_ROW for each in calls):
         routes.insert(0, "rows")
+    if routes and any(_makes_object(each) for each in calls):
+        routes.insert(0, "objects")
     if not routes:
         return Activity("planning", call)
     # Arrow's batches are asked for before the query is planned. The page knows when its jobs ended.
@@ -90,6 +99,10 @@ def activity_of(innermost: FrameType) -> Activity:
 
 def waits_for_threads(innermost: FrameType) -> bool:
     return _module_of(innermost).startswith(_WAITING_FOR_THREADS)
+
+
+def _makes_object(frame: FrameType) -> bool:
+    return _module_of(frame) == _TO_PANDAS_TYPES and frame.f_code.co_name.startswith(_BY_OBJECT)
 
 
 def _name_of_call(calls: list[FrameType]) -> str:

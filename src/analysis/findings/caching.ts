@@ -6,9 +6,9 @@ import { costlyFunctionsIn } from '../plan/columns';
 import {
   AGGREGATE,
   CACHE_SCAN,
+  computesForEachRow,
   FILTER,
   type IOperator,
-  PROJECT,
   rowsIn,
   rowsOut
 } from '../plan/operators';
@@ -19,9 +19,15 @@ import { workersDuring } from './stage-facts';
 
 /** Task time for putting one value into a cache. The benchmark's cells take 0.2 to 0.7 µs. */
 export const CACHING_MS_A_VALUE = 0.0004;
+/** With less task time for a row, computing it again costs about what reading a cache does. */
+export const COSTLY_MS_A_ROW = 0.0006;
 export const CACHED_BYTES_A_VALUE = 12;
 export const TOO_LARGE_TO_CACHE =
   "It would not fit in the executors' memory, so write it once as Parquet, and read that in each action";
+/** The cost of a cache is only estimated, so what it saves must be this many times as much. */
+export const CACHING_MARGIN = 2;
+/** Of the actions' time, a cache must save this. With less, the cause of their slowness is elsewhere. */
+export const LEAST_REPEATED_SHARE = 0.25;
 /** The tasks need the rest of the memory. */
 const USABLE_SHARE = 0.5;
 
@@ -37,14 +43,11 @@ export function fitsInMemory(
 /** Whether it takes next to no time for a row. */
 export function isLight(operator: IOperator): boolean {
   const { name, summary } = operator;
-  if (
-    costlyFunctionsIn(summary).length > 0 &&
-    [FILTER, PROJECT, AGGREGATE].some(form => form.test(name))
-  ) {
+  if (computesForEachRow(operator) && costlyFunctionsIn(summary).length > 0) {
     return false;
   }
   if (AGGREGATE.test(name)) {
-    return 10 * (rowsOut(operator) ?? 0) <= Math.max(rowsIn(operator), 10_000);
+    return hasFewGroups(operator);
   }
   if (/Exchange|Sort$/.test(name)) {
     return (rowsOut(operator) ?? 0) < 100_000;
@@ -55,6 +58,10 @@ export function isLight(operator: IOperator): boolean {
     CACHE_SCAN.test(name) ||
     isPlumbing(operator)
   );
+}
+
+export function hasFewGroups(aggregate: IOperator): boolean {
+  return 10 * (rowsOut(aggregate) ?? 0) <= Math.max(rowsIn(aggregate), 10_000);
 }
 
 /** Spark times only these scans. They are also the ones that read no column but those asked for. */

@@ -1,8 +1,10 @@
 import { figure } from '../../model/json';
 import { formatCount } from '../format';
+import { conditionOf } from '../plan/columns';
 import { stagesRunning } from '../plan/fragments';
 import { operatorsOf, ROWS, rowsOut, sqlIdOf } from '../plan/operators';
 import { ofTables } from '../plan/wording';
+import { highest } from '../statistics';
 import type { Rule } from './rule';
 import { shareOfStages } from './stage-facts';
 
@@ -21,21 +23,21 @@ export const cartesianJoin: Rule = input =>
       if (!isLoop && !join.name.startsWith('CartesianProduct')) {
         return [];
       }
-      // A cartesian product computes its sides again and again, and counts their rows each time.
+      const stages = stagesRunning(input.application, query, [join]);
       const [left = NaN, right = NaN] = join.inputs.map(rowsOut);
-      const pairs = (isLoop && left * right) || (join.metric(ROWS) ?? 0);
+      // A cartesian product has a task for each pair of partitions, and each counts its rows anew.
+      const tasks = isLoop ? 1 : highest(stages, stage => stage.record.numTasks);
+      const pairs = Math.round(Math.max((left * right) / tasks || 0, join.metric(ROWS) ?? 0));
       const ms = figure(query.row, 'duration');
       const isLarge = pairs >= input.thresholds.cartesianFloorRows || (!isLoop && ms >= FLOOR_MS);
       if (!isLarge || Math.min(left, right) < FEW_ROWS) {
         return [];
       }
-      const count = pairs ? `: ${isLoop ? '' : 'at least '}${formatCount(pairs)} pairs` : '';
-      const stages = stagesRunning(input.application, query, [join]);
+      const count = pairs ? `: ${isLoop ? '' : 'about '}${formatCount(pairs)} pairs` : '';
       const isRunning = query.row.status === 'RUNNING' && !pairs;
       return {
         message: `In query ${sqlIdOf(query)}, the ${join.name}${ofTables(join)} pairs every row with every other${count}.`,
-        advice:
-          'Unless you mean that, give the join an equality between the two sides. For a range, add one on a bucket; for OR, join twice and union.',
+        advice: adviceFor(conditionOf(join)),
         sqlId: sqlIdOf(query),
         stages: isRunning ? undefined : stages,
         cause: `${join.name}${ofTables(join)}`,
@@ -46,3 +48,32 @@ export const cartesianJoin: Rule = input =>
       };
     })
   );
+
+function adviceFor(condition: string): string {
+  const remedies: [RegExp, string][] = [
+    [
+      / OR isnull\(\(.* = /,
+      'NOT IN must allow for nulls, and so cannot use an equality as a key. Write NOT EXISTS, or a "left_anti" join, which take a null as no match.'
+    ],
+    [
+      /#\d+L? = [^()]*#\d+L?\) OR /,
+      'An equality within OR is no key. Join once for each side of the OR, and union the results, leaving out of the second what the first has matched.'
+    ],
+    [
+      /\barray_contains\(/,
+      'A test for an element is no key. explode() the array, after array_distinct(), and join on equality with its elements.'
+    ],
+    [
+      / [<>]=? /,
+      'A range is no key. Add an equality on a bucket of the range, such as the day of a time. A range that spans several buckets needs a row for each.'
+    ],
+    [
+      /./,
+      'Unless you mean that, give the join an equality between the two sides: Spark takes only that as a key.'
+    ]
+  ];
+  return (
+    remedies.find(([form]) => form.test(condition))?.[1] ??
+    'It has no condition. Unless you mean that, give the join an equality between the two sides.'
+  );
+}

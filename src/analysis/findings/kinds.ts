@@ -43,7 +43,13 @@ export function isFindingKind(name: unknown): name is FindingKind {
 export const CAUSES: Partial<Record<FindingKind, [place: 'stageId' | 'sqlId', ...FindingKind[]]>> =
   {
     'data-skew': ['stageId', 'too-few-partitions'],
-    'time-skew': ['stageId', 'too-few-partitions', 'row-explosion', 'unpruned-scan'],
+    'time-skew': [
+      'stageId',
+      'too-few-partitions',
+      'row-explosion',
+      'unpruned-scan',
+      'cartesian-join'
+    ],
     'uneven-executors': ['stageId', 'data-skew', 'time-skew', 'slow-executor'],
     'too-many-partitions': ['stageId', 'small-files', 'slow-planning', 'many-small-jobs'],
     'too-few-partitions': ['stageId', 'repeated-scan', 'many-small-jobs'],

@@ -11,16 +11,20 @@ import { isHousekeeping, isWithinLibrary, slotsDuring, totalOf } from './stage-f
 
 const LONGEST_MS = 3000;
 /** With a longer pause between two actions, they are not of one loop. */
-const LONGEST_PAUSE_MS = 3000;
+export const LONGEST_PAUSE_MS = 3000;
 const LONG_WAIT_MS = 100;
 /** Of the cores' time during the loop. With more, the actions are real work. */
 const MOST_COMPUTING = 0.5;
 /** The jobs in which a reader looks for files and their schema. */
 const READING = /^(?:load|parquet|orc|csv|json|table|sql)$/;
+/** A union of this many parts was made in a loop. */
+const MANY_PARTS = 10;
 const FOR_MANY_COLUMNS = /\b(StringIndexer|Imputer|QuantileDiscretizer|OneHotEncoder)\b/;
 
 interface ISmallAction extends IAction {
   stages: StageAttempt[];
+  /** Whether a reader ran it, for a schema or a header. */
+  isReading: boolean;
 }
 
 /** A loop runs action after action, and each is mostly the fixed cost of being one. */
@@ -36,7 +40,9 @@ export const manySmallJobs: Rule = input => {
     }
     loops.at(-1)?.push(...(small ? [small] : []));
   }
-  return loops.flatMap(loop => (loop.length >= least && observe(loop, input)) || []);
+  return loops
+    .map(loop => withoutOpeningOfTables(loop, input))
+    .flatMap(loop => (loop.length >= least && observe(loop, input)) || []);
 };
 
 function asSmall(
@@ -60,8 +66,20 @@ function asSmall(
   // A library's own loop is not the user's to rewrite.
   const isLibrarys =
     (isFitting || stages.some(isWithinLibrary)) && !FOR_MANY_COLUMNS.test(action.title);
-  const isReading = action.queries.length === 0 && READING.test(jobs[0]?.action ?? '');
-  return isLibrarys || isReading || stages.some(isHousekeeping) ? undefined : { ...action, stages };
+  const isReading = action.queries.length
+    ? action.title.startsWith('csv at ') && !action.writtenAt
+    : READING.test(jobs[0]?.action ?? '');
+  return isLibrarys || stages.some(isHousekeeping) ? undefined : { ...action, stages, isReading };
+}
+
+/** A cell that opens many tables is no loop to be rewritten. One that unites many files is. */
+function withoutOpeningOfTables(loop: ISmallAction[], { queries }: IRuleInput): ISmallAction[] {
+  const others = loop.filter(action => !action.isReading);
+  const isUnited = (): boolean =>
+    queries
+      .flatMap(operatorsOf)
+      .some(each => each.name === 'Union' && each.inputs.length >= MANY_PARTS);
+  return others.length < loop.length && isUnited() ? loop : others;
 }
 
 function observe(all: ISmallAction[], input: IRuleInput): IObservation | undefined {
@@ -126,7 +144,15 @@ function workMsOf({ stages }: ISmallAction, input: IRuleInput): number {
   });
 }
 
-function adviceFor(actions: readonly IAction[]): string {
+function adviceFor(actions: readonly ISmallAction[]): string {
+  const areMost = (isSo: (action: ISmallAction) => boolean): boolean =>
+    2 * actions.filter(isSo).length >= actions.length;
+  if (areMost(action => action.isReading)) {
+    return 'Each file is opened by itself, for its schema. Give spark.read all the paths in one call, as a list or a pattern; F.input_file_name() tells where a row came from.';
+  }
+  if (areMost(action => action.title.startsWith('approxQuantile at '))) {
+    return 'Compute them in one query: give approxQuantile() the list of all the columns.';
+  }
   const estimators = actions.flatMap(action => FOR_MANY_COLUMNS.exec(action.title)?.[1] ?? []);
   if (2 * estimators.length >= actions.length) {
     return `Fit one ${estimators[0]} for all the columns, with inputCols and outputCols, in place of one for each.`;

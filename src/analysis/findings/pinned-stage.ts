@@ -2,13 +2,21 @@
 
 import type { StageAttempt } from '../../model/stage-attempt';
 import { readOf, SCAN } from '../data';
-import { formatBytes, plural } from '../format';
-import { keyExpressions, keysOf, lengthOfList, pushedFiltersOf } from '../plan/columns';
+import { formatBytes, formatCount, plural } from '../format';
+import {
+  itemsInBrackets,
+  itemsOf,
+  keyExpressions,
+  keysOf,
+  lengthOfList,
+  pushedFiltersOf
+} from '../plan/columns';
 import type { IFragment } from '../plan/fragments';
 import {
   AGGREGATE,
   downstream,
   type IOperator,
+  PANDAS_INDEX,
   rowsOut,
   SHUFFLE,
   SHUFFLE_READ,
@@ -26,6 +34,8 @@ export interface IPin extends Advice {
   reason: string;
   /** Whether the advice is only what is known, with no remedy. */
   hasNoRemedy?: boolean;
+  /** Whether the remedy does away with the stage, and does not merely spread it. */
+  isNeedless?: boolean;
   /** What the remedy itself costs, on the clock. */
   remedyMs?: number;
 }
@@ -40,6 +50,8 @@ export interface IPinnedStage {
   /** What all cores would save. */
   gainMs: number;
   tuning: Tuning;
+  /** Whether pandas-on-Spark made its query. */
+  isPandas: boolean;
 }
 
 /** Spark's `openCostInBytes`: it splits no file more finely. */
@@ -58,6 +70,11 @@ export function pinOf(stage: IPinnedStage): IPin | undefined {
     operators.some(each => each.name.endsWith('CollectLimit')) &&
     !stage.attempt.record.shuffleReadBytes
   ) {
+    return undefined;
+  }
+  // To number rows, pandas-on-Spark counts those of every partition but the last.
+  const index = operators.find(each => PANDAS_INDEX.test(each.name));
+  if (index && rowsReadBy(stage.attempt) < (rowsOut(index) ?? 0)) {
     return undefined;
   }
   // A sorted limit shuffles by itself, with no exchange in the plan.
@@ -150,29 +167,62 @@ function ofSinglePartition(
 ): IPin | undefined {
   const window = readers.find(isWindowOverAll);
   if (window) {
-    const isPandas = upstream(window).some(each =>
-      /__index_level_|__natural_order__/.test(each.summary)
-    );
     return {
       reason:
         'a window with no partitionBy(), or only a constant in it, sends every row to one task',
-      advice: isPandas
-        ? 'pandas-on-Spark makes such a window for shift(), diff(), rank(), cumsum(), rolling() and the "sequence" index. Call it after groupby(), which gives the window a partitionBy().'
-        : 'Give the window a partitionBy(), with the column within which the order matters. If you only need unique ids, use monotonically_increasing_id().'
+      ...forWindow(window, stage)
     };
   }
   const limit = readers.find(each => each.name.endsWith('GlobalLimit'));
   if (limit) {
     return ofLimit(limit, stage);
   }
-  return !isOnlyIfStated && readers.some(each => AGGREGATE.test(each.name))
+  const aggregate = !isOnlyIfStated && readers.find(each => AGGREGATE.test(each.name));
+  if (!aggregate) {
+    return undefined;
+  }
+  const reason = 'an aggregation with no groupBy() ends in one task';
+  return /\b(?:percentile|median)\(/.test(aggregate.summary)
     ? {
-        reason: 'an aggregation with no groupBy() ends in one task',
-        advice:
-          'That task merges all that the others gathered, as for collect_list() or an exact percentile. An approximate function, such as percentile_approx(), gathers less.',
-        hasNoRemedy: true
+        reason: `${reason}, and an exact percentile or median gathers every value there`,
+        advice: 'Use percentile_approx(), if a rank that is off by one in 10,000 will do.',
+        isNeedless: true
       }
-    : undefined;
+    : {
+        reason,
+        advice: 'That task merges all that the others gathered, as for collect_list().',
+        hasNoRemedy: true
+      };
+}
+
+function forWindow(window: IOperator, { isPandas }: IPinnedStage): Omit<IPin, 'reason'> {
+  const functions = itemsInBrackets(itemsOf(window.summary)[0]);
+  const isTotal = (each: string): boolean =>
+    /^(?:sum|count|avg|min|max|stddev\w*)\(.*unboundedpreceding\$\(\), unboundedfollowing/.test(
+      each
+    );
+  if (functions.length > 0 && functions.every(isTotal) && !isPandas) {
+    return {
+      advice:
+        'The window only puts a total on every row. Compute the total with agg(), and crossJoin() that one row.',
+      isNeedless: true
+    };
+  }
+  const order = /^row_number\(\) windowspecdefinition\((\w+#\d+)/.exec(functions.join())?.[1];
+  const isForIds = upstream(window).some(each =>
+    each.summary.includes(`monotonically_increasing_id() AS ${order}`)
+  );
+  if (isForIds) {
+    return {
+      advice:
+        'The window only numbers the rows. If ids with gaps will do, use monotonically_increasing_id() itself. For the index of pandas-on-Spark, set compute.default_index_type to "distributed".'
+    };
+  }
+  return {
+    advice: isPandas
+      ? 'pandas-on-Spark makes such a window for shift(), diff(), rank(), cumsum() and rolling(). Call it after groupby(), which gives the window a partitionBy().'
+      : 'Give the window a partitionBy(), with the column within which the order matters. If you only need unique ids, use monotonically_increasing_id().'
+  };
 }
 
 function ofLimit({ summary }: IOperator, stage: IPinnedStage): IPin {
@@ -195,10 +245,7 @@ function ofSource(source: IOperator, stage: IPinnedStage): IPin {
   const name = sourceName({ ...read, path }) || 'its input';
   const columns = lengthOfList(source.field('Output'));
   if (format === 'jdbc') {
-    return {
-      reason: `the JDBC source ${name} is read through ${plural(numTasks, 'connection')}`,
-      advice: `Give the reader a numeric or date column to split by: the options partitionColumn, lowerBound, upperBound and numPartitions=${fitting}. A repartition() after the read comes too late.`
-    };
+    return ofJdbc(name, stage);
   }
   // A bucket's files are always read by one task.
   if (files >= 2 * numTasks && busy === numTasks && !source.field('SelectedBucketsCount')) {
@@ -213,12 +260,15 @@ function ofSource(source: IOperator, stage: IPinnedStage): IPin {
   const allFiles = sum(stage.fragment.sources, each => each.metric('number of files read') ?? 0);
   const isSplitless = files > 0 && numTasks <= allFiles && bytes / files > 2 * SMALLEST_SPLIT_BYTES;
   if (isText && (isSplitless || /\.gz\b|gzip/.test(path)) && !isAtSplitSize(bytes, stage)) {
-    const isGzip = /\bgz\b|gzip|[_-]gz/.test(path) || format === 'text';
-    const subject = `${name} has ${files ? plural(files, 'file') : 'files'}`;
+    const subject =
+      /\.\w+$/.test(name) && files === 1
+        ? `${name} is one file`
+        : `${name} has ${files ? plural(files, 'file') : 'files'}`;
+    const causes = `a compression such as gzip${format === 'text' ? '' : ', or the option multiLine'}`;
     return {
-      reason: isGzip
+      reason: /\bgz\b|gzip|[_-]gz/.test(path)
         ? `${subject} in gzip, and such a file cannot be split`
-        : `${subject} that Spark cannot split, which means gzip or the option multiLine`,
+        : `${subject} that Spark cannot split, which means ${causes}`,
       advice: `Store the data as ${fitting} files or more. A task then reads each.`
     };
   }
@@ -251,6 +301,25 @@ function ofSource(source: IOperator, stage: IPinnedStage): IPin {
       stage,
       columns
     )
+  };
+}
+
+function ofJdbc(name: string, { attempt, busy, fitting }: IPinnedStage): IPin {
+  const { numTasks } = attempt.record;
+  const source = name === 'a query' ? 'a JDBC query' : `the JDBC source ${name}`;
+  if (busy < numTasks) {
+    return {
+      reason: `the rows of ${source} lie in only ${formatCount(busy)} of its ${plural(numTasks, 'range')} of partitionColumn`,
+      advice: 'Set lowerBound and upperBound to the real ends of that column.'
+    };
+  }
+  return {
+    reason: `${source} is read through ${plural(numTasks, 'connection')}`,
+    advice:
+      (numTasks > 1
+        ? `Raise numPartitions to ${fitting}, if the database can take that many connections.`
+        : `Give the reader a numeric or date column to split by: the options partitionColumn, lowerBound, upperBound and numPartitions=${fitting}.`) +
+      ' A repartition() after the read comes too late.'
   };
 }
 

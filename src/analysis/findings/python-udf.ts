@@ -3,6 +3,7 @@ import { formatDuration, formatRows, formatShare } from '../format';
 import { fragmentOf } from '../plan/fragments';
 import { type IOperator, PYTHON, rowsIn, upstream } from '../plan/operators';
 import { nameOfPython, ofTables } from '../plan/wording';
+import { highest } from '../statistics';
 import { measuredPythonMs, pythonMsOf, pythonShareOf, runsPythonRdd } from '../time/breakdown';
 import {
   eachStage,
@@ -28,7 +29,7 @@ const inPlans = eachStage((attempt, input) => {
     .filter(each => PYTHON.test(each.name))
     .sort((a, b) => (measuredPythonMs(b) ?? 0) - (measuredPythonMs(a) ?? 0));
   const [operator] = operators;
-  const rows = operator ? rowsIn(operator) : 0;
+  const rows = highest(operators, rowsIn);
   if (!operator || !rows) {
     return undefined;
   }
@@ -62,12 +63,14 @@ const inRdds = eachStage((attempt, input) => {
   if (share < LEAST_SHARE || taskMs >= OWN_WORK_MS_A_ROW * rows) {
     return undefined;
   }
+  const isToDriver = attempt.record.action === 'collect' && totalOf(attempt, 'resultSize') > rows;
   return {
     message:
       `The Python functions of an RDD took ${formatShare(share)} of the task time of stage ` +
       `${attempt.record.stageId}, which read ${formatRows(rows)} rows.`,
     advice:
-      "An RDD pickles every row for Python. Use a DataFrame and Spark's built-in functions in place of map() and the like, where they can do the same: no row then leaves the JVM.",
+      "An RDD pickles every row for Python. Use a DataFrame and Spark's built-in functions in place of map() and the like, where they can do the same: no row then leaves the JVM." +
+      (isToDriver ? ' To get the rows into Python, call toPandas() on that.' : ''),
     ...placeOf(attempt, input),
     stages: [attempt],
     cause: 'RDD',

@@ -4,6 +4,7 @@ import { formatBytes, formatCount, plural } from '../format';
 import { sqlIdOf, upstream } from '../plan/operators';
 import { sourceName } from '../plan/wording';
 import { TOO_LARGE_TO_CACHE } from './caching';
+import { loopsOverValues } from './loops-over-values';
 import { repeatsIn } from './repeats';
 import { eachStage, estimate, type Rule } from './rule';
 import { timeOf, totalOf } from './stage-facts';
@@ -11,7 +12,12 @@ import { timeOf, totalOf } from './stage-facts';
 const INFERENCE_FLOOR_ROWS = 10_000;
 
 /** The same data is read again and again, or read once more just for its schema. */
-export const repeatedScan: Rule = input => [...sameData(input), ...inference(input)];
+export const repeatedScan: Rule = input => {
+  const loops = loopsOverValues(input);
+  const looped = new Set(loops.flatMap(each => each.stages ?? []));
+  const others = sameData(input).filter(each => !each.stages?.some(stage => looped.has(stage)));
+  return [...loops, ...others, ...inference(input)];
+};
 
 const sameData: Rule = input =>
   repeatsIn(input).flatMap(({ isScan, operator, count, fitsInMemory, query, stages, gainMs }) => {

@@ -1,8 +1,7 @@
 import { asList, asNumber } from '../../model/json';
 import type { StageAttempt } from '../../model/stage-attempt';
 import { formatRows } from '../format';
-import { costlyFunctionsIn, keysOf } from '../plan/columns';
-import { isSort, stageFragments } from '../plan/fragments';
+import { costlyFunctionsIn } from '../plan/columns';
 import {
   FILTER,
   type IOperator,
@@ -12,14 +11,22 @@ import {
   upstream
 } from '../plan/operators';
 import { isPlumbing } from '../plan/likeness';
-import { after, listed, nameOfFragment, nameOfOperator, ofTables, quoted } from '../plan/wording';
+import { listed, nameOfOperator, ofTables } from '../plan/wording';
 import { groupBy, lowest, sum } from '../statistics';
-import { CACHED_BYTES_A_VALUE, fitsInMemory, isLight, TOO_LARGE_TO_CACHE } from './caching';
+import {
+  CACHED_BYTES_A_VALUE,
+  COSTLY_MS_A_ROW,
+  fitsInMemory,
+  isLight,
+  TOO_LARGE_TO_CACHE
+} from './caching';
+import { extraPasses } from './extra-passes';
+import { repeatedExpressions } from './repeated-expressions';
 import { repeatsIn } from './repeats';
 import { estimate, type IObservation, type IRuleInput, type Rule } from './rule';
 import {
-  accountedMs,
   isMllibQuery,
+  isPandasQuery,
   queryOf,
   rowsReadBy,
   shareOfStages,
@@ -29,15 +36,14 @@ import {
 } from './stage-facts';
 import { Tuning } from './tuning';
 
-/** With less task time for a row, computing it again costs about what reading a cache does. */
-const COSTLY_MS_A_ROW = 0.0006;
 /** Stages whose times differ by more did not do the same work. */
 const ALIKE = 1.6;
 
-/** The same costly steps run again: in several actions, for a sort's sample, or in jobs of RDDs. */
+/** The same costly steps run again: in several actions, for Spark's own ends, or in jobs of RDDs. */
 export const repeatedWork: Rule = input => [
   ...inActions(input),
-  ...forSorts(input),
+  ...repeatedExpressions(input, new Set(repeatsIn(input).flatMap(repeat => repeat.stages))),
+  ...extraPasses(input),
   ...inRddJobs(input)
 ];
 
@@ -49,7 +55,7 @@ const inActions: Rule = input =>
       return {
         message: `${count} actions each computed ${step} anew, for the same ${formatRows(rows)} ${rows === 1 ? 'row' : 'rows'}.`,
         advice: fits
-          ? `Keep the result of that step: on the DataFrame that the actions share, select() the columns that they need and call cache(). A cache before the step does not help.${forMerged(operator, input)}`
+          ? howToKeep(operator, isPandasQuery(query, input), input)
           : `Keep the result of that step. ${TOO_LARGE_TO_CACHE}.`,
         stageId: stages[0]?.record.stageId,
         sqlId: sqlIdOf(query),
@@ -59,14 +65,18 @@ const inActions: Rule = input =>
       };
     });
 
-/** A checkpoint is lost with its executor, so it is not for those that come and go. */
-function forMerged(operator: IOperator, input: IRuleInput): string {
+function howToKeep(operator: IOperator, isPandas: boolean, input: IRuleInput): string {
+  const [select, cache, checkpoint] = isPandas
+    ? ['pick', '.spark.cache()', '.spark.local_checkpoint()']
+    : ['select()', 'cache()', 'localCheckpoint()'];
+  const advice = `Keep the result of that step: on the DataFrame that the actions share, ${select} the columns that they need and call ${cache}. A cache before the step does not help.`;
   const isMerged = upstream(operator).some(
     each => SHUFFLE_READ.test(each.name) && each.summary.includes('coalesced')
   );
+  // A checkpoint is lost with its executor, so it is not for those that come and go.
   return isMerged && !new Tuning(input).hasDynamicAllocation
-    ? ' localCheckpoint() in place of cache() is quicker still, since it lets Spark merge the small partitions.'
-    : '';
+    ? `${advice} ${checkpoint} in place of ${cache} is quicker still, since it lets Spark merge the small partitions.`
+    : advice;
 }
 
 /** The last step up to the operator that is not light. */
@@ -77,32 +87,6 @@ function nameOfStep(operator: IOperator): string {
     ? `${listed(costlyFunctionsIn(step.summary).map(name => `${name}()`))} over the rows${ofTables(step)}`
     : nameOfOperator(step);
 }
-
-/** To split the range of a key, Spark first runs all that leads up to the sort, and keeps a sample. */
-const forSorts: Rule = input =>
-  input.queries.flatMap(query =>
-    [...stageFragments(input.application, query)].flatMap(([stage, fragment]) => {
-      const isSample =
-        isSort(fragment.top) && stage.hasEnded && totalOf(stage, 'shuffleWriteRecords') === 0;
-      if (!isSample || taskMsOf([stage]) < COSTLY_MS_A_ROW * rowsReadBy(stage)) {
-        return [];
-      }
-      const keys = keysOf(fragment.top);
-      return {
-        message:
-          `The sort${after('by', keys)} ran the steps before it twice (${nameOfFragment(fragment)?.replace(/ for the sort$/, '') ?? `stage ${stage.record.stageId}`}): ` +
-          'once only to sample the keys.',
-        advice:
-          `If order within each file or partition is enough, use sortWithinPartitions(${quoted(keys)}) in place of orderBy(). ` +
-          'Otherwise call localCheckpoint() just before the orderBy().',
-        stageId: stage.record.stageId,
-        sqlId: sqlIdOf(query),
-        stages: [stage],
-        cause: `sort ${keys.join()}`,
-        ...estimate(accountedMs([stage], input), input)
-      };
-    })
-  );
 
 /** There is no plan, so stages are compared: by their source or their name, their rows and their time. */
 const inRddJobs: Rule = input => {
@@ -163,7 +147,7 @@ function ofRddStages(
   return {
     message: `Stages ${listed(stageIds)} each read the same ${formatRows(rows)} rows from their files, and took about as long over them.`,
     advice: fitsInMemory(bytes, first, input)
-      ? 'Call cache() on the DataFrame or RDD that they share, after its costly steps. In MLlib that is the one given to fit().'
+      ? 'Call cache() on the DataFrame or RDD that they share, after its costly steps. In MLlib that is the one given to fit() or evaluate().'
       : `Keep what they share, after its costly steps. ${TOO_LARGE_TO_CACHE}.`,
     stageId: again[0]?.record.stageId,
     stages: again,

@@ -20,12 +20,15 @@ import {
   upstream
 } from '../plan/operators';
 import { groupBy, lowest, sum } from '../statistics';
+import type { IAction } from '../time/actions';
 import {
   CACHED_BYTES_A_VALUE,
+  CACHING_MARGIN,
   CACHING_MS_A_VALUE,
   columnarScanMs,
   fitsInMemory,
-  isLight
+  isLight,
+  LEAST_REPEATED_SHARE
 } from './caching';
 import type { IRuleInput } from './rule';
 import { accountedMs, shareOfStages, taskMsOf, totalOf } from './stage-facts';
@@ -58,10 +61,6 @@ interface IOccurrence {
 const FLOOR_MS = 300;
 /** Each place in a plan costs a walk through it. The best place for a cache is near the top. */
 const MOST_PLACES = 50;
-/** The cost of a cache is only estimated, so what it saves must be this many times as much. */
-const MARGIN = 2;
-/** Of the actions' time. With less, the cause of their slowness is elsewhere. */
-const LEAST_SHARE = 0.25;
 /** Task time for a row in the steps after the common part, by the heaviest of them. */
 const MS_A_ROW = { light: 0.0001, shuffle: 0.001, heavy: 0.002 };
 
@@ -92,15 +91,27 @@ function findRepeats(input: IRuleInput): IRepeat[] {
     .map(each => each.repeat);
 }
 
-/** By what is computed: one from each action that computed it. */
-function occurrencesIn({ timeline }: IRuleInput): IOccurrence[][] {
+/** Given no values, `pivot` runs a query of its own to find them. */
+export function isForPivot({ title }: IAction): boolean {
+  return title.startsWith('pivot at ');
+}
+
+/** Those that could share a cache. */
+export function comparedActions({ timeline }: IRuleInput): IAction[] {
   const actions = timeline.actions.filter(
-    ({ start, end, jobs }) =>
-      end - start >= FLOOR_MS && jobs.every(job => job.streamingBatch === undefined)
+    action =>
+      action.end - action.start >= FLOOR_MS &&
+      !isForPivot(action) &&
+      action.jobs.every(job => job.streamingBatch === undefined)
   );
+  return actions.length < 2 ? [] : actions;
+}
+
+/** By what is computed: one from each action that computed it. */
+function occurrencesIn(input: IRuleInput): IOccurrence[][] {
   /** By path, when it was last written. What is read after a write is other data. */
   const writes = new Map<unknown, number>();
-  const all = (actions.length < 2 ? [] : actions).flatMap(({ queries, start, end }) => {
+  const all = comparedActions(input).flatMap(({ queries, start, end }) => {
     const own = new Map<string, IOccurrence>();
     for (const query of queries) {
       const operators = operatorsOf(query);
@@ -175,8 +186,8 @@ function repeatOf(occurrences: IOccurrence[], input: IRuleInput): IRepeat | unde
   const stages = [...new Set(costs.slice(1).flatMap(each => each.stages))];
   const gainMs = shareOfStages(savedMs - cachingMs, stages, input);
   if (
-    savedMs < MARGIN * cachingMs ||
-    gainMs < LEAST_SHARE * sum(occurrences, each => each.actionMs) ||
+    savedMs < CACHING_MARGIN * cachingMs ||
+    gainMs < LEAST_REPEATED_SHARE * sum(occurrences, each => each.actionMs) ||
     !accountedMs(stages, input)
   ) {
     return undefined;

@@ -1,26 +1,28 @@
+import { asText } from '../../model/json';
 import type { IRecordedQuery } from '../../model/recording';
-import { formatRows } from '../format';
-import { itemsOf, keysOf } from '../plan/columns';
+import { itemsOf } from '../plan/columns';
 import { stagesRunning } from '../plan/fragments';
-import { isPlumbing } from '../plan/likeness';
 import {
   AGGREGATE,
   downstream,
   FILTER,
   type IOperator,
   JOIN,
+  KEYED_JOIN,
   operatorsOf,
+  PROJECT,
   ROWS,
   rowsIn,
   rowsOut,
   sqlIdOf,
   upstream
 } from '../plan/operators';
-import { after, listed, nameOfOperator, ofTables, quoted, tablesOf } from '../plan/wording';
-import { highest } from '../statistics';
+import { nameOfOperator, ofTables } from '../plan/wording';
+import { growth, hiddenPairs, type IGrowth, ofJoin } from './multiplying-joins';
 import { estimate, type IObservation, type IRuleInput, type Rule } from './rule';
 import { isMllibQuery, savedByFewerRows } from './stage-facts';
 
+const GENERATE = /Generate$/;
 /** Fewer added rows than this cannot be why a stage is slow. */
 const FLOOR_ROWS = 100_000;
 /** An added row is taken to cost no more, unless the plan shows that it goes through Python. */
@@ -28,27 +30,33 @@ const MOST_MS_A_ROW = 0.02;
 /** Each distinct count copies every row, and the copies are costly: all of them are shuffled. */
 const DISTINCT_FACTOR = 2;
 
-interface IExplosion {
-  before: number;
+interface IExplosion extends IGrowth {
+  /** From this many rows for each one, it counts. */
   factor: number;
-  message: string;
-  advice: string;
-  hasNoRemedy?: boolean;
 }
 
 /** An operator makes many times the rows that it reads, and the rest of its stage works on them all. */
 export const rowExplosion: Rule = input =>
-  input.queries.flatMap(query =>
-    operatorsOf(query).flatMap(operator => {
-      const rows = operator.metric(ROWS) ?? 0;
-      // An estimator for many columns explodes them itself.
-      const isUsers = !(operator.summary.startsWith('posexplode(array(') && isMllibQuery(query));
-      const explosion = rows >= FLOOR_ROWS && isUsers && explosionOf(operator, rows, input);
-      return explosion && explosion.before > 0 && rows >= explosion.factor * explosion.before
-        ? observe(operator, rows, explosion, query, input)
-        : [];
-    })
+  input.queries.flatMap(query => [...counted(query, input), ...hiddenPairs(query, input)]);
+
+function counted(query: IRecordedQuery, input: IRuleInput): IObservation[] {
+  return operatorsOf(query).flatMap(operator => {
+    const rows = operator.metric(ROWS) ?? 0;
+    const explosion =
+      rows >= FLOOR_ROWS && !isSparksOwn(operator, query) && explosionOf(operator, query, input);
+    return explosion && explosion.before > 0 && rows >= explosion.factor * explosion.before
+      ? observe(operator, rows, explosion, query, input)
+      : [];
+  });
+}
+
+/** `approxQuantile`, and an estimator for many columns, explode those columns themselves. */
+function isSparksOwn({ summary }: IOperator, query: IRecordedQuery): boolean {
+  return (
+    summary.startsWith('posexplode(array(') &&
+    (isMllibQuery(query) || /\[index#\d+, value#\d+\]$/.test(summary))
   );
+}
 
 function observe(
   operator: IOperator,
@@ -77,17 +85,22 @@ function observe(
   };
 }
 
-function explosionOf(operator: IOperator, rows: number, input: IRuleInput): IExplosion | undefined {
+function explosionOf(
+  operator: IOperator,
+  query: IRecordedQuery,
+  input: IRuleInput
+): IExplosion | undefined {
   const { name } = operator;
+  const rows = operator.metric(ROWS) ?? 0;
   const factor = input.thresholds.rowExplosionFactor;
-  if (/(?:Hash|SortMerge)Join/.test(name)) {
-    // With both sides aggregated, the pairs are meant, and nothing is left to advise.
-    const isAggregated = (side: IOperator): boolean =>
-      AGGREGATE.test(upstream(side).find(each => !isPlumbing(each))?.name ?? '');
-    return operator.inputs.every(isAggregated) ? undefined : { factor, ...ofJoin(operator, rows) };
+  if (KEYED_JOIN.test(name)) {
+    const joined = ofJoin(operator, factor);
+    // A join makes more rows than its larger side has only where keys repeat on both sides.
+    return joined && { factor: factor / 2, ...joined };
   }
-  if (/Generate$/.test(name)) {
-    return { factor, ...ofExplode(operator, rows) };
+  if (GENERATE.test(name)) {
+    const isFirstOfTwo = downstream(operator).some(each => explodeBeside(each) === operator);
+    return isFirstOfTwo ? undefined : { factor, ...ofExplode(operator, rows) };
   }
   if (!/Expand$/.test(name)) {
     return undefined;
@@ -102,46 +115,35 @@ function explosionOf(operator: IOperator, rows: number, input: IRuleInput): IExp
     return { factor, ...ofCube(operator, rows, reader) };
   }
   return /\bgid#/.test(text)
-    ? { factor: DISTINCT_FACTOR, ...ofDistinct(operator, rows) }
+    ? { factor: DISTINCT_FACTOR, ...ofDistinct(operator, rows, query) }
     : undefined;
 }
 
-type Words = Omit<IExplosion, 'factor'>;
-
-function growth(before: number, rows: number): string {
-  return `${formatRows(before)} rows into ${formatRows(rows)}`;
+/** The explode just before this one, if that is of another array of the same row. */
+function explodeBeside(generate: IOperator): IOperator | undefined {
+  const earlier = GENERATE.test(generate.name)
+    ? upstream(generate)
+        .slice(1)
+        .find(({ name }) => !PROJECT.test(name) && !FILTER.test(name))
+    : undefined;
+  const carried = earlier && GENERATE.test(earlier.name) && itemsOf(earlier.summary)[1];
+  const arrays = itemsOf(generate.summary)[0]?.match(/#\d+/g) ?? [];
+  const ids: string[] = (carried && carried.match(/#\d+/g)) || [];
+  return arrays.length > 0 && arrays.every(id => ids.includes(id)) ? earlier : undefined;
 }
 
-function ofJoin(join: IOperator, rows: number): Words {
-  const sizes = join.inputs.map(side => rowsOut(side) ?? NaN);
-  const before = highest(sizes, size => size);
-  const side = sizes.length === 2 ? Number(sizes[0] === before) : 1;
-  const keys = keysOf(join, side);
-  const [tables = [], others = []] = [side, 1 - side].map(place => {
-    const input = join.inputs[place];
-    return input ? tablesOf(input) : [];
-  });
-  const [name = 'the smaller side'] =
-    tables.length === 1 ? tables.filter(each => !others.includes(each)) : [];
-  const next = downstream(join).find(each => (rowsOut(each) ?? rows) < rows / 2);
-  const one = keys.length ? `dropDuplicates([${quoted(keys)}])` : 'dropDuplicates() with the keys';
-  return {
-    before,
-    message:
-      `The join${after('on', keysOf(join))} turns ${growth(before, rows)}: a row finds about ` +
-      `${formatRows(rows / before)} in ${name} with the same ${listed(keys) || 'key'}.`,
-    advice:
-      next && JOIN.test(next.name)
-        ? `${nameOfOperator(next).replace(/^t/, 'T')} then drops most of them. Join that table first, so that its keys are a part of this join's condition.`
-        : `If you mean one row for each, call ${one} on ${name} before the join. ` +
-          'If you mean all pairs, aggregate each side before the join as far as the result allows.'
-  };
-}
-
-function ofExplode(generate: IOperator, rows: number): Words {
+function ofExplode(generate: IOperator, rows: number): IGrowth {
   const before = rowsIn(generate);
   const name = /^\w+/.exec(itemsOf(generate.summary)[0] ?? '')?.[0] ?? 'explode';
   const next = downstream(generate).find(each => (rowsOut(each) ?? rows) < rows / 2);
+  if (explodeBeside(generate)) {
+    return {
+      before,
+      message: `A second ${name}${ofTables(generate)} pairs every element of one array with every element of another, which turns ${growth(before, rows)}.`,
+      advice:
+        'If the elements belong together by position, explode F.arrays_zip() of the arrays, once. If you mean all pairs, this is their price.'
+    };
+  }
   const isFiltered = next && FILTER.test(next.name);
   return {
     before,
@@ -155,7 +157,7 @@ function ofExplode(generate: IOperator, rows: number): Words {
   };
 }
 
-function ofCube(expand: IOperator, rows: number, aggregate: IOperator | undefined): Words {
+function ofCube(expand: IOperator, rows: number, aggregate: IOperator | undefined): IGrowth {
   const before = rowsIn(expand);
   const hasFewGroups = 10 * ((aggregate && rowsOut(aggregate)) ?? rows) < rows;
   return {
@@ -167,7 +169,7 @@ function ofCube(expand: IOperator, rows: number, aggregate: IOperator | undefine
   };
 }
 
-function ofSlidingWindow(expand: IOperator, rows: number): Words {
+function ofSlidingWindow(expand: IOperator, rows: number): IGrowth {
   const before = rowsIn(expand);
   return {
     before,
@@ -176,12 +178,14 @@ function ofSlidingWindow(expand: IOperator, rows: number): Words {
   };
 }
 
-function ofDistinct(expand: IOperator, rows: number): Words {
+function ofDistinct(expand: IOperator, rows: number, query: IRecordedQuery): IGrowth {
   const before = rowsIn(expand);
+  const call = asText(query.row.description)?.startsWith('nunique at')
+    ? 'nunique(approx=True)'
+    : 'approx_count_distinct()';
   return {
     before,
     message: `Several distinct counts in one aggregation${ofTables(expand)} copy each row for every count, which turns ${growth(before, rows)}.`,
-    advice:
-      'If an error of about 5% will do, use approx_count_distinct() in place of the distinct counts: it makes no copies.'
+    advice: `If an error of about 5% will do, use ${call} in place of the distinct counts: it makes no copies.`
   };
 }

@@ -2,7 +2,14 @@ import type { StageAttempt } from '../../model/stage-attempt';
 import type { IDriverSpan } from '../../model/time-account';
 import { formatCount, wholeSeconds } from '../format';
 import { lengthOfList } from '../plan/columns';
-import { operatorsOf, PROJECT } from '../plan/operators';
+import { stagesRunning } from '../plan/fragments';
+import {
+  computesForEachRow,
+  type IOperator,
+  operatorsOf,
+  PROJECT,
+  rowsIn
+} from '../plan/operators';
 import { groupBy, highest, sum } from '../statistics';
 import type { IAction } from '../time/actions';
 import { overlap, type Span, spansOf } from '../time/spans';
@@ -15,11 +22,18 @@ import {
   type IRuleInput,
   type Rule
 } from './rule';
-import { accountedMs, placeOfActions, rowsReadBy } from './stage-facts';
+import { slowListing } from './slow-listing';
+import { accountedMs, placeOfActions, rowsReadBy, shareOfStages } from './stage-facts';
 
 const REMEDIES = {
   columns:
     'Each call analyses the whole plan again. Gather the columns in a dict, and add them in one withColumns({name: column, …}) or one select().',
+  assignments:
+    'Each assignment analyses the whole plan again. Gather the columns in a dict, and add them in one assign(**columns).',
+  views:
+    'Each view holds the plans of all those before it, and Spark analyses them again. Write the steps as one query.',
+  branches:
+    'Each branch is built and planned by itself, and a row is tested against them one by one. Put the pairs into a DataFrame with createDataFrame(), and join it.',
   renames:
     'Each call analyses the whole plan again. Make all the changes in one call: withColumnsRenamed({old: new, …}), drop(*names) or select().',
   unions:
@@ -36,21 +50,26 @@ type Growth = keyof typeof REMEDIES;
 
 /** The calls that lengthen a plan. */
 const CALLS: [RegExp, Growth][] = [
-  [/^(?:withColumn|pandas\.(?:__setitem__|assign|insert))$/, 'columns'],
+  [/^withColumn$/, 'columns'],
+  [/^pandas\.(?:__setitem__|assign|insert)$/, 'assignments'],
+  [/^create(?:OrReplace)?(?:Global)?TempView$/, 'views'],
   [/^(?:withColumnRenamed|drop|fillna|fill|replace|pandas\.rename)$/, 'renames'],
   [/^(?:union\w*|pandas\.(?:concat|append))$/, 'unions'],
   [/^(?:join|crossJoin|pandas\.(?:merge|join))$/, 'joins'],
   [/^functions\.(?:isin|lit|create_map)$/, 'values'],
   [/^(?:select|selectExpr|withColumns|filter|where|ml\.transform)$/, 'steps']
 ];
-const LARGE = { columns: 200, unions: 50, joins: 20, steps: 300 };
+const LARGE = { branches: 200, columns: 200, unions: 50, joins: 20, steps: 300 };
+const MANY_VIEWS = 10;
+/** A row is taken to spend no more task time on one branch of a CASE. */
+const MS_A_BRANCH = 0.00004;
 /** The calls' own time must be this much of all planning, or the cause is elsewhere. */
 const LEAST_SHARE = 0.25;
 
 /** The driver spends its time on plans that a loop has made large. */
 export const slowPlanning: Rule = input => {
   const byCalls = fromCalls(input);
-  return byCalls.length ? byCalls : fromPlans(input);
+  return [...(byCalls.length ? byCalls : fromPlans(input)), ...slowListing(input)];
 };
 
 const fromCalls: Rule = input => {
@@ -59,6 +78,13 @@ const fromCalls: Rule = input => {
     overlap(timeline.spans.planning, spansOf(spans));
   const calls = [...groupBy(driver, span => span.call ?? '')].flatMap(([call, spans]) => {
     const growth = CALLS.find(([form]) => form.test(call))?.[1];
+    if (growth === 'views') {
+      // A view's query is analysed in `spark.sql`. Only a loop of views makes that a call to be blamed.
+      const queries = driver.filter(span => span.call === 'sql');
+      return isChainOfViews(spans, input)
+        ? { call: 'sql', growth, ms: planningIn([...spans, ...queries]) }
+        : [];
+    }
     return growth ? { call, growth, ms: planningIn(spans) } : [];
   });
   const [worst] = calls.toSorted((a, b) => b.ms - a.ms);
@@ -86,6 +112,12 @@ const fromCalls: Rule = input => {
   ];
 };
 
+/** Many views were made, and few of them were used by an action. */
+function isChainOfViews(spans: readonly IDriverSpan[], { timeline }: IRuleInput): boolean {
+  const withJobs = timeline.actions.filter(action => action.jobs.length > 0);
+  return spans.length >= Math.max(MANY_VIEWS, 2 * withJobs.length);
+}
+
 /** Spark Connect plans only when an action comes, and a log has no calls at all. */
 const fromPlans: Rule = input =>
   input.timeline.actions.flatMap((action, place, actions): IObservation[] => {
@@ -104,8 +136,8 @@ const fromPlans: Rule = input =>
       ...placeOfActions([action], input)
     };
     // Each turn of a loop can have an action, and a larger plan than the last.
-    if (planningMs >= floor / 10 && planningMs >= unknownMs) {
-      const inTasks = costInTasks([action], input);
+    const inTasks = costInTasks([action], input);
+    if (planningMs >= floor / 10 && planningMs + inTasks.ms >= unknownMs) {
       const message = `The driver spent ${wholeSeconds(planningMs)} on a plan of ${size.words}.${inTasks.words}`;
       return [
         {
@@ -126,7 +158,7 @@ const fromPlans: Rule = input =>
 
 /**
  * What large plans cost once they run. Each part of a union has tasks of its own, however few its
- * rows, and each broadcast join holds a table in the heap.
+ * rows, each broadcast join holds a table in the heap, and a row goes through a CASE branch by branch.
  */
 function costInTasks(
   actions: readonly IAction[],
@@ -136,18 +168,39 @@ function costInTasks(
   const isEmpty = (stage: StageAttempt): boolean =>
     stage.launched >= LARGE.unions && rowsReadBy(stage) < 100 * stage.launched;
   const gcMs = broadcastsGcMs(stages, input);
+  const branchesMs = sum(
+    actions.flatMap(action => action.queries),
+    query =>
+      sum(operatorsOf(query), operator => {
+        const branches = branchesIn(operator);
+        const own =
+          branches < LARGE.branches ? [] : stagesRunning(input.application, query, [operator]);
+        return own.length && shareOfStages(rowsIn(operator) * branches * MS_A_BRANCH, own, input);
+      })
+  );
+  const sentences = [
+    gcMs > 0 &&
+      ` The joins' tables filled the heap, and collecting garbage took ${wholeSeconds(gcMs)}.`,
+    branchesMs >= 1000 && ` Testing the rows against them took about ${wholeSeconds(branchesMs)}.`
+  ];
   return {
-    ms: accountedMs(stages.filter(isEmpty), input) + gcMs,
-    words: gcMs
-      ? ` The joins' tables filled the heap, and collecting garbage took ${wholeSeconds(gcMs)}.`
-      : ''
+    ms: accountedMs(stages.filter(isEmpty), input) + gcMs + branchesMs,
+    words: sentences.filter(Boolean).join('')
   };
+}
+
+/** Of its longest CASE, which is what a chain of `when` makes. */
+function branchesIn(operator: IOperator): number {
+  const { summary } = operator;
+  const cases = computesForEachRow(operator) ? summary.split('CASE WHEN ').slice(1) : [];
+  return highest(cases, each => each.split(' WHEN ').length);
 }
 
 /** Undefined for a plan of ordinary size. */
 function sizeOf({ queries }: IAction): { growth: Growth; words: string } | undefined {
   const operators = queries.flatMap(operatorsOf);
   const sizes: [keyof typeof LARGE, number, string][] = [
+    ['branches', highest(operators, branchesIn), 'branches of when()'],
     [
       'unions',
       highest(operators, each => (each.name === 'Union' ? each.inputs.length : 0)),

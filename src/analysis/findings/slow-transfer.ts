@@ -53,12 +53,24 @@ function fromCall(call: string, own: IDriverSpan[], input: IRuleInput): IObserva
     `${isToSpark ? 'from Python to Spark' : 'from Spark to Python'}${isByRow ? ', one by one' : ''}.`;
   const place = { message, ...placeOfActions(actions, input) };
   if (isByRow) {
-    const idleMs = call === ITERATOR ? idleMsOf(actions, input) : 0;
+    const idleMs = ITERATOR.test(call) ? idleMsOf(actions, input) : 0;
     return {
       ...place,
       ...(idleMs > 0 && { message: `${message} It also computes only one partition at a time.` }),
       ...adviceFor(name, isToSpark, input, actions[0]),
       ...estimate(ms * (1 - ARROW_SHARE) + idleMs, input)
+    };
+  }
+  const objectsMs = overlap(
+    input.timeline.spans.transfer,
+    spansOf(own.filter(span => span.route === 'objects'))
+  );
+  if (!isToSpark && 2 * objectsMs > ms) {
+    return {
+      ...place,
+      advice:
+        'Most of that went to making a Python object of each vector, struct or map. Select plain columns or arrays first, with vector_to_array() for a vector.',
+      ...estimate(objectsMs, input)
     };
   }
   const advice = isToSpark

@@ -23,7 +23,8 @@ export const smallFiles: Rule = input =>
           ? readOf(operator)
           : {};
       const { files = 0, bytes = Infinity, path = '' } = transfer;
-      if (files < thresholds.smallFilesFloor || bytes / files >= thresholds.smallFileKB * 1000) {
+      const smallBytes = thresholds.smallFileKB * 1000;
+      if (files < thresholds.smallFilesFloor || bytes / files >= smallBytes) {
         return [];
       }
       const fitting = Math.ceil(bytes / GOOD_FILE_BYTES);
@@ -36,7 +37,7 @@ export const smallFiles: Rule = input =>
           `Query ${sqlIdOf(query)} ${isWrite ? 'wrote' : 'read'} ${plural(files, 'file')} of ` +
           `${formatBytes(bytes / files)} on average ${isWrite ? 'to' : 'from'} ${sourceName(transfer) ?? 'a table'}.`,
         advice: isWrite
-          ? `Every reader will have to list and open each. ${fewerFiles(operator, files, fitting)}.`
+          ? `Every reader will have to list and open each. ${fewerFiles(operator, fitting, smallBytes)}.`
           : `Listing and opening each costs more than reading it. Rewrite them once as about ${plural(fitting, 'file')}.`,
         sqlId: sqlIdOf(query),
         stages,
@@ -47,12 +48,14 @@ export const smallFiles: Rule = input =>
     })
   );
 
-function fewerFiles(write: IOperator, files: number, fitting: number): string {
+function fewerFiles(write: IOperator, fitting: number, smallBytes: number): string {
+  const { files = 0, bytes = 0 } = writeOf(write);
   const folders = write.metric('number of dynamic part') ?? 0;
   if (folders === 0) {
     return `Use repartition(${fitting}) before writing`;
   }
-  return files < 2 * folders
+  // With one file in each folder, they would still be small, and hardly fewer.
+  return files < 2 * folders || (files < 4 * folders && bytes / folders < smallBytes)
     ? 'Give partitionBy a column with fewer values'
     : `Use repartition(${quoted(folderColumnsOf(write))}) before writing, with the columns of partitionBy`;
 }

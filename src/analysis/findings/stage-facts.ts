@@ -1,12 +1,12 @@
 /** What several rules ask of a stage attempt. */
 
 import { asText, figure } from '../../model/json';
-import type { IRecordedQuery } from '../../model/recording';
+import { type IRecordedQuery, startOfQuery } from '../../model/recording';
 import type { IExecutor } from '../../model/records';
 import type { StageAttempt } from '../../model/stage-attempt';
 import { bytesReadBy } from '../input-bytes';
 import { queryOfStage, stagesOfQuery } from '../plan/fragments';
-import { sqlIdOf } from '../plan/operators';
+import { operatorsOf, sqlIdOf } from '../plan/operators';
 import { sum } from '../statistics';
 import type { IAction } from '../time/actions';
 import type { IRuleInput } from './rule';
@@ -55,6 +55,19 @@ export function isWithinLibrary(attempt: StageAttempt): boolean {
 /** Whether one of MLlib's estimators ran it, on top of the user's DataFrame. */
 export function isMllibQuery(query: IRecordedQuery | undefined): boolean {
   return / at \w*(?:Scaler|Indexer|Imputer)\.scala/.test(asText(query?.row.description) ?? '');
+}
+
+/** Whether pandas-on-Spark made it: by the call that the cell was in, or else by that library's own columns. */
+export function isPandasQuery(
+  query: IRecordedQuery | undefined,
+  { driver = [] }: IRuleInput
+): boolean {
+  const middle = query ? startOfQuery(query) + figure(query.row, 'duration') / 2 : NaN;
+  return (
+    driver.some(
+      ({ from, to, call }) => from <= middle && middle < to && call?.startsWith('pandas.')
+    ) || operatorsOf(query).some(each => /__index_level_|__natural_order__/.test(each.summary))
+  );
 }
 
 /** How many tasks each known one stands for. Under a cell, a large stage's are a sample. */

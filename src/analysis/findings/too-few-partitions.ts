@@ -9,6 +9,7 @@ import { highest } from '../statistics';
 import { bySpreading, type IPin, type IPinnedStage, pinOf } from './pinned-stage';
 import { eachStage, highFloorMs, type IRuleInput } from './rule';
 import {
+  isPandasQuery,
   isWithinLibrary,
   PARTITION_BYTES,
   placeOf,
@@ -24,6 +25,8 @@ import { SQL, Tuning } from './tuning';
 
 /** With fewer records, nothing shows that the work could be divided. */
 const FLOOR_RECORDS = 1000;
+/** Or they are large: what an aggregation has gathered in each task is one record. */
+const FLOOR_BYTES = 1e6;
 /** A task should have about this much work at least. */
 const LEAST_TASK_MS = 1000;
 
@@ -36,14 +39,17 @@ export const tooFewPartitions = eachStage((attempt, input) => {
     return undefined;
   }
   const fragment = fragmentOf(input.application, attempt);
-  const tuning = new Tuning(input, queryOf(attempt, input));
+  const query = queryOf(attempt, input);
+  const tuning = new Tuning(input, query);
   const [busy, slots] = [busyTasksOf(attempt), slotsToBeHad(attempt, tuning, input)];
   // A few rows can make much work, where the plan multiplies them.
   const rows = Math.max(
     rowsReadBy(attempt),
     totalOf(attempt, 'shuffleWriteRecords', 'outputRecords')
   );
-  if (rows < FLOOR_RECORDS || 2 * busy > slots || !ranAlone(attempt, input)) {
+  const isSmall =
+    rows < FLOOR_RECORDS && !(fragment && attempt.record.shuffleReadBytes > FLOOR_BYTES);
+  if (isSmall || 2 * busy > slots || !ranAlone(attempt, input)) {
     return undefined;
   }
   const bytes = bytesReadBy(input.application, attempt.record);
@@ -52,12 +58,12 @@ export const tooFewPartitions = eachStage((attempt, input) => {
   // One slow task among quick ones, or one that is slow to start, is another matter.
   const workMs = attempt.hasEnded ? Math.min(attempt.record.executorRunTime / busy, ms) : ms;
   const gainMs = workMs * (1 - busy / Math.min(slots, fitting));
-  const stage = { attempt, busy, fitting, gainMs, tuning };
+  const stage = { attempt, busy, fitting, gainMs, tuning, isPandas: isPandasQuery(query, input) };
   const pin = fragment ? pinOf({ ...stage, fragment }) : withoutPlan(stage, input);
   if (!pin) {
     return undefined;
   }
-  const { reason, hasNoRemedy, remedyMs = 0, ...advice } = pin;
+  const { reason, hasNoRemedy, isNeedless, remedyMs = 0, ...advice } = pin;
   const size = bytes ? formatBytes(bytes) : `${formatRows(rowsReadBy(attempt) || rows)} rows`;
   return {
     message:
@@ -68,7 +74,7 @@ export const tooFewPartitions = eachStage((attempt, input) => {
     ...(hasNoRemedy && { severity: 'info' }),
     stages: [attempt],
     cause: reason.replace(/ [\d.]+ \w?B/, '') || String(attempt.record.row.name),
-    lostMs: gainMs - remedyMs,
+    lostMs: isNeedless ? workMs : gainMs - remedyMs,
     costIs: 'estimated',
     floorMs: hasNoRemedy ? highFloorMs(input) : floorMs / 2
   };

@@ -1,4 +1,5 @@
 import type { IRecordedQuery } from '../../model/recording';
+import { SCAN } from '../data';
 import { formatDuration } from '../format';
 import { itemsInBrackets } from '../plan/columns';
 import { stagesRunning } from '../plan/fragments';
@@ -18,13 +19,16 @@ import { highest, sum } from '../statistics';
 import type { IAction } from '../time/actions';
 import { CACHING_MS_A_VALUE, columnarScanMs, isLight } from './caching';
 import { estimate, type IObservation, type IRuleInput, type Rule } from './rule';
-import { shareOfStages, taskMsOf } from './stage-facts';
+import { accountedMs, placeOfActions, shareOfStages, taskMsOf } from './stage-facts';
 
-/** Where the steps before a cache are costly, no more of their stages' time is put down to it. */
+/** Where the steps before or after a cache are costly, no more of their stages' time is put down to it. */
 const MOST_SHARE = 0.5;
+const CHECKPOINT = /^(?:localC|c)heckpoint at /;
 
 /** Filling a cache cost more than its later reads gave back. */
-export const unusedCache: Rule = input =>
+export const unusedCache: Rule = input => [...ofCaches(input), ...ofCheckpoints(input)];
+
+const ofCaches: Rule = input =>
   input.timeline.actions.flatMap((action, place, actions) =>
     action.queries.flatMap(query =>
       operatorsOf(query).flatMap(read => {
@@ -37,6 +41,32 @@ export const unusedCache: Rule = input =>
     )
   );
 
+/** Spark keeps a checkpoint's rows whole, which are slower to read than the columns that they came from. */
+const ofCheckpoints: Rule = input =>
+  input.timeline.actions.flatMap(action => {
+    const steps = CHECKPOINT.test(action.title) ? operatorsOf(action.queries[0]) : [];
+    const [top] = steps;
+    const scanned = sum(steps, each => (SCAN.test(each.name) && rowsOut(each)) || 0);
+    if (!top || !steps.every(isCheapStep) || 2 * (rowsOut(top) ?? 0) < scanned) {
+      return [];
+    }
+    const { sqlId, explains: stages } = placeOfActions([action], input);
+    return {
+      message: `The checkpoint${ofTables(top)} stores rows that were only read from files.`,
+      advice:
+        'Remove it, unless you are about to overwrite those files. Without it, Spark reads only the columns that each action needs.',
+      stageId: stages[0]?.record.stageId,
+      sqlId,
+      stages,
+      cause: `checkpoint${ofTables(top)}`,
+      ...estimate(accountedMs(stages, input), input)
+    };
+  });
+
+function isCheapStep(step: IOperator): boolean {
+  return columnarScanMs(step) !== undefined || (isLight(step) && !AGGREGATE.test(step.name));
+}
+
 function observe(
   read: IOperator,
   query: IRecordedQuery,
@@ -48,13 +78,18 @@ function observe(
   // Without adaptive execution, the stage that reads a cache also fills it.
   const stages = filling.length ? filling : stagesRunning(input.application, query, [read]);
   const caches = upstream(read).filter(each => CACHE_SCAN.test(each.name));
-  const isCheap = steps.every(
-    each => columnarScanMs(each) !== undefined || (isLight(each) && !AGGREGATE.test(each.name))
+  const isCheap = steps.every(isCheapStep);
+  const scanMs = sum(steps, each => columnarScanMs(each) ?? 0);
+  const estimatedMs = Math.min(
+    sum(caches, valuesIn) * CACHING_MS_A_VALUE,
+    MOST_SHARE * taskMsOf(stages)
   );
-  const cachingMs = isCheap
-    ? taskMsOf(stages) - sum(steps, each => columnarScanMs(each) ?? 0)
-    : Math.min(sum(caches, valuesIn) * CACHING_MS_A_VALUE, MOST_SHARE * taskMsOf(stages));
-  const againMs = taskMsOf(stages) - cachingMs;
+  const laterWork = downstream(read).filter(each => !isLight(each));
+  const isShared = stagesRunning(input.application, query, laterWork).some(stage =>
+    stages.includes(stage)
+  );
+  const cachingMs = isCheap && !isShared ? taskMsOf(stages) - scanMs : estimatedMs;
+  const againMs = isCheap && isShared ? scanMs : taskMsOf(stages) - cachingMs;
   // A cache that another is made from is in the plan of each read of that one, and runs in the first.
   const laterReads = readsOf(read, actions) - 1;
   const reads = highest(

@@ -7,17 +7,21 @@ const ATTRIBUTE = /([^\s,()[\]#=]+)#(\d+)/g;
 const MADE_UP = /^(?:_groupingexpression|_we?\d+|__\w+__|pythonUDF\d+|\d+)$/;
 /** They cost next to nothing for a row. */
 const CHEAP_FUNCTIONS =
-  /^(?:isnotnull|isnull|isnan|cast|ansi_cast|coalesce|if|in|inset|not|and|or|when|then|else|abs|round|lower|upper|trim|length|substring|substr|concat|startswith|endswith|contains|some|list|decimal|decimaltype|checkoverflow|promote_precision|unscaledvalue|makedecimal|knownnotnull|knownfloatingpointnormalized|normalizenanandzero|empty2null|toprettystring|monotonically_increasing_id|might_contain|xxhash64|pmod|(?:partial_|merge_)?(?:count|sum|avg|min|max|first|last))$/;
+  /^(?:isnotnull|isnull|isnan|cast|ansi_cast|coalesce|if|in|inset|not|and|or|when|then|else|abs|round|lower|upper|trim|length|substring|substr|concat|startswith|endswith|contains|some|list|decimal|decimaltype|checkoverflow|promote_precision|unscaledvalue|makedecimal|knownnotnull|knownfloatingpointnormalized|normalizenanandzero|empty2null|toprettystring|monotonically_increasing_id|might_contain|xxhash64|pmod|sqrt|floor|ceil|greatest|least|size|(?:partial_|merge_)?(?:count|count_if|sum|avg|min|max|first|last|(?:stddev|var|covar)\w*|corr|skewness|kurtosis))$/;
 
 /** The items of a list, split at the commas that stand outside all brackets. */
 export function itemsOf(list: string): string[] {
+  return splitOutsideBrackets(list, ',');
+}
+
+function splitOutsideBrackets(text: string, separator: ',' | ' AND '): string[] {
   const items = [];
   let [depth, start] = [0, 0];
-  for (const { 0: mark, index } of `${list},`.matchAll(/[()[\],]/g)) {
+  for (const { 0: mark, index } of (text + separator).matchAll(/[()[\],]| AND /g)) {
     depth += Number('(['.includes(mark)) - Number(')]'.includes(mark));
-    if (mark === ',' && depth <= 0) {
-      items.push(list.slice(start, index).trim());
-      start = index + 1;
+    if (mark === separator && depth <= 0) {
+      items.push(text.slice(start, index).trim());
+      start = index + mark.length;
     }
   }
   return items.filter(Boolean);
@@ -86,6 +90,48 @@ export function costlyFunctionsIn(text: string): string[] {
     name.toLowerCase()
   );
   return [...new Set(names)].filter(name => !CHEAP_FUNCTIONS.test(name));
+}
+
+/** The calls of those functions, whole. One within another is not listed apart. */
+export function costlyCallsIn(text: string): string[] {
+  const calls: string[] = [];
+  let [depth, start, outside] = [0, -1, 0];
+  for (const { 0: mark, 1: name = '', index } of text.matchAll(
+    /(?:(?<![\w#])([A-Za-z_]\w*))?\(|\)/g
+  )) {
+    if (mark === ')') {
+      if (--depth === outside && start >= 0) {
+        calls.push(text.slice(start, index + 1));
+        start = -1;
+      }
+    } else {
+      if (start < 0 && name && !CHEAP_FUNCTIONS.test(name.toLowerCase())) {
+        [start, outside] = [index, depth];
+      }
+      depth++;
+    }
+  }
+  return calls;
+}
+
+/** The parts of `((a AND b) AND c)`. */
+export function conjunctsOf(condition: string): string[] {
+  const parts: string[] = [];
+  const waiting = [condition];
+  for (let next = waiting.pop(); next !== undefined; next = waiting.pop()) {
+    const halves = next.startsWith('(') ? splitOutsideBrackets(next.slice(1, -1), ' AND ') : [];
+    if (halves.length > 1) {
+      waiting.push(...halves.reverse());
+    } else {
+      parts.push(next);
+    }
+  }
+  return parts;
+}
+
+/** What a join tests beside its keys. Empty if nothing. */
+export function conditionOf({ summary }: IOperator): string {
+  return itemsOf(summary).find(each => !each.startsWith('[') && each.includes('#')) ?? '';
 }
 
 /** The columns of a scan of files that its folders are named for: read, but from no file. */

@@ -16,6 +16,7 @@ export interface IOperator extends IQueryNode {
 
 export const ROWS = 'number of output rows';
 export const JOIN = /Join|CartesianProduct/;
+export const KEYED_JOIN = /(?:Hash|SortMerge)Join/;
 export const SHUFFLE_JOIN = /^(?:SortMergeJoin|ShuffledHashJoin)/;
 export const SHUFFLE = /^(?:Exchange|\w*(?:Columnar|Shuffle)Exchange|PhotonShuffleMapStage)$/;
 export const SHUFFLE_READ = /ShuffleRead/;
@@ -27,6 +28,8 @@ export const CACHE_SCAN = /^(?:InMemoryTableScan|Scan In-memory)/;
 export const PYTHON = /Python|InPandas|InArrow/;
 export const ANY_WRITE =
   /InsertInto|SaveIntoDataSource|^WriteFiles|^AppendData|^Overwrite|^ReplaceData|^WriteDelta|TableAsSelect/;
+/** It numbers the rows for the default index of pandas-on-Spark. */
+export const PANDAS_INDEX = /^AttachDistributedSequence/;
 const SUBQUERY = /^(?:Reused)?Subquery/;
 
 /** Rules run every second, and a plan's nodes stay the same object until Spark changes it. */
@@ -73,6 +76,11 @@ function link(query: IRecordedQuery): IOperator[] {
     }
   }
   return [...byId.values()];
+}
+
+/** Whether the expressions in its text are computed for every row that it reads. */
+export function computesForEachRow({ name }: IOperator): boolean {
+  return [FILTER, PROJECT, AGGREGATE].some(form => form.test(name));
 }
 
 export function sqlIdOf(query: IRecordedQuery | undefined): number | undefined {

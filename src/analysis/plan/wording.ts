@@ -2,12 +2,13 @@
 
 import { readOf, SCAN, WRITE, writeOf } from '../data';
 import { highest } from '../statistics';
-import { itemsInBrackets, itemsOf, keysOf } from './columns';
+import { costlyFunctionsIn, itemsInBrackets, itemsOf, keysOf } from './columns';
 import { type IFragment, isSort } from './fragments';
 import {
   AGGREGATE,
   ANY_WRITE,
   CACHE_SCAN,
+  computesForEachRow,
   downstream,
   type IOperator,
   JOIN,
@@ -22,6 +23,9 @@ const MOST_NAMES = 3;
 /** The plan names these in place of the function that the user gave to pandas-on-Spark. */
 const PANDAS_WRAPPERS =
   /^(?:pudf|apply_func|pandas_apply|pandas_groupby_apply|pandas_transform|rename_output)$/;
+/** Functions that are known to take long for a row. */
+const HEAVY_FUNCTIONS =
+  /^(?:sha\d?|md5|regexp_\w+|rlike|\w*json\w*|xpath\w*|levenshtein|aes_\w+|from_unixtime|date_format|parse_url|percentile|collect_(?:list|set))$/;
 /** The most telling first. */
 const TELLING = [
   PYTHON,
@@ -142,8 +146,22 @@ export function nameOfFragment(fragment: IFragment): string | undefined {
     : main && nameOfOperator(main);
 }
 
+/** ", with sha2() and md5()", for the functions in it that are known to be slow. Spark does not time them apart. */
+export function withHeavyFunctions({ operators }: IFragment): string {
+  const names = operators
+    .filter(computesForEachRow)
+    .flatMap(each => costlyFunctionsIn(each.summary))
+    .map(name => name.replace(/^partial_/, ''))
+    .filter(name => HEAVY_FUNCTIONS.test(name));
+  return names.length ? `, with ${listed([...new Set(names)].map(name => `${name}()`))}` : '';
+}
+
 /** " It runs the SortMergeJoin of orders and users.", where the plan shows that. */
 export function describeOperator(fragment: IFragment | undefined): string {
   const operator = fragment && mainOperator(fragment);
-  return operator ? ` It runs the ${/^\w*/.exec(operator.name)?.[0]}${ofTables(operator)}.` : '';
+  if (!operator) {
+    return '';
+  }
+  const name = ANY_WRITE.test(operator.name) ? 'write' : /^\w*/.exec(operator.name)?.[0];
+  return ` It runs the ${name}${ofTables(operator)}.`;
 }

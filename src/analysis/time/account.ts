@@ -31,7 +31,8 @@ export interface ITimeline {
 /** The title of a query whose rows go to Python. */
 const COLLECTING = /^(?:collect|toPandas|toArrow)\w* at (?!\S+\.scala)/;
 
-export const ITERATOR = 'toLocalIterator';
+/** The calls that take a query's rows partition by partition. */
+export const ITERATOR = /^(?:toLocalIterator|pandas\.iter(?:rows|tuples))$/;
 
 const TASK_SPANS = new WeakMap<StageAttempt, { record: unknown; size: number; spans: Span[] }>();
 
@@ -53,7 +54,7 @@ export function timelineOf(work: IAccountedWork): ITimeline {
     // An iterator moves its rows between the jobs of its query.
     [
       'transfer',
-      spansOf(driver.filter(span => span.part === 'transfer' && span.call === ITERATOR))
+      spansOf(driver.filter(span => span.part === 'transfer' && ITERATOR.test(span.call ?? '')))
     ],
     ['planning', spansOf(queries)],
     ['transfer', ofDriver('transfer')],

@@ -2,11 +2,12 @@
 
 import { asText, figure } from '../../model/json';
 import type { Application } from '../../model/application';
+import { isListing } from '../../model/records';
 import type { StageAttempt } from '../../model/stage-attempt';
 import type { ITimeAccount } from '../../model/time-account';
 import { fragmentOf, queryOfStage } from '../plan/fragments';
 import { type IOperator, PYTHON, sqlIdOf } from '../plan/operators';
-import { nameOfFragment } from '../plan/wording';
+import { nameOfFragment, withHeavyFunctions } from '../plan/wording';
 import { groupBy, sum } from '../statistics';
 import type { ITimeline } from './account';
 
@@ -74,17 +75,16 @@ function nameOfStage(application: Application, attempt: StageAttempt): string {
   const fragment = fragmentOf(application, attempt);
   const { stageId, action, row } = attempt.record;
   // `createDataFrame` of a list makes an RDD too, which reads no files and is not the user's own.
-  const isUsersRdd =
-    fragment && figure(row, 'inputRecords') > 0 && runsPythonRdd(application, attempt);
+  const isUsersRdd = figure(row, 'inputRecords') > 0 && runsPythonRdd(application, attempt);
   if (isUsersRdd && pythonShareOf(application, attempt) > 0.5) {
     return 'the Python functions of an RDD';
   }
-  const isListing = asText(row.description)?.startsWith('Listing leaf files');
+  const name = fragment && nameOfFragment(fragment);
+  if (name) {
+    return name + withHeavyFunctions(fragment);
+  }
   const called = action && !queryOfStage(application, attempt) ? ` (${action})` : '';
-  return (
-    (fragment && nameOfFragment(fragment)) ??
-    (isListing ? 'listing files' : `stage ${stageId}${called}`)
-  );
+  return isListing(row.description) ? 'listing files' : `stage ${stageId}${called}`;
 }
 
 function sharesOf(application: Application, attempt: StageAttempt): Record<TaskUse, number> {

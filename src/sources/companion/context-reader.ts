@@ -1,6 +1,6 @@
 import { asNumber, asObject, asObjects } from '../../model/json';
-import { jobsOfQuery } from '../../model/recording';
-import type { IJob } from '../../model/records';
+import { type IRecordedQuery, jobsOfQuery } from '../../model/recording';
+import { type IJob, isListing } from '../../model/records';
 import type { Session } from '../../model/session';
 import type { ISparkApi } from '../spark-rest/api';
 import { QueryReader } from '../spark-rest/query-reader';
@@ -12,6 +12,22 @@ const CATCHING_UP_MS = 300;
 const MOST_TRIES = 4;
 /** A shorter query holds nothing that is worth a finding under its cell. */
 const NOTABLE_MS = 200;
+/** Between a reader's listing and the query lie the jobs for the table's schema. */
+const JOBS_AFTER_LISTING = 3;
+
+/** Whether to read a query's plan. One that follows a listing tells how much of that was needed. */
+export function isNotableAmong(jobs: readonly IJob[]): (query: IRecordedQuery) => boolean {
+  const jobIds = new Set(jobs.map(job => job.jobId));
+  const listings = jobs.filter(job => isListing(job.description));
+  const followsListing = (jobId: number): boolean =>
+    listings.some(listing => listing.jobId < jobId && jobId <= listing.jobId + JOBS_AFTER_LISTING);
+  return query => {
+    const own = jobsOfQuery(query).filter(jobId => jobIds.has(jobId));
+    return (asNumber(query.row.duration) ?? 0) >= NOTABLE_MS
+      ? own.length > 0
+      : own.some(followsListing);
+  };
+}
 
 /** Reads what findings need beyond jobs and tasks: settings, plans and streams' rates. */
 export class ContextReader {
@@ -44,17 +60,10 @@ export class ContextReader {
     }
     const jobs = jobsOfRuns();
     // A stream has new queries for every batch.
-    const jobIds = new Set(
-      jobs.flatMap(job => (job.streamingBatch === undefined ? job.jobId : []))
-    );
-    const hasStream = jobIds.size < jobs.length && facts.kind !== 'livy';
+    const unstreamed = jobs.filter(job => job.streamingBatch === undefined);
+    const hasStream = unstreamed.length < jobs.length && facts.kind !== 'livy';
     const reads = await Promise.allSettled([
-      jobIds.size > 0 &&
-        this._queries.read(
-          query =>
-            (asNumber(query.row.duration) ?? 0) >= NOTABLE_MS &&
-            jobsOfQuery(query).some(jobId => jobIds.has(jobId))
-        ),
+      unstreamed.length > 0 && this._queries.read(isNotableAmong(unstreamed)),
       jobs.length > 0 && !application.environment && this._readEnvironment(),
       hasStream && (isStreaming || !application.streaming) && this._readBatches()
     ]);
