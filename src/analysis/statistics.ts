@@ -10,6 +10,16 @@ export function sum<T>(items: readonly T[], value: (item: T) => number): number 
   return items.reduce((total, item) => total + value(item), 0);
 }
 
+/** Rounds one part of a whole after another, and carries the rest over, so that the parts keep their sum. */
+export function partRounder(): (part: number) => number {
+  let rest = 0;
+  return part => {
+    const rounded = Math.max(Math.round(part + rest), 0);
+    rest += part - rounded;
+    return rounded;
+  };
+}
+
 /** `Map.groupBy`, which Node 20 lacks. */
 export function groupBy<T, Key>(items: Iterable<T>, keyOf: (item: T) => Key): Map<Key, T[]> {
   const groups = new Map<Key, T[]>();

@@ -71,7 +71,7 @@ for (const version of RECORDED_SPARKS) {
         const { time, taskTime, findings, elapsedMs } = under(title);
         expect([time.totalMs, total(Object.values(time.parts))]).toEqual([elapsedMs, elapsedMs]);
         for (const times of [taskTime.byWork.map(each => each.ms), Object.values(taskTime.byUse)]) {
-          expect(total(times)).toBeCloseTo(time.parts.tasks, -1.5);
+          expect(total(times)).toBe(time.parts.tasks);
         }
         expect(total(findings.map(each => each.lostMs ?? 0))).toBeLessThanOrEqual(
           time.totalMs - time.parts.python

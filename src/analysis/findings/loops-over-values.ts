@@ -3,7 +3,7 @@
 import type { StageAttempt } from '../../model/stage-attempt';
 import { readOf, SCAN } from '../data';
 import { plural } from '../format';
-import { columnsIn, withoutColumnIds } from '../plan/columns';
+import { columnsIn, conjunctsOf, withoutColumnIds } from '../plan/columns';
 import { type IFragment, stageFragments } from '../plan/fragments';
 import { isPlumbing, likenessOf } from '../plan/likeness';
 import {
@@ -39,7 +39,7 @@ function shapeOf({ queries, title }: IAction): string | undefined {
       return [likenessOf(step), rowsOut(step)];
     }
     return FILTER.test(step.name)
-      ? columnsIn([step.summary], step)
+      ? [conjunctsOf(step.summary).length, columnsIn([step.summary], step)]
       : [step.name, ANY_WRITE.test(step.name) || withoutColumnIds(step.summary)];
   };
   return steps.some(each => SCAN.test(each.name)) ? [title, steps.map(describe)].join() : undefined;

@@ -45,6 +45,8 @@ interface IComputation {
   key: string;
   operator: IOperator;
   functions: string[];
+  /** How often the plan spells the calls out. Each `where` on a computed column adds them again. */
+  callCount: number;
   stage: StageAttempt;
   query: IRecordedQuery;
   /** The stage's task time, less that of its scan. */
@@ -73,7 +75,7 @@ export function repeatedExpressions(
     }
     // A filter does not tell how many rows reached its costly part, so all that it read are counted.
     const rows = lowest(group, each => rowsIn(each.operator));
-    const savedMs = (group.length - 1) * lowest(group, each => each.taskMs);
+    const savedMs = savedByCache(group);
     const stages = group.slice(1).map(each => each.stage);
     const cachingMs = rows * CACHED_COLUMNS * CACHING_MS_A_VALUE;
     const gainMs = shareOfStages(savedMs - cachingMs, stages, input);
@@ -98,6 +100,13 @@ export function repeatedExpressions(
       ...estimate(gainMs, input)
     };
   });
+}
+
+/** The quickest action tells what the calls cost. A slower one counts for more only if it has more calls. */
+function savedByCache(group: readonly IComputation[]): number {
+  const onceMs = lowest(group, each => each.taskMs);
+  const fewest = lowest(group, each => each.callCount);
+  return sum(group, each => Math.min(each.taskMs, (onceMs * each.callCount) / fewest)) - onceMs;
 }
 
 /** Undefined unless the stage reads one table, and all its other work is light. */
@@ -136,6 +145,7 @@ function computationIn(
     key: [likenessOf(scan), rowsOut(scan), ...sorted(plainConditions), ...sorted(calls)].join(),
     operator,
     functions: costlyFunctionsIn(calls.join()),
+    callCount: calls.length,
     stage,
     query,
     taskMs: stage.record.executorRunTime - (columnarScanMs(scan) ?? 0)

@@ -8,7 +8,7 @@ import type { ITimeAccount } from '../../model/time-account';
 import { fragmentOf, queryOfStage } from '../plan/fragments';
 import { type IOperator, PYTHON, sqlIdOf } from '../plan/operators';
 import { nameOfFragment, withHeavyFunctions } from '../plan/wording';
-import { groupBy, sum } from '../statistics';
+import { groupBy, partRounder, sum } from '../statistics';
 import type { ITimeline } from './account';
 
 export const TASK_USES = ['compute', 'pythonWorkers', 'shuffle', 'gc'] as const;
@@ -49,9 +49,10 @@ export function taskTimeOf(
       shares: sharesOf(application, attempt)
     }))
   );
+  const [roundWork, roundUse] = [partRounder(), partRounder()];
   const byWork = [...groupBy(stages, stage => stage.work)].map(([work, own]) => ({
     work,
-    ms: Math.round(sum(own, stage => stage.ms)),
+    ms: roundWork(sum(own, stage => stage.ms)),
     stages: own
       .map(({ attempt, sqlId, ms }) => ({
         stageId: attempt.record.stageId,
@@ -62,7 +63,7 @@ export function taskTimeOf(
   }));
   const uses = TASK_USES.map(use => [
     use,
-    Math.round(sum(stages, each => each.ms * each.shares[use]))
+    roundUse(sum(stages, each => each.ms * each.shares[use]))
   ]);
   return {
     byWork: byWork.sort((a, b) => b.ms - a.ms),
