@@ -94,7 +94,7 @@ for (const version of RECORDED_SPARKS) {
       ['slow many-files-to-commit', 'committing what was written'],
       ['healthy own-python', "in the cell's own Python"]
     ])('says of %s that its time went %s', (title, words) => {
-      expect(describeLargest(under(title)).replace(/^\d.* of \d.*? s /, '')).toBe(words);
+      expect(/^\d.* of \d.*? s (.*)$/.exec(describeLargest(under(title)))?.[1]).toBe(words);
     });
 
     it.each(['slow rows-to-spark', 'slow reduced-unions'])(

@@ -15,7 +15,7 @@ import {
 import { isPlumbing } from '../plan/likeness';
 import { sum } from '../statistics';
 import type { IRuleInput } from './rule';
-import { workersDuring } from './stage-facts';
+import { shareOfStages, workersDuring } from './stage-facts';
 
 /** Task time for putting one value into a cache. The benchmark's cells take 0.2 to 0.7 µs. */
 export const CACHING_MS_A_VALUE = 0.0004;
@@ -25,11 +25,33 @@ export const CACHED_BYTES_A_VALUE = 12;
 export const TOO_LARGE_TO_CACHE =
   "It would not fit in the executors' memory, so write it once as Parquet, and read that in each action";
 /** The cost of a cache is only estimated, so what it saves must be this many times as much. */
-export const CACHING_MARGIN = 2;
+const CACHING_MARGIN = 2;
 /** Of the actions' time, a cache must save this. With less, the cause of their slowness is elsewhere. */
 export const LEAST_REPEATED_SHARE = 0.25;
 /** The tasks need the rest of the memory. */
 const USABLE_SHARE = 0.5;
+
+interface IProposedCache {
+  /** The task time that it would spare the `stages`. */
+  savedMs: number;
+  stages: StageAttempt[];
+  /** Its rows times its columns. */
+  values: number;
+  /** On the clock, of all the actions that would share it. */
+  actionsMs: number;
+}
+
+/** On the clock, less the time to fill it. Undefined if that is too little to advise it. */
+export function gainFromCache(
+  { savedMs, stages, values, actionsMs }: IProposedCache,
+  input: IRuleInput
+): number | undefined {
+  const cachingMs = values * CACHING_MS_A_VALUE;
+  const gainMs = shareOfStages(savedMs - cachingMs, stages, input);
+  return savedMs < CACHING_MARGIN * cachingMs || gainMs < LEAST_REPEATED_SHARE * actionsMs
+    ? undefined
+    : gainMs;
+}
 
 export function fitsInMemory(
   bytes: number,
@@ -58,6 +80,10 @@ export function isLight(operator: IOperator): boolean {
     CACHE_SCAN.test(name) ||
     isPlumbing(operator)
   );
+}
+
+export function isLightOrColumnarScan(operator: IOperator): boolean {
+  return isLight(operator) || columnarScanMs(operator) !== undefined;
 }
 
 export function hasFewGroups(aggregate: IOperator): boolean {

@@ -1,6 +1,6 @@
 import { figure } from '../../model/json';
 import { formatCount } from '../format';
-import { conditionOf } from '../plan/columns';
+import { conditionOf, RANGE_TEST } from '../plan/columns';
 import { stagesRunning } from '../plan/fragments';
 import { operatorsOf, ROWS, rowsOut, sqlIdOf } from '../plan/operators';
 import { ofTables } from '../plan/wording';
@@ -64,7 +64,7 @@ function adviceFor(condition: string): string {
       'A test for an element is no key. explode() the array, after array_distinct(), and join on equality with its elements.'
     ],
     [
-      / [<>]=? /,
+      RANGE_TEST,
       'A range is no key. Add an equality on a bucket of the range, such as the day of a time. A range that spans several buckets needs a row for each.'
     ],
     [

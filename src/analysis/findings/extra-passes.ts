@@ -13,7 +13,7 @@ import {
   upstream
 } from '../plan/operators';
 import { after, nameOfFragment, ofTables, quoted } from '../plan/wording';
-import { columnarScanMs, COSTLY_MS_A_ROW, isLight } from './caching';
+import { COSTLY_MS_A_ROW, isLightOrColumnarScan } from './caching';
 import { isForPivot } from './repeats';
 import { estimate, type IRuleInput, type Rule } from './rule';
 import { accountedMs, placeOfActions, rowsReadBy, taskMsOf, totalOf } from './stage-facts';
@@ -73,9 +73,9 @@ const forPivots: Rule = input =>
 const forIndexes: Rule = input =>
   input.queries.flatMap(query =>
     operatorsOf(query).flatMap(index => {
-      const isCheap = (each: IOperator): boolean =>
-        each === index || isLight(each) || columnarScanMs(each) !== undefined;
-      const isAlone = PANDAS_INDEX.test(index.name) && upstream(index).every(isCheap);
+      const isAlone =
+        PANDAS_INDEX.test(index.name) &&
+        upstream(index).every(each => each === index || isLightOrColumnarScan(each));
       const stages = isAlone ? numberingStages(index, query, input) : [];
       if (stages.length === 0) {
         return [];

@@ -19,7 +19,7 @@ import { groupBy, lowest, sum } from '../statistics';
 import type { IAction } from '../time/actions';
 import { overlap } from '../time/spans';
 import { LEAST_REPEATED_SHARE } from './caching';
-import { LONGEST_PAUSE_MS } from './many-small-jobs';
+import { LONGEST_PAUSE_MS, WRITE_ONCE } from './many-small-jobs';
 import { comparedActions } from './repeats';
 import { estimate, type IObservation, type IRuleInput, type Rule } from './rule';
 import { accountedMs } from './stage-facts';
@@ -75,7 +75,7 @@ function observe(turns: IAction[], input: IRuleInput): IObservation | undefined 
   return {
     message: `One query ran ${plural(turns.length, 'time')} with other values in its filter, and scanned all of ${name} each time.`,
     advice: turns.some(turn => turn.writtenAt)
-      ? 'Write once, in one query. partitionBy() gives a folder for each value.'
+      ? WRITE_ONCE
       : 'Unless each depends on the last, compute the results in one query: groupBy() what the filter tests, in place of the loop.',
     stageId: stages[0]?.record.stageId,
     sqlId: sqlIdOf(turns[1]?.queries[0]),

@@ -21,6 +21,8 @@ const READING = /^(?:load|parquet|orc|csv|json|table|sql)$/;
 const MANY_PARTS = 10;
 const FOR_MANY_COLUMNS = /\b(StringIndexer|Imputer|QuantileDiscretizer|OneHotEncoder)\b/;
 
+export const WRITE_ONCE = 'Write once, in one query. partitionBy() gives a folder for each value.';
+
 interface ISmallAction extends IAction {
   stages: StageAttempt[];
   /** Whether a reader ran it, for a schema or a header. */
@@ -41,6 +43,7 @@ export const manySmallJobs: Rule = input => {
     loops.at(-1)?.push(...(small ? [small] : []));
   }
   return loops
+    .filter(loop => loop.length >= least)
     .map(loop => withoutOpeningOfTables(loop, input))
     .flatMap(loop => (loop.length >= least && observe(loop, input)) || []);
 };
@@ -158,7 +161,7 @@ function adviceFor(actions: readonly ISmallAction[]): string {
     return `Fit one ${estimators[0]} for all the columns, with inputCols and outputCols, in place of one for each.`;
   }
   if (3 * actions.filter(action => action.writtenAt).length >= actions.length) {
-    return 'Write once, in one query. partitionBy() gives a folder for each value.';
+    return WRITE_ONCE;
   }
   return 'Compute the results in one query: put the measures for all columns into one agg(), and use groupBy() or isin() in place of a loop over values.';
 }

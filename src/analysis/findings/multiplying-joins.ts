@@ -2,7 +2,7 @@
 
 import type { IRecordedQuery } from '../../model/recording';
 import { formatCount, formatRows } from '../format';
-import { columnsIn, conditionOf, costlyFunctionsIn, keysOf } from '../plan/columns';
+import { columnsIn, conditionOf, costlyFunctionsIn, keysOf, RANGE_TEST } from '../plan/columns';
 import { stageFragments } from '../plan/fragments';
 import { isPlumbing } from '../plan/likeness';
 import {
@@ -22,7 +22,7 @@ import {
 } from '../plan/operators';
 import { after, listed, nameOfOperator, quoted, tablesOf } from '../plan/wording';
 import { highest, sum } from '../statistics';
-import { columnarScanMs, isLight } from './caching';
+import { columnarScanMs, isLightOrColumnarScan } from './caching';
 import { estimate, type IObservation, type IRuleInput } from './rule';
 import { shareOfStages, totalOf } from './stage-facts';
 
@@ -149,15 +149,14 @@ function ofChain(joins: IOperator[]): IGrowth {
 export function hiddenPairs(query: IRecordedQuery, input: IRuleInput): IObservation[] {
   return [...stageFragments(input.application, query)].flatMap(([stage, { operators }]) => {
     const joins = operators.filter(each => KEYED_JOIN.test(each.name));
-    const [join, ...others] = joins.filter(each => / [<>]=? /.test(conditionOf(each)));
+    const [join, ...others] = joins.filter(each => RANGE_TEST.test(conditionOf(each)));
     const isOrdinary = (each: IOperator): boolean =>
       joins.includes(each)
         ? costlyFunctionsIn(conditionOf(each)).length === 0
-        : isLight(each) ||
+        : isLightOrColumnarScan(each) ||
           isPlumbing(each) ||
           ANY_WRITE.test(each.name) ||
-          each.name === 'Range' ||
-          columnarScanMs(each) !== undefined;
+          each.name === 'Range';
     if (!join || others.length > 0 || !operators.every(isOrdinary)) {
       return [];
     }

@@ -20,22 +20,19 @@ import {
   rowsOut,
   sqlIdOf
 } from '../plan/operators';
-import { listed, ofTables } from '../plan/wording';
+import { listedCalls, ofTables } from '../plan/wording';
 import { groupBy, lowest, sum } from '../statistics';
 import {
   CACHED_BYTES_A_VALUE,
-  CACHING_MARGIN,
-  CACHING_MS_A_VALUE,
   columnarScanMs,
   fitsInMemory,
+  gainFromCache,
   hasFewGroups,
   isLight,
-  LEAST_REPEATED_SHARE,
   TOO_LARGE_TO_CACHE
 } from './caching';
 import { comparedActions } from './repeats';
 import { estimate, type IObservation, type IRuleInput } from './rule';
-import { shareOfStages } from './stage-facts';
 
 /** The costly one, and one more that the actions need beside it. */
 const CACHED_COLUMNS = 2;
@@ -77,19 +74,17 @@ export function repeatedExpressions(
     const rows = lowest(group, each => rowsIn(each.operator));
     const savedMs = savedByCache(group);
     const stages = group.slice(1).map(each => each.stage);
-    const cachingMs = rows * CACHED_COLUMNS * CACHING_MS_A_VALUE;
-    const gainMs = shareOfStages(savedMs - cachingMs, stages, input);
-    if (
-      savedMs < CACHING_MARGIN * cachingMs ||
-      gainMs < LEAST_REPEATED_SHARE * sum(group, each => each.actionMs)
-    ) {
+    const values = rows * CACHED_COLUMNS;
+    const actionsMs = sum(group, each => each.actionMs);
+    const gainMs = gainFromCache({ savedMs, stages, values, actionsMs }, input);
+    if (gainMs === undefined) {
       return [];
     }
-    const step = `${listed(first.functions.map(name => `${name}()`))} over the rows${ofTables(first.operator)}`;
+    const step = `${listedCalls(first.functions)} over the rows${ofTables(first.operator)}`;
     const isCounted = group.some(each => !FILTER.test(each.operator.name));
     return {
       message: `${group.length} actions each computed ${step} anew${isCounted ? `, for the same ${formatRows(rows)} rows` : ''}.`,
-      advice: fitsInMemory(rows * CACHED_COLUMNS * CACHED_BYTES_A_VALUE, first.stage, input)
+      advice: fitsInMemory(values * CACHED_BYTES_A_VALUE, first.stage, input)
         ? 'Keep that column: on the DataFrame that adds it, select() the columns that the actions need and call cache(), before each action filters or aggregates it.'
         : `Keep that column. ${TOO_LARGE_TO_CACHE}.`,
       stageId: second.stage.record.stageId,

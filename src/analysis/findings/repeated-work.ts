@@ -11,7 +11,7 @@ import {
   upstream
 } from '../plan/operators';
 import { isPlumbing } from '../plan/likeness';
-import { listed, nameOfOperator, ofTables } from '../plan/wording';
+import { listed, listedCalls, nameOfOperator, ofTables } from '../plan/wording';
 import { groupBy, lowest, sum } from '../statistics';
 import {
   CACHED_BYTES_A_VALUE,
@@ -84,7 +84,7 @@ function nameOfStep(operator: IOperator): string {
   const step = upstream(operator).find(each => !isLight(each) && !isPlumbing(each)) ?? operator;
   const isForEachRow = FILTER.test(step.name) || PROJECT.test(step.name);
   return isForEachRow
-    ? `${listed(costlyFunctionsIn(step.summary).map(name => `${name}()`))} over the rows${ofTables(step)}`
+    ? `${listedCalls(costlyFunctionsIn(step.summary))} over the rows${ofTables(step)}`
     : nameOfOperator(step);
 }
 

@@ -23,15 +23,13 @@ import { groupBy, lowest, sum } from '../statistics';
 import type { IAction } from '../time/actions';
 import {
   CACHED_BYTES_A_VALUE,
-  CACHING_MARGIN,
-  CACHING_MS_A_VALUE,
   columnarScanMs,
   fitsInMemory,
-  isLight,
-  LEAST_REPEATED_SHARE
+  gainFromCache,
+  isLight
 } from './caching';
 import type { IRuleInput } from './rule';
-import { accountedMs, shareOfStages, taskMsOf, totalOf } from './stage-facts';
+import { accountedMs, taskMsOf, totalOf } from './stage-facts';
 
 export interface IRepeat {
   /** The last operator that the actions have in common, as the first of them ran it. */
@@ -182,14 +180,10 @@ function repeatOf(occurrences: IOccurrence[], input: IRuleInput): IRepeat | unde
   const savedMs =
     (whole.length - 1) * onceMs + sum(costs, each => (each.isCutShort ? each.belowMs : 0));
   const values = rows * columnsOf(occurrences);
-  const cachingMs = values * CACHING_MS_A_VALUE;
   const stages = [...new Set(costs.slice(1).flatMap(each => each.stages))];
-  const gainMs = shareOfStages(savedMs - cachingMs, stages, input);
-  if (
-    savedMs < CACHING_MARGIN * cachingMs ||
-    gainMs < LEAST_REPEATED_SHARE * sum(occurrences, each => each.actionMs) ||
-    !accountedMs(stages, input)
-  ) {
+  const actionsMs = sum(occurrences, each => each.actionMs);
+  const gainMs = gainFromCache({ savedMs, stages, values, actionsMs }, input);
+  if (gainMs === undefined || !accountedMs(stages, input)) {
     return undefined;
   }
   const isPlain = (each: IOperator): boolean =>

@@ -17,7 +17,7 @@ import {
 import { ofTables } from '../plan/wording';
 import { highest, sum } from '../statistics';
 import type { IAction } from '../time/actions';
-import { CACHING_MS_A_VALUE, columnarScanMs, isLight } from './caching';
+import { CACHING_MS_A_VALUE, columnarScanMs, isLight, isLightOrColumnarScan } from './caching';
 import { estimate, type IObservation, type IRuleInput, type Rule } from './rule';
 import { accountedMs, placeOfActions, shareOfStages, taskMsOf } from './stage-facts';
 
@@ -64,7 +64,7 @@ const ofCheckpoints: Rule = input =>
   });
 
 function isCheapStep(step: IOperator): boolean {
-  return columnarScanMs(step) !== undefined || (isLight(step) && !AGGREGATE.test(step.name));
+  return isLightOrColumnarScan(step) && !AGGREGATE.test(step.name);
 }
 
 function observe(

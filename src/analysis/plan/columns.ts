@@ -5,6 +5,7 @@ import { AGGREGATE, type IOperator, JOIN, PROJECT, upstream, WINDOW } from './op
 const ATTRIBUTE = /([^\s,()[\]#=]+)#(\d+)/g;
 /** Spark's and pandas-on-Spark's own names for an expression. */
 const MADE_UP = /^(?:_groupingexpression|_we?\d+|__\w+__|pythonUDF\d+|\d+)$/;
+export const RANGE_TEST = / [<>]=? /;
 /** They cost next to nothing for a row. */
 const CHEAP_FUNCTIONS =
   /^(?:isnotnull|isnull|isnan|cast|ansi_cast|coalesce|if|in|inset|not|and|or|when|then|else|abs|round|lower|upper|trim|length|substring|substr|concat|startswith|endswith|contains|some|list|decimal|decimaltype|checkoverflow|promote_precision|unscaledvalue|makedecimal|knownnotnull|knownfloatingpointnormalized|normalizenanandzero|empty2null|toprettystring|monotonically_increasing_id|might_contain|xxhash64|pmod|sqrt|floor|ceil|greatest|least|size|(?:partial_|merge_)?(?:count|count_if|sum|avg|min|max|first|last|(?:stddev|var|covar)\w*|corr|skewness|kurtosis))$/;

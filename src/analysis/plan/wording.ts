@@ -146,6 +146,11 @@ export function nameOfFragment(fragment: IFragment): string | undefined {
     : main && nameOfOperator(main);
 }
 
+/** "sha2() and md5()" */
+export function listedCalls(functions: readonly string[]): string {
+  return listed(functions.map(name => `${name}()`));
+}
+
 /** ", with sha2() and md5()", for the functions in it that are known to be slow. Spark does not time them apart. */
 export function withHeavyFunctions({ operators }: IFragment): string {
   const names = operators
@@ -153,7 +158,7 @@ export function withHeavyFunctions({ operators }: IFragment): string {
     .flatMap(each => costlyFunctionsIn(each.summary))
     .map(name => name.replace(/^partial_/, ''))
     .filter(name => HEAVY_FUNCTIONS.test(name));
-  return names.length ? `, with ${listed([...new Set(names)].map(name => `${name}()`))}` : '';
+  return names.length ? `, with ${listedCalls([...new Set(names)])}` : '';
 }
 
 /** " It runs the SortMergeJoin of orders and users.", where the plan shows that. */
