@@ -11,10 +11,10 @@ import time
 import psutil
 from pyspark.sql import SparkSession
 
-from sparkwatch.kernel.description import Session
-from sparkwatch.kernel.emitter.emitter import Emitter
-from sparkwatch.kernel.emitter.process import check
-from sparkwatch.kernel.emitter.spark_settings import settings_for
+from sparkwatch.companion.description.description import Session
+from sparkwatch.companion.emitter.emitter import Emitter
+from sparkwatch.companion.emitter.process import check
+from sparkwatch.companion.emitter.spark_settings import settings_for
 
 folder = os.environ["JUPYTER_DATA_DIR"] = sys.argv[1]
 keys = {

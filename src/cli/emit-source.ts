@@ -20,7 +20,7 @@ import { SparkServer } from './http';
 import { type IServed, locate, withItsLog } from './server';
 import { placeOf } from './source';
 
-/** As sparkwatch/kernel/emitter/folder.py writes it. */
+/** As sparkwatch/companion/emitter/folder.py writes it. */
 interface ISessionFile {
   format: number;
   /** Of the process without which no application of it goes on. */

@@ -6,12 +6,12 @@ from dataclasses import replace
 import pytest
 from livy_recordings import livy_exchanges
 
+from sparkwatch.companion.errors import statement_error
+from sparkwatch.companion.livy.snippets import split_queries
+from sparkwatch.companion.livy.table import Table
 from sparkwatch.endpoints.endpoint import read_endpoint
 from sparkwatch.endpoints.faults import EndpointFault
 from sparkwatch.endpoints.transport import Reply, Transport
-from sparkwatch.kernel.errors import statement_error
-from sparkwatch.kernel.livy.snippets import split_queries
-from sparkwatch.kernel.livy.table import Table
 from sparkwatch.livy import log_clues
 from sparkwatch.livy.client import LivyClient
 from sparkwatch.livy.log import GAP, SessionLog

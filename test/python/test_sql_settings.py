@@ -1,4 +1,4 @@
-from sparkwatch.kernel.sql_settings import RemoteSettings
+from sparkwatch.companion.runs.sql_settings import RemoteSettings
 
 
 def test_a_remote_session_has_the_settings_that_its_cells_plainly_set():

@@ -5,7 +5,7 @@ import shlex
 
 import pytest
 
-from sparkwatch.kernel.submission import submitting
+from sparkwatch.companion.pyspark.submission import submitting
 from sparkwatch.runtime_folder import RuntimeFolder
 
 

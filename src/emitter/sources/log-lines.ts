@@ -1,4 +1,4 @@
-/** The lines of the spool. sparkwatch/kernel/emitter/log4j2.xml writes the same fields. */
+/** The lines of the spool. sparkwatch/companion/emitter/log4j2.xml writes the same fields. */
 
 import { asNumber, asText } from '../../model/json';
 import { parsed } from '../json';

@@ -15,7 +15,7 @@ import { asLink } from '../link';
 export const FORMAT = 1;
 
 /**
- * As `sparkwatch/kernel/description.py` writes it, less the addresses that the gateway keeps. An
+ * As `sparkwatch/companion/description/` writes it, less the addresses that the gateway keeps. An
  * optional field is one that a kernel with an earlier release lacks.
  */
 export interface IDescription {
@@ -71,7 +71,7 @@ interface IStatementEntry {
   error: string | null;
 }
 
-/** As `sparkwatch/kernel/sampling/timeline.py` has it. */
+/** As `sparkwatch/companion/description/timeline.py` has it. */
 interface ITimelineEntry {
   step_ms: number;
   activities: [part: IDriverSpan['part'], call: string, route: IDriverSpan['route'] | ''][];

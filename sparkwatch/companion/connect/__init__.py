@@ -1,0 +1,1 @@
+"""Spark Connect, whose client is in the kernel and whose driver is elsewhere."""

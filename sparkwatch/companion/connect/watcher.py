@@ -1,0 +1,126 @@
+"""Follows Spark Connect clients, and tags each request that they send with the run."""
+
+from __future__ import annotations
+
+import os
+import sys
+import threading
+from typing import Any
+from weakref import WeakKeyDictionary, ref
+
+from ..description.description import SHARED_SETTINGS, TAG_PREFIX, Description, Run, Session
+from ..hooks import is_own_thread, observe, quietly, start_own_thread, when_imported
+from ..runs.threads import Threads
+
+#: A job with no tag would go to whichever cell is running. attribution.ts has the same tag.
+_OWN_TAG = f"{TAG_PREFIX}own"
+_ADDRESS_SETTINGS = ("spark.app.id", "spark.driver.host", "spark.ui.enabled", "spark.ui.port")
+
+
+class ConnectWatcher:
+    def __init__(self, description: Description, threads: Threads) -> None:
+        self._description = description
+        self._threads = threads
+        self._sessions: WeakKeyDictionary[Any, Session] = WeakKeyDictionary()
+        self._sparks: WeakKeyDictionary[Any, ref[Any]] = WeakKeyDictionary()
+        self._lock = threading.Lock()
+        when_imported("pyspark.sql.connect.session", self._install_session)
+        when_imported("pyspark.sql.connect.client.core", self._install)
+
+    def cancel_tag(self, tag: str) -> None:
+        with self._lock:
+            clients = [client for client, each in self._sessions.items() if each.state == "running"]
+        for client in clients:
+            client.interrupt_tag(tag)
+
+    def stop(self, session: Session) -> None:
+        with self._lock:
+            clients = [client for client, each in self._sessions.items() if each is session]
+        default = sys.modules["pyspark.sql.connect.session"].SparkSession._default_session
+        for client in clients:
+            if default is not None and default.client is client:
+                default.stop()
+            else:
+                client.close()
+
+    def note_use(self, run: Run) -> None:
+        """For a run that works in PySpark and sends no query, such as one that builds a plan."""
+        with self._lock:
+            running = [each for each in self._sessions.values() if each.state == "running"]
+        if running:
+            self._description.note_use(run, running[-1])
+
+    def spark_of(self, session: Session) -> Any:
+        with self._lock:
+            client = next(client for client, each in self._sessions.items() if each is session)
+        spark = self._sparks.get(client)
+        return spark and spark()
+
+    def _install_session(self, module: Any) -> None:
+        def made(spark: Any, _result: None) -> None:
+            self._sparks[spark.client] = ref(spark)
+
+        observe(module.SparkSession, "__init__", after=made)
+
+    def _install(self, module: Any) -> None:
+        cls = module.SparkConnectClient
+        observe(cls, "__init__", after=self._opened)
+        observe(cls, "_execute_plan_request_with_metadata", after=self._tag_request)
+        observe(cls, "close", after=self._closed)
+
+    def _opened(self, client: Any, _result: None) -> None:
+        self._session_of(client)
+
+    def _session_of(self, client: Any) -> Session:
+        with self._lock:
+            if client not in self._sessions:
+                session = self._sessions[client] = Session("connect", client_id=client._session_id)
+                self._description.add_session(session, self._threads.current())
+                start_own_thread(lambda: self._locate(client, session))
+            return self._sessions[client]
+
+    def _tag_request(self, client: Any, request: Any) -> None:
+        session = self._session_of(client)
+        if run := self._threads.current():
+            request.tags.append(run.tag)
+            self._description.note_use(run, session)
+            if not self._threads.on_cell_thread():
+                self._description.note_background(run)
+        elif is_own_thread():
+            request.tags.append(_OWN_TAG)
+
+    def _closed(self, client: Any, _result: None) -> None:
+        if session := self._sessions.get(client):
+            with self._description.changing():
+                session.state = "stopped"
+
+    def _locate(self, client: Any, session: Session) -> None:
+        """Runs on a thread of its own: it waits for the server, and then for its UI."""
+        from .connect_ui import find_ui
+
+        settings: dict[str, str] = {}
+        found = None
+        with quietly():
+            keys = (*SHARED_SETTINGS, *_ADDRESS_SETTINGS)
+            values = client.get_config_with_defaults(*((key, None) for key in keys))
+            settings = {key: value for key, value in zip(keys, values, strict=True) if value}
+            if not _ui_disabled(settings):
+                found = find_ui(client.host, settings)
+        with quietly(), self._description.changing():
+            if session.state == "starting":
+                session.state = "running"
+            session.app_id = settings.get("spark.app.id")
+            session.user = client._user_id
+            target = self._description.target
+            if target.client in (None, "pyspark") and "SPARK_LOCAL_REMOTE" not in os.environ:
+                target.client = "connect"
+            session.settings = {key: settings[key] for key in SHARED_SETTINGS if key in settings}
+            if found:
+                session.ui_url = session.api_url = found.url
+                session.version = found.version
+            else:
+                session.ui_problem = "disabled" if _ui_disabled(settings) else "not-found"
+
+
+def _ui_disabled(settings: dict[str, str]) -> bool:
+    return settings.get("spark.ui.enabled", "").strip().lower() == "false"

@@ -1,0 +1,1 @@
+"""The loopback port on which the gateway asks the companion to act, and those actions."""

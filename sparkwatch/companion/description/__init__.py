@@ -1,0 +1,1 @@
+"""What the kernel tells the gateway: its sessions, and the runs that used them."""

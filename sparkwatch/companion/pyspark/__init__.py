@@ -1,0 +1,1 @@
+"""Classic PySpark, whose JVM is a child of the kernel."""

@@ -1,0 +1,62 @@
+"""Passes settings to the spark-submit that PySpark is about to run."""
+
+from __future__ import annotations
+
+import os
+import re
+import shlex
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ...masking import mask_value
+from ...runtime_folder import RuntimeFolder
+from . import installation
+from .installation import SUBMIT_ARGUMENTS, SUBMIT_OPTIONS
+
+_LISTS = (
+    "spark.jars",
+    "spark.jars.packages",
+    "spark.submit.pyFiles",
+    "spark.files",
+    "spark.archives",
+)
+
+
+@contextmanager
+def submitting(settings: dict[str, str], folder: RuntimeFolder) -> Iterator[None]:
+    """Any user of the machine can read a command line, so secrets go in a private file."""
+    secret = {key: value for key, value in settings.items() if mask_value(key, value) != value}
+    ours = _arguments({key: value for key, value in settings.items() if key not in secret})
+    file = folder.path / "secrets.conf"
+    if secret:
+        # It takes the place of the defaults, and so has to hold them.
+        lines = [f"{_escaped(key)}={_escaped(value)}" for key, value in secret.items()]
+        folder.write(file, "\n".join([installation.defaults_text(), "", *lines]))
+        ours += ["--properties-file", str(file)]
+    theirs, before = installation.submit_arguments(), os.environ.get(SUBMIT_ARGUMENTS)
+    end = theirs.index("pyspark-shell") if "pyspark-shell" in theirs else len(theirs)
+    # After the environment's own arguments, where they win.
+    os.environ[SUBMIT_ARGUMENTS] = shlex.join([*theirs[:end], *ours, *theirs[end:]])
+    try:
+        yield
+    finally:
+        file.unlink(missing_ok=True)
+        del os.environ[SUBMIT_ARGUMENTS]
+        if before is not None:
+            os.environ[SUBMIT_ARGUMENTS] = before
+
+
+def _arguments(settings: dict[str, str]) -> list[str]:
+    """A list that the environment's arguments give too is added to."""
+    given = installation.submit_settings()
+    options = {name: option for option, name in SUBMIT_OPTIONS.items()}
+    arguments = []
+    for key, value in settings.items():
+        joined = f"{given[key]},{value}" if key in _LISTS and key in given else value
+        is_option = key in given and key in options
+        arguments += [options[key], joined] if is_option else ["--conf", f"{key}={joined}"]
+    return arguments
+
+
+def _escaped(text: str) -> str:
+    return re.sub(r"[\\=: \t\r\n]", lambda sign: f"\\u{ord(sign[0]):04x}", text)

@@ -1,0 +1,70 @@
+"""Which run the calling thread is working for."""
+
+from __future__ import annotations
+
+import threading
+from concurrent.futures import thread as executors
+from typing import Any
+from weakref import WeakKeyDictionary, WeakSet
+
+from ..description.description import Run
+from ..hooks import is_own_thread, observe
+
+
+class Threads:
+    """Work belongs to the run that asked for it: that started the thread, or submitted the task.
+
+    Where that is not known, as for a `multiprocessing` ThreadPool that a cell made and later
+    cells use, it goes to the cell that is running.
+    """
+
+    def __init__(self) -> None:
+        #: The threads that are executing a cell. There is more than one only with subshells.
+        self.executing: dict[threading.Thread, Run] = {}
+        self._owners: WeakKeyDictionary[object, Run | None] = WeakKeyDictionary()
+        self._pooled: WeakSet[threading.Thread] = WeakSet()
+        self._is_following = False
+
+    def follow(self) -> None:
+        """Begin to note who starts what. A kernel without Spark is spared this."""
+        if not self._is_following:
+            self._is_following = True
+            observe(threading.Thread, "start", before=self._starting)
+            observe(executors._WorkItem, "__init__", before=self._submitted)
+            observe(executors._WorkItem, "run", before=self._taken)
+
+    def current(self) -> Run | None:
+        thread = threading.current_thread()
+        if run := self.executing.get(thread):
+            return run
+        if thread is threading.main_thread() or is_own_thread():
+            return None
+        if thread not in self._owners or thread in self._pooled:
+            for run in list(self.executing.values())[-1:]:
+                self._owners[thread] = run
+        return self._owners.get(thread)
+
+    def working_for(self, run: Run) -> list[threading.Thread]:
+        return [each for each in threading.enumerate() if self._owners.get(each) is run]
+
+    def adopt(self, run: Run | None) -> None:
+        """Say that the calling thread works for this run, whoever started it."""
+        self._owners[threading.current_thread()] = run
+
+    def on_cell_thread(self) -> bool:
+        thread = threading.current_thread()
+        return thread in self.executing or thread is threading.main_thread()
+
+    def _starting(self, thread: threading.Thread) -> None:
+        if run := self.current():
+            self._owners[thread] = run
+        target = getattr(thread, "_target", None)
+        if getattr(target, "__module__", None) == "multiprocessing.pool" and self.on_cell_thread():
+            self._pooled.add(thread)
+
+    def _submitted(self, item: Any) -> None:
+        self._owners[item] = self.current()
+
+    def _taken(self, item: Any) -> None:
+        if item in self._owners:
+            self.adopt(self._owners[item])

@@ -1,0 +1,104 @@
+"""Makes a run of each execution of a cell."""
+
+from __future__ import annotations
+
+import re
+import threading
+from collections import Counter
+from collections.abc import Callable
+from typing import Any
+
+from ..description.description import TAG_PREFIX, Description, Run, new_id, now_ms
+from ..hooks import quietly
+from .threads import Threads
+
+
+class Runs:
+    def __init__(
+        self,
+        shell: Any,
+        description: Description,
+        threads: Threads,
+        on_begin: Callable[[], None],
+        on_end: Callable[[Run, str, bool], None],
+    ) -> None:
+        """`on_end` is called on the cell's thread, with its source and whether it succeeded."""
+        self._shell = shell
+        self._description = description
+        self._executing = threads.executing
+        # %%capture and %run execute a cell within a cell.
+        self._nested: Counter[threading.Thread] = Counter()
+        self._latest: dict[str, Run] = {}
+        self._on_begin = on_begin
+        self._on_end = on_end
+        shell.events.register("pre_run_cell", self._begin)
+        shell.events.register("post_run_cell", self._end)
+
+    def _begin(self, info: Any) -> None:
+        with quietly():
+            request = self._shell.get_parent() or {}
+            run_id = request.get("header", {}).get("msg_id") or new_id()
+            thread = threading.current_thread()
+            outer = self._executing.get(thread)
+            if outer and outer.id == run_id:
+                self._nested[thread] += 1
+                return
+            cell_id = str(request.get("metadata", {}).get("cellId") or "")
+            run = self._executing[thread] = Run(run_id, cell_id, _tag(cell_id, run_id))
+            del self._nested[thread]
+            if previous := self._latest.get(cell_id):
+                previous.superseded = True
+            self._latest[cell_id] = run
+            if outer:
+                self._close(outer, KeyboardInterrupt())  # An interrupt swallowed its end.
+            self._description.forget_cell(cell_id)
+            self._on_begin()
+            if "spark.sql." in info.raw_cell:
+                from .sql_settings import stated_in
+
+                run.stated_settings = stated_in(info.raw_cell)
+
+    def _end(self, result: Any) -> None:
+        with quietly():
+            thread = threading.current_thread()
+            # IPython reports the end of a blank cell, but not its beginning.
+            if thread not in self._executing or (result and not result.info.raw_cell.strip()):
+                return
+            if self._nested[thread]:
+                self._nested[thread] -= 1
+                return
+            run = self._executing[thread]
+            error = KeyboardInterrupt()
+            if result:
+                error = result.error_before_exec or result.error_in_exec
+            try:
+                if result:
+                    self._on_end(run, result.info.raw_cell, error is None)
+            finally:
+                del self._executing[thread]
+                self._close(run, error)
+
+    def _close(self, run: Run, error: BaseException | None) -> None:
+        if error is None:
+            run.outcome = "error" if run.error_name else "ok"
+        else:
+            run.outcome = "interrupted" if _follows_interrupt(error) else "error"
+            run.error_name = type(error).__name__
+        run.ended_at = now_ms()
+        if run.uses:
+            self._description.publish()
+
+
+def _follows_interrupt(error: BaseException) -> bool:
+    """py4j closes its connections on an interrupt, and PySpark's clean-up can then fail."""
+    seen: set[int] = set()
+    cause: BaseException | None = error
+    while cause is not None and id(cause) not in seen and not isinstance(cause, KeyboardInterrupt):
+        seen.add(id(cause))
+        cause = cause.__context__
+    return isinstance(cause, KeyboardInterrupt)
+
+
+def _tag(cell_id: str, run_id: str) -> str:
+    # Spark joins tags with commas, and a client may send any text as an id.
+    return re.sub(r"[^A-Za-z0-9_-]", "_", f"{TAG_PREFIX}{cell_id}-{run_id}")
