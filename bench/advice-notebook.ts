@@ -7,7 +7,7 @@ import zlib from 'node:zlib';
 import type { NotebookPanel } from '@jupyterlab/notebook';
 import { type Browser, expect } from '@playwright/test';
 
-import { type IStoredRun, RUN_MIME_TYPE } from '../src/analysis/memory/stored-run';
+import { type IStoredRun, RUN_MIME_TYPE } from '../src/analysis/saved-runs/stored-run';
 import { OWN_CELLS } from '../test/support/cells';
 import { Jupyter } from '../test/support/jupyter';
 import { Kernel } from '../test/support/kernel';

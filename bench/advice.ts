@@ -4,7 +4,7 @@ import path from 'node:path';
 import { test } from '@playwright/test';
 import { strFromU8, unzipSync } from 'fflate';
 
-import type { IStoredRun } from '../src/analysis/memory/stored-run';
+import type { IStoredRun } from '../src/analysis/saved-runs/stored-run';
 import { type ICase, readCells, SHARED_CELLS } from '../test/support/cells';
 import { ROOT } from '../test/support/processes';
 import { AdviceNotebook } from './advice-notebook';

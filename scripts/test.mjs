@@ -24,7 +24,7 @@ const parts = {
   // The build has checked the extension.
   types: () => [
     { title: 'tsc: the core, without DOM or Node', command: [...TSC, '-p', 'tsconfig.core.json'] },
-    { title: 'tsc: the command', command: [...TSC, '-p', 'src/cli'] },
+    { title: 'tsc: the command', command: [...TSC, '-p', 'src/hosts/cli'] },
     { title: 'tsc: scripts and benchmarks', command: [...TSC, '-p', 'tsconfig.tools.json'] },
     { title: 'mypy', command: [main.python, '-m', 'mypy'] }
   ],

@@ -1,13 +1,13 @@
-import { cellMonitorPlugin } from './plugins/cell-monitor';
-import { commandsPlugin } from './plugins/commands';
-import { configureEditorPlugin } from './plugins/configure-editor';
-import { finishedApplicationsPlugin } from './plugins/finished-applications';
-import { inspectPlugin } from './plugins/inspect';
-import { monitorsPlugin } from './plugins/monitors';
-import { noticesPlugin } from './plugins/notices';
-import { sessionPanelPlugin } from './plugins/session-panel';
-import { statusBarPlugin } from './plugins/status-bar';
-import { storedRunsPlugin } from './plugins/stored-runs';
+import { cellMonitorPlugin } from './hosts/jupyterlab/plugins/cell-monitor';
+import { commandsPlugin } from './hosts/jupyterlab/plugins/commands';
+import { configureEditorPlugin } from './hosts/jupyterlab/plugins/configure-editor';
+import { finishedApplicationsPlugin } from './hosts/jupyterlab/plugins/finished-applications';
+import { inspectPlugin } from './hosts/jupyterlab/plugins/inspect';
+import { monitorsPlugin } from './hosts/jupyterlab/plugins/monitors';
+import { noticesPlugin } from './hosts/jupyterlab/plugins/notices';
+import { sessionPanelPlugin } from './hosts/jupyterlab/plugins/session-panel';
+import { statusBarPlugin } from './hosts/jupyterlab/plugins/status-bar';
+import { storedRunsPlugin } from './hosts/jupyterlab/plugins/stored-runs';
 
 export default [
   monitorsPlugin,

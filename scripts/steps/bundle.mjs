@@ -62,10 +62,10 @@ function bundleCommand() {
   });
   bundle({
     minify: true,
-    entryPoints: ['src/standalone/index.tsx'],
+    entryPoints: ['src/hosts/report/index.tsx'],
     outfile: beside('page.js'),
     loader: { '.md': 'text' },
-    alias: { '@jupyterlab/ui-components': './src/standalone/icons.tsx' }
+    alias: { '@jupyterlab/ui-components': './src/hosts/report/icons.tsx' }
   });
   // Apart, since parsing Azure's clients would slow every start.
   bundle({
@@ -79,7 +79,7 @@ function bundleCommand() {
     banner: { js: "const bundleUrl = require('node:url').pathToFileURL(__filename).href;" }
   });
   bundle({
-    entryPoints: ['src/cli/main.ts'],
+    entryPoints: ['src/hosts/cli/main.ts'],
     outfile: COMMAND,
     platform: 'node',
     // So that an old Node can parse it, and gets as far as the message.

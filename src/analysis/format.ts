@@ -1,6 +1,6 @@
 /** How figures are written, in findings and views alike. */
 
-import { grouped } from '../model/digits';
+import { grouped } from '../model/values/digits';
 
 const UNITS = ['B', 'KB', 'MB', 'GB', 'TB', 'PB'];
 

@@ -1,4 +1,4 @@
-import { select } from '../model/quantiles';
+import { select } from '../model/values/quantiles';
 
 /** As Spark takes it, without interpolation; but of two values the lower, so that one can stand out. */
 export function median(values: readonly number[]): number {

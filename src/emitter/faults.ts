@@ -1,7 +1,7 @@
 /** What an error of Node's or of Azure's clients means for a delivery. */
 
-import { MASK, maskText } from '../analysis/inspection/secrets';
-import { asNumber, asObject, asText } from '../model/json';
+import { MASK, maskText } from '../analysis/secrets/mask';
+import { asNumber, asObject, asText } from '../model/values/json';
 
 const LONGEST_CAUSE = 300;
 const REFUSING_CODES =

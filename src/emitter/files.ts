@@ -5,7 +5,7 @@ import os from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-import type { Json } from '../model/json';
+import type { Json } from '../model/values/json';
 import { parsed } from './json';
 
 const TAIL = 1 << 16;

@@ -1,4 +1,4 @@
-import { asObject, type Json } from '../model/json';
+import { asObject, type Json } from '../model/values/json';
 
 /** Undefined for text that is not JSON, and empty for JSON that is no object. */
 export function parsed(text: string): Json | undefined {

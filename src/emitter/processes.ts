@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 
-import { InputError } from '../model/recording';
+import { InputError } from '../model/recording/recording';
 
 export function isAlive(pid: number): boolean {
   try {

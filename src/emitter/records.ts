@@ -1,6 +1,6 @@
 /** A record, and its JSON. An event's properties stay Spark's own bytes, so no number is rounded. */
 
-import { asObject } from '../model/json';
+import { asObject } from '../model/values/json';
 
 /** What a line of a source holds. */
 export interface IEntry {

@@ -1,7 +1,7 @@
 /** A session's settings, and what the checks say of a `%%configure` cell. */
 
-import type { Application } from './application';
-import { asList } from './json';
+import type { Application } from './application/application';
+import { asList } from './values/json';
 
 /** By Spark's names. Secrets have been masked before they reach the page. */
 export type SparkSettings = Readonly<Partial<Record<string, string>>>;

@@ -1,7 +1,7 @@
 import React, { useLayoutEffect, useMemo, useRef, useState } from 'react';
 
 import { formatCount } from '../analysis/format';
-import { filterLog, type Level, readLog } from '../analysis/log-records';
+import { filterLog, type Level, readLog } from '../analysis/inspection/log-records';
 import { Pending, useLoaded } from './loading';
 
 const MOST_SHOWN = 500;

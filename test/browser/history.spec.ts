@@ -6,10 +6,10 @@ import { promisify } from 'node:util';
 import type { Page } from '@playwright/test';
 import { zipSync } from 'fflate';
 
-import { filesAt } from '../../src/cli/disk';
-import { Application } from '../../src/model/application';
+import { filesAt } from '../../src/hosts/cli/disk';
+import { Application } from '../../src/model/application/application';
 import { readLog } from '../../src/sources/event-log/read-log';
-import { LiveSource } from '../../src/sources/spark-rest/live-source';
+import { LiveSource } from '../../src/sources/spark-rest/application-reader';
 import { readSnapshot } from '../../src/sources/spark-rest/snapshot';
 import { accessibilityFaults } from '../support/accessibility';
 import type { Jupyter } from '../support/jupyter';

@@ -1,12 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 
-import { diagnose } from '../../src/analysis/application-summary';
+import { diagnose } from '../../src/analysis/application/application-summary';
 import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
-import { wholeScope } from '../../src/analysis/inspection/scope';
-import { filesAt } from '../../src/cli/disk';
-import { reportJson } from '../../src/cli/report-json';
-import type { IRecording } from '../../src/model/recording';
+import { wholeScope } from '../../src/analysis/scope/scope';
+import { filesAt } from '../../src/hosts/cli/disk';
+import { reportJson } from '../../src/hosts/cli/report-json';
+import type { IRecording } from '../../src/model/recording/recording';
 import type { ILogFile } from '../../src/sources/event-log/log-file';
 import { readLog } from '../../src/sources/event-log/read-log';
 import { ROOT } from './processes';

@@ -6,12 +6,12 @@ import zlib from 'node:zlib';
 
 import { findAll } from '../../src/analysis/findings';
 import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
-import { summarizeRun } from '../../src/analysis/run-summary';
-import { KernelActivity } from '../../src/model/kernel-activity';
-import type { IRecording } from '../../src/model/recording';
-import { type ISessionFacts, Session } from '../../src/model/session';
-import { isNotableAmong } from '../../src/sources/companion/context-reader';
-import { readRun } from '../../src/sources/companion/description';
+import { summarizeRun } from '../../src/analysis/run/run-summary';
+import { KernelActivity } from '../../src/model/kernel/kernel-activity';
+import type { IRecording } from '../../src/model/recording/recording';
+import { type ISessionFacts, Session } from '../../src/model/kernel/session';
+import { isNotableAmong } from '../../src/monitor/polling/context-reader';
+import { readRun } from '../../src/gateway/description';
 import { readLog } from '../../src/sources/event-log/read-log';
 import { withModel } from '../../src/sources/spark-rest/rows-to-model';
 import { fileOf, type Row } from './logs';

@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 import path from 'node:path';
 
-import { Application } from '../../src/model/application';
+import { Application } from '../../src/model/application/application';
 import type { ISparkApi } from '../../src/sources/spark-rest/api';
-import { LiveSource } from '../../src/sources/spark-rest/live-source';
+import { LiveSource } from '../../src/sources/spark-rest/application-reader';
 import { LOGS, type Row } from './logs';
 
 export type { Row };

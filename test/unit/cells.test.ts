@@ -1,9 +1,9 @@
 import fs from 'node:fs';
 
-import { diagnose } from '../../src/analysis/application-summary';
+import { diagnose } from '../../src/analysis/application/application-summary';
 import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
-import { narrowed, wholeScope } from '../../src/analysis/inspection/scope';
-import type { IDiagnosis } from '../../src/analysis/run-diagnosis';
+import { narrowed, wholeScope } from '../../src/analysis/scope/scope';
+import type { IDiagnosis } from '../../src/analysis/run/run-diagnosis';
 import { describeLargest } from '../../src/analysis/time/sentence';
 import { withModel } from '../../src/sources/spark-rest/rows-to-model';
 import { readCells, SHARED_CELLS } from '../support/cells';

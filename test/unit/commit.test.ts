@@ -4,9 +4,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import zlib from 'node:zlib';
 
-import { diagnose } from '../../src/analysis/application-summary';
+import { diagnose } from '../../src/analysis/application/application-summary';
 import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
-import { wholeScope } from '../../src/analysis/inspection/scope';
+import { wholeScope } from '../../src/analysis/scope/scope';
 import { readLog } from '../../src/sources/event-log/read-log';
 import { fileOf } from '../support/logs';
 import { ROOT } from '../support/processes';

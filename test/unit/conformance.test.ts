@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 
-import { filesAt } from '../../src/cli/disk';
+import { filesAt } from '../../src/hosts/cli/disk';
 import { readLog } from '../../src/sources/event-log/read-log';
 import { taskSummary } from '../../src/sources/spark-rest/task-summary';
 import { differences, GOLDEN, logOf, LOGS, report, reportOf, type Row } from '../support/logs';

@@ -1,7 +1,7 @@
-import { inspected } from '../../src/analysis/inspection/inspected';
+import { inspected } from '../../src/analysis/application/inspected';
 import { relativePath, storageExplorerLink } from '../../src/analysis/data/paths';
 import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
-import { filesAt } from '../../src/cli/disk';
+import { filesAt } from '../../src/hosts/cli/disk';
 import { delimited } from '../../src/analysis/inspection/csv';
 import {
   cellsOf,
@@ -9,12 +9,12 @@ import {
   mostExecutors
 } from '../../src/analysis/inspection/executor-usage';
 import { throughput, totalsBy } from '../../src/analysis/inspection/metrics';
-import { narrowed, wholeScope } from '../../src/analysis/inspection/scope';
+import { narrowed, wholeScope } from '../../src/analysis/scope/scope';
 import { DIAGNOSIS_PRESET, sampleOf, skewIn } from '../../src/analysis/inspection/skewed-stages';
 import { momentOf, stageGraph } from '../../src/analysis/inspection/stage-graph';
-import { duration, PHASES, quantiles, rowsOf, valuesOf } from '../../src/analysis/inspection/tasks';
+import { duration, PHASES, quantiles, rowsOf, valuesOf } from '../../src/analysis/scope/tasks';
 import { sum } from '../../src/analysis/statistics';
-import { pack, unpack } from '../../src/model/packed-recording';
+import { pack, unpack } from '../../src/model/recording/packed-recording';
 import { readLog } from '../../src/sources/event-log/read-log';
 import { withModel } from '../../src/sources/spark-rest/rows-to-model';
 import { layOut } from '../../src/views/inspector/graph/layout';

@@ -3,10 +3,10 @@ import zlib from 'node:zlib';
 import fc from 'fast-check';
 import { zipSync } from 'fflate';
 
-import { summarizeApplication } from '../../src/analysis/application-summary';
+import { summarizeApplication } from '../../src/analysis/application/application-summary';
 import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
-import { reportText } from '../../src/cli/report-text';
-import { InputError } from '../../src/model/recording';
+import { reportText } from '../../src/hosts/cli/report-text';
+import { InputError } from '../../src/model/recording/recording';
 import { decoded } from '../../src/sources/event-log/codecs';
 import { readLog } from '../../src/sources/event-log/read-log';
 import { TaskMatcher } from '../../src/sources/event-log/task-matcher';

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { describeChange } from '../../src/analysis/compare/change';
 import { digestOf } from '../../src/analysis/digest';
 import { FINDING_KINDS } from '../../src/analysis/findings/kinds';
-import { configurationsOf } from '../../src/analysis/memory/configurations';
+import { configurationsOf } from '../../src/analysis/saved-runs/configurations';
 import {
   asMetadata,
   changeIn,
@@ -12,9 +12,9 @@ import {
   pastRunOf,
   readHistory,
   withRun
-} from '../../src/analysis/memory/history';
-import { mimeBundleOf, readStoredRun, storedRunOf } from '../../src/analysis/memory/stored-run';
-import type { IRunSummary } from '../../src/analysis/run-summary';
+} from '../../src/analysis/saved-runs/history';
+import { mimeBundleOf, readStoredRun, storedRunOf } from '../../src/analysis/saved-runs/stored-run';
+import type { IRunSummary } from '../../src/analysis/run/run-summary';
 import { partsFrom } from '../../src/model/time-account';
 
 const PARTITIONS = 'spark.sql.shuffle.partitions';

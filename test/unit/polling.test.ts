@@ -1,4 +1,4 @@
-import { whileWorking } from '../../src/sources/companion/pace';
+import { whileWorking } from '../../src/monitor/polling/pace';
 import { follow, ListedSpark } from '../support/recorded-spark';
 import { activeStage, at, job, stage, task } from '../support/spark-rows';
 

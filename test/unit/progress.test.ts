@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 
-import { jobProgress, overallProgress } from '../../src/analysis/progress';
-import type { Application } from '../../src/model/application';
+import { jobProgress, overallProgress } from '../../src/analysis/run/progress';
+import type { Application } from '../../src/model/application/application';
 import { answer, describeRecordings, follow, ListedSpark } from '../support/recorded-spark';
 import { activeStage, at, job, stage, task } from '../support/spark-rows';
 

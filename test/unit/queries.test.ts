@@ -1,5 +1,5 @@
-import { Application } from '../../src/model/application';
-import { WholeTasks } from '../../src/sources/live-recording/whole-tasks';
+import { Application } from '../../src/model/application/application';
+import { WholeTasks } from '../../src/monitor/inspection/whole-tasks';
 import { QueryReader } from '../../src/sources/spark-rest/query-reader';
 import { follow, ListedSpark } from '../support/recorded-spark';
 import { activeStage, at, job, task } from '../support/spark-rows';

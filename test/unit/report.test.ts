@@ -1,10 +1,10 @@
 import schema from '../../schema/plugin.json';
-import { summarizeApplication } from '../../src/analysis/application-summary';
+import { summarizeApplication } from '../../src/analysis/application/application-summary';
 import { dataOf } from '../../src/analysis/data';
 import { operatorsOf } from '../../src/analysis/data/plan-text';
 import { FINDING_KINDS } from '../../src/analysis/findings/kinds';
 import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
-import { reportText } from '../../src/cli/report-text';
+import { reportText } from '../../src/hosts/cli/report-text';
 import { readLog } from '../../src/sources/event-log/read-log';
 import { withModel } from '../../src/sources/spark-rest/rows-to-model';
 import { bytesOf, fileOf, logOf, report, reportOf, type Row } from '../support/logs';

@@ -1,4 +1,4 @@
-import { jobFailure, rootCause } from '../../src/analysis/root-cause';
+import { jobFailure, rootCause } from '../../src/analysis/failures/root-cause';
 import { describeRecordings, follow, ListedSpark } from '../support/recorded-spark';
 
 describeRecordings('failures in recorded applications', () => {

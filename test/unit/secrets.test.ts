@@ -1,6 +1,6 @@
 /** The same cases as for the server's mask, in test_masking.py. */
 
-import { maskSetting, maskText } from '../../src/analysis/inspection/secrets';
+import { maskSetting, maskText } from '../../src/analysis/secrets/mask';
 import cases from '../support/secrets.json';
 
 const SECRET = 'hunter2hunter2hunter2';

@@ -1,11 +1,11 @@
-import { defaultsHistory } from '../../src/analysis/defaults-history';
-import { executorMemory, fitOnNode } from '../../src/analysis/executor-memory';
-import { filterLog, readLog } from '../../src/analysis/log-records';
-import { summarizeSession } from '../../src/analysis/session-summary';
-import { compareSettings } from '../../src/analysis/settings-comparison';
+import { defaultsHistory } from '../../src/analysis/settings/defaults-history';
+import { executorMemory, fitOnNode } from '../../src/analysis/settings/executor-memory';
+import { filterLog, readLog } from '../../src/analysis/inspection/log-records';
+import { summarizeSession } from '../../src/analysis/run/session-summary';
+import { compareSettings } from '../../src/analysis/settings/comparison';
 import type { IDefaultsVersion } from '../../src/model/endpoint';
-import type { KernelActivity } from '../../src/model/kernel-activity';
-import type { ISessionFacts } from '../../src/model/session';
+import type { KernelActivity } from '../../src/model/kernel/kernel-activity';
+import type { ISessionFacts } from '../../src/model/kernel/session';
 import { readExecutor } from '../../src/sources/spark-rest/replies';
 
 const MIB = 2 ** 20;

@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 
-import { summarize } from '../../src/analysis/application-summary';
+import { summarize } from '../../src/analysis/application/application-summary';
 import { compare } from '../../src/analysis/compare';
 import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
-import { narrowed, wholeScope } from '../../src/analysis/inspection/scope';
+import { narrowed, wholeScope } from '../../src/analysis/scope/scope';
 import { timelineOf } from '../../src/analysis/time/account';
 import { lengthOf, merged, overlap, type Span, split } from '../../src/analysis/time/spans';
-import { filesAt } from '../../src/cli/disk';
-import { reportText } from '../../src/cli/report-text';
+import { filesAt } from '../../src/hosts/cli/disk';
+import { reportText } from '../../src/hosts/cli/report-text';
 import type { IDriverSpan } from '../../src/model/time-account';
 import { readLog } from '../../src/sources/event-log/read-log';
 import { logOf, report, type Row } from '../support/logs';

@@ -1,11 +1,11 @@
-import { CellSummaries } from '../../src/analysis/cell-summaries';
+import { CellSummaries } from '../../src/analysis/run/cell-summaries';
 import { findAll } from '../../src/analysis/findings';
 import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
-import { usage } from '../../src/analysis/usage';
-import { createLoop } from '../../src/plugins/loop';
-import type { IRunEntry, ISessionEntry } from '../../src/sources/companion/description';
-import type { IGateway } from '../../src/sources/companion/gateway';
-import { KernelWatcher } from '../../src/sources/companion/kernel-watcher';
+import { usage } from '../../src/analysis/run/usage';
+import { createLoop } from '../../src/monitor/polling/loop';
+import type { IRunEntry, ISessionEntry } from '../../src/gateway/description';
+import type { IGateway } from '../../src/gateway/kernel-gateway';
+import { KernelWatcher } from '../../src/monitor/polling/kernel-watcher';
 import { ListedSpark } from '../support/recorded-spark';
 import { activeStage, at, job, stage, T0, task } from '../support/spark-rows';
 

@@ -1,9 +1,9 @@
-import { summarize } from '../../src/analysis/application-summary';
+import { summarize } from '../../src/analysis/application/application-summary';
 import { compare } from '../../src/analysis/compare';
 import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
-import { type IScope, narrowed, wholeScope } from '../../src/analysis/inspection/scope';
+import { type IScope, narrowed, wholeScope } from '../../src/analysis/scope/scope';
 import { whatIf } from '../../src/analysis/what-if';
-import { filesAt } from '../../src/cli/disk';
+import { filesAt } from '../../src/hosts/cli/disk';
 import { readLog } from '../../src/sources/event-log/read-log';
 import { logOf } from '../support/logs';
 import { describeRecordings } from '../support/recorded-spark';

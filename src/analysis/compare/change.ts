@@ -4,7 +4,7 @@ import type { SparkSettings } from '../../model/configuration';
 import { CAUSES, FINDING_TITLES, type FindingKind } from '../findings/kinds';
 import type { ISettingChange } from '../findings/rule';
 import { formatDuration } from '../format';
-import { defaultOf, isAdvised } from '../spark-defaults';
+import { defaultOf, isAdvised } from '../settings/spark-defaults';
 
 export interface IOutcome {
   ms: number;

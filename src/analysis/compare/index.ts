@@ -1,14 +1,14 @@
 /** Two applications side by side. It is plain data, which `sparkwatch compare --json` prints. */
 
 import { SET_BY_SPARK, settingsOf, type SparkSettings } from '../../model/configuration';
-import { asObject, asText, figure } from '../../model/json';
-import { attemptRowOf, type IRecordedQuery } from '../../model/recording';
+import { asObject, asText, figure } from '../../model/values/json';
+import { attemptRowOf, type IRecordedQuery } from '../../model/recording/recording';
 import type { ITimeAccount } from '../../model/time-account';
-import type { IApplicationSummary } from '../application-summary';
+import type { IApplicationSummary } from '../application/application-summary';
 import type { FindingKind } from '../findings/kinds';
 import { operatorsOf } from '../plan/operators';
 import type { ISettingChange } from '../findings/rule';
-import { elapsed, type IScope, type IScopedStage } from '../inspection/scope';
+import { elapsed, type IScope, type IScopedStage } from '../scope/scope';
 import { groupBy, highest } from '../statistics';
 import { describeChange, mayBeHidden, settingChanges } from './change';
 import { pairStages, withoutPlaces } from './stage-pairs';

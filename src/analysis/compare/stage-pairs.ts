@@ -1,8 +1,8 @@
 /** Which stage of one application did the work of which in another. Ids tell nothing of that. */
 
-import { asText, figure } from '../../model/json';
+import { asText, figure } from '../../model/values/json';
 import { operatorsOf } from '../plan/operators';
-import type { IScope, IScopedStage } from '../inspection/scope';
+import type { IScope, IScopedStage } from '../scope/scope';
 import { groupBy } from '../statistics';
 
 interface ITraits {

@@ -1,7 +1,7 @@
 /** What an application read and wrote. */
 
-import { asNumber } from '../../model/json';
-import { type IRecording, jobsOfQuery } from '../../model/recording';
+import { asNumber } from '../../model/values/json';
+import { type IRecording, jobsOfQuery } from '../../model/recording/recording';
 import { type IQueryNode, nodesOf } from './query-nodes';
 import { type ITableOperation, plainName, tableOf, tableOperations } from './tables';
 

@@ -1,6 +1,6 @@
 /** What a cache costs, and what can be recomputed for less. */
 
-import type { StageAttempt } from '../../model/stage-attempt';
+import type { StageAttempt } from '../../model/application/stage-attempt';
 import { SCAN } from '../data';
 import { costlyFunctionsIn } from '../plan/columns';
 import {

@@ -1,4 +1,4 @@
-import { figure } from '../../model/json';
+import { figure } from '../../model/values/json';
 import { formatCount } from '../format';
 import { conditionOf, RANGE_TEST } from '../plan/columns';
 import { stagesRunning } from '../plan/fragments';

@@ -1,7 +1,7 @@
-import type { StageAttempt } from '../../model/stage-attempt';
+import type { StageAttempt } from '../../model/application/stage-attempt';
 import { readOf, SCAN } from '../data';
 import { formatBytes, formatRows } from '../format';
-import { isInputCounted } from '../input-bytes';
+import { isInputCounted } from '../scope/input-bytes';
 import { keyExpressions, keysOf } from '../plan/columns';
 import { fragmentOf, type IFragment, isSort } from '../plan/fragments';
 import {

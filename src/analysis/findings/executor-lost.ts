@@ -1,5 +1,5 @@
-import { asText } from '../../model/json';
-import type { IExecutor } from '../../model/records';
+import { asText } from '../../model/values/json';
+import type { IExecutor } from '../../model/application/records';
 import { plural } from '../format';
 import { sum } from '../statistics';
 import { causeOf, costOf, failedTasks } from './failures';

@@ -1,7 +1,7 @@
 /** Passes over the rows that Spark makes for its own ends, before the one that the code asked for. */
 
-import type { IRecordedQuery } from '../../model/recording';
-import type { StageAttempt } from '../../model/stage-attempt';
+import type { IRecordedQuery } from '../../model/recording/recording';
+import type { StageAttempt } from '../../model/application/stage-attempt';
 import { keysOf } from '../plan/columns';
 import { isSort, stageFragments, stagesOfQuery, stagesRunning } from '../plan/fragments';
 import {

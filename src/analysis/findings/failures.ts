@@ -1,8 +1,8 @@
 /** What the rules about failures share: the tasks that failed, each with its cause. */
 
-import type { ITask } from '../../model/records';
-import type { StageAttempt } from '../../model/stage-attempt';
-import { isCancellation } from '../root-cause';
+import type { ITask } from '../../model/application/records';
+import type { StageAttempt } from '../../model/application/stage-attempt';
+import { isCancellation } from '../failures/root-cause';
 import { sum } from '../statistics';
 import type { IRuleInput } from './rule';
 import { onTheClock } from './stage-facts';

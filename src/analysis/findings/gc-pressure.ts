@@ -1,4 +1,4 @@
-import type { StageAttempt } from '../../model/stage-attempt';
+import type { StageAttempt } from '../../model/application/stage-attempt';
 import { formatCount, formatShare } from '../format';
 import { fragmentOf } from '../plan/fragments';
 import { sum } from '../statistics';

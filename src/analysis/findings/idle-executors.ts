@@ -1,7 +1,7 @@
-import type { IExecutor } from '../../model/records';
-import { COLUMN } from '../../model/task-table';
+import type { IExecutor } from '../../model/application/records';
+import { COLUMN } from '../../model/application/task-table';
 import { formatDuration, formatShare, plural } from '../format';
-import { isTrue } from '../spark-defaults';
+import { isTrue } from '../settings/spark-defaults';
 import { sum } from '../statistics';
 import type { IRuleInput, Rule } from './rule';
 import { spanOf } from './stage-facts';

@@ -1,6 +1,6 @@
 /** One query, run again with another value in its filter each time. Each turn reads all the same files. */
 
-import type { StageAttempt } from '../../model/stage-attempt';
+import type { StageAttempt } from '../../model/application/stage-attempt';
 import { readOf, SCAN } from '../data';
 import { plural } from '../format';
 import { columnsIn, conjunctsOf, withoutColumnIds } from '../plan/columns';

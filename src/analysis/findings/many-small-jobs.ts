@@ -1,4 +1,4 @@
-import type { StageAttempt } from '../../model/stage-attempt';
+import type { StageAttempt } from '../../model/application/stage-attempt';
 import { SCAN } from '../data';
 import { formatDuration, plural } from '../format';
 import { likenessOf } from '../plan/likeness';

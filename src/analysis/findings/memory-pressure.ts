@@ -1,6 +1,6 @@
 import { managerOf } from '../../model/configuration';
-import { asText } from '../../model/json';
-import { executorMemory } from '../executor-memory';
+import { asText } from '../../model/values/json';
+import { executorMemory } from '../settings/executor-memory';
 import { formatBytes, formatShare, plural } from '../format';
 import { lostExecutors } from './executor-lost';
 import { causeOf, costOf, failedTasks } from './failures';

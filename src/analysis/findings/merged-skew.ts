@@ -3,9 +3,9 @@
  * leaves a few tasks with a high median. A task well above that target is one partition, unmerged.
  */
 
-import type { ITask } from '../../model/records';
-import type { StageAttempt } from '../../model/stage-attempt';
-import { rowsOf } from '../inspection/tasks';
+import type { ITask } from '../../model/application/records';
+import type { StageAttempt } from '../../model/application/stage-attempt';
+import { rowsOf } from '../scope/tasks';
 import { fragmentOf, type IFragment } from '../plan/fragments';
 import { SHUFFLE, SHUFFLE_READ } from '../plan/operators';
 import { highest } from '../statistics';

@@ -1,6 +1,6 @@
 /** Joins on keys that repeat on both sides: one alone, several in a row, and one whose condition hides it. */
 
-import type { IRecordedQuery } from '../../model/recording';
+import type { IRecordedQuery } from '../../model/recording/recording';
 import { formatCount, formatRows } from '../format';
 import { columnsIn, conditionOf, costlyFunctionsIn, keysOf, RANGE_TEST } from '../plan/columns';
 import { stageFragments } from '../plan/fragments';

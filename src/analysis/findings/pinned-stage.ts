@@ -1,6 +1,6 @@
 /** Why a stage has so few tasks, as its plan states it, and the remedy for that cause alone. */
 
-import type { StageAttempt } from '../../model/stage-attempt';
+import type { StageAttempt } from '../../model/application/stage-attempt';
 import { readOf, SCAN } from '../data';
 import { formatBytes, formatCount, plural } from '../format';
 import {

@@ -1,4 +1,4 @@
-import type { StageAttempt } from '../../model/stage-attempt';
+import type { StageAttempt } from '../../model/application/stage-attempt';
 import { formatDuration, formatRows, formatShare } from '../format';
 import { fragmentOf } from '../plan/fragments';
 import { type IOperator, PYTHON, rowsIn, upstream } from '../plan/operators';

@@ -3,8 +3,8 @@
  * each action's own filter or aggregation, so that their plans have no step in common but the scan.
  */
 
-import type { IRecordedQuery } from '../../model/recording';
-import type { StageAttempt } from '../../model/stage-attempt';
+import type { IRecordedQuery } from '../../model/recording/recording';
+import type { StageAttempt } from '../../model/application/stage-attempt';
 import { SCAN } from '../data';
 import { formatRows } from '../format';
 import { conjunctsOf, costlyCallsIn, costlyFunctionsIn, withoutColumnIds } from '../plan/columns';

@@ -1,4 +1,4 @@
-import { asText } from '../../model/json';
+import { asText } from '../../model/values/json';
 import { readOf, SCAN } from '../data';
 import { formatBytes, formatCount, plural } from '../format';
 import { sqlIdOf, upstream } from '../plan/operators';

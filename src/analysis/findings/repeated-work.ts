@@ -1,5 +1,5 @@
-import { asList, asNumber } from '../../model/json';
-import type { StageAttempt } from '../../model/stage-attempt';
+import { asList, asNumber } from '../../model/values/json';
+import type { StageAttempt } from '../../model/application/stage-attempt';
 import { formatRows } from '../format';
 import { costlyFunctionsIn } from '../plan/columns';
 import {

@@ -1,7 +1,7 @@
 /** The parts of plans that several actions computed again, where keeping the result would gain. */
 
-import type { IRecordedQuery } from '../../model/recording';
-import type { StageAttempt } from '../../model/stage-attempt';
+import type { IRecordedQuery } from '../../model/recording/recording';
+import type { StageAttempt } from '../../model/application/stage-attempt';
 import { readOf, SCAN, WRITE, writeOf } from '../data';
 import { costlyFunctionsIn, itemsInBrackets, withoutColumnIds } from '../plan/columns';
 import { fragmentsOf, isSort, stageFragments } from '../plan/fragments';

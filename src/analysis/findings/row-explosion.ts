@@ -1,5 +1,5 @@
-import { asText } from '../../model/json';
-import type { IRecordedQuery } from '../../model/recording';
+import { asText } from '../../model/values/json';
+import type { IRecordedQuery } from '../../model/recording/recording';
 import { itemsOf } from '../plan/columns';
 import { stagesRunning } from '../plan/fragments';
 import {

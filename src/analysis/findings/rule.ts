@@ -1,5 +1,5 @@
 import type { SparkSettings } from '../../model/configuration';
-import type { StageAttempt } from '../../model/stage-attempt';
+import type { StageAttempt } from '../../model/application/stage-attempt';
 import type { IAccountedWork, ITimeline } from '../time/account';
 import type { FindingKind } from './kinds';
 import type { IThresholds } from './thresholds';

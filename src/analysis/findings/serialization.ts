@@ -1,5 +1,5 @@
 import { formatDuration, formatShare } from '../format';
-import { columnOf, duration, rowsOf } from '../inspection/tasks';
+import { columnOf, duration, rowsOf } from '../scope/tasks';
 import { median } from '../statistics';
 import { eachStage } from './rule';
 import { onTheClock, slotsDuring, totalOf } from './stage-facts';

@@ -1,11 +1,11 @@
 /** What the rules about skew share: a stage's tasks beside their medians, and what some cost. */
 
-import { figure } from '../../model/json';
-import type { ITask } from '../../model/records';
-import type { StageAttempt } from '../../model/stage-attempt';
-import { COLUMN, type TaskTable } from '../../model/task-table';
-import { isInputCounted } from '../input-bytes';
-import { bytesRead, columnOf } from '../inspection/tasks';
+import { figure } from '../../model/values/json';
+import type { ITask } from '../../model/application/records';
+import type { StageAttempt } from '../../model/application/stage-attempt';
+import { COLUMN, type TaskTable } from '../../model/application/task-table';
+import { isInputCounted } from '../scope/input-bytes';
+import { bytesRead, columnOf } from '../scope/tasks';
 import { highest, median } from '../statistics';
 import type { IRuleInput } from './rule';
 import { type ISkewThreshold, skewThresholds } from './thresholds';

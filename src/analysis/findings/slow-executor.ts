@@ -1,7 +1,7 @@
-import type { StageAttempt } from '../../model/stage-attempt';
-import { COLUMN } from '../../model/task-table';
+import type { StageAttempt } from '../../model/application/stage-attempt';
+import { COLUMN } from '../../model/application/task-table';
 import { formatDuration, plural } from '../format';
-import { bytesRead, groupRows } from '../inspection/tasks';
+import { bytesRead, groupRows } from '../scope/tasks';
 import { highest, lowest, median } from '../statistics';
 import { eachStage, type IRuleInput } from './rule';
 import { onTheClock, scaleOf, spanOf, timeOf } from './stage-facts';

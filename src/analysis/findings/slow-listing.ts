@@ -1,5 +1,5 @@
-import { asText } from '../../model/json';
-import { isListing } from '../../model/records';
+import { asText } from '../../model/values/json';
+import { isListing } from '../../model/application/records';
 import { readOf, SCAN } from '../data';
 import { formatCount, plural, wholeSeconds } from '../format';
 import { partitionColumnsOf } from '../plan/columns';

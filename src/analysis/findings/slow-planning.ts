@@ -1,4 +1,4 @@
-import type { StageAttempt } from '../../model/stage-attempt';
+import type { StageAttempt } from '../../model/application/stage-attempt';
 import type { IDriverSpan } from '../../model/time-account';
 import { formatCount, wholeSeconds } from '../format';
 import { lengthOfList } from '../plan/columns';

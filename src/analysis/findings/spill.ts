@@ -1,4 +1,4 @@
-import { COLUMN } from '../../model/task-table';
+import { COLUMN } from '../../model/application/task-table';
 import { formatBytes, formatCount, plural } from '../format';
 import { keyExpressions } from '../plan/columns';
 import { fragmentOf } from '../plan/fragments';

@@ -1,10 +1,10 @@
 /** What several rules ask of a stage attempt. */
 
-import { asText, figure } from '../../model/json';
-import { type IRecordedQuery, startOfQuery } from '../../model/recording';
-import type { IExecutor } from '../../model/records';
-import type { StageAttempt } from '../../model/stage-attempt';
-import { bytesReadBy } from '../input-bytes';
+import { asText, figure } from '../../model/values/json';
+import { type IRecordedQuery, startOfQuery } from '../../model/recording/recording';
+import type { IExecutor } from '../../model/application/records';
+import type { StageAttempt } from '../../model/application/stage-attempt';
+import { bytesReadBy } from '../scope/input-bytes';
 import { queryOfStage, stagesOfQuery } from '../plan/fragments';
 import { operatorsOf, sqlIdOf } from '../plan/operators';
 import { sum } from '../statistics';

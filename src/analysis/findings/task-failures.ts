@@ -1,5 +1,5 @@
 import { plural } from '../format';
-import { pythonLine, rootCause } from '../root-cause';
+import { pythonLine, rootCause } from '../failures/root-cause';
 import { costOf, failedTasks } from './failures';
 import { lostExecutors } from './executor-lost';
 import { eachStage } from './rule';

@@ -1,7 +1,7 @@
-import { COLUMN } from '../../model/task-table';
+import { COLUMN } from '../../model/application/task-table';
 import { formatBytes, formatDuration, wholeSeconds } from '../format';
-import { isInputCounted } from '../input-bytes';
-import { duration, PHASES, rowsOf } from '../inspection/tasks';
+import { isInputCounted } from '../scope/input-bytes';
+import { duration, PHASES, rowsOf } from '../scope/tasks';
 import { fragmentOf } from '../plan/fragments';
 import { describeOperator } from '../plan/wording';
 import { median } from '../statistics';

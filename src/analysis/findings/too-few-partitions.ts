@@ -1,9 +1,9 @@
-import { asText } from '../../model/json';
-import type { StageAttempt } from '../../model/stage-attempt';
-import { COLUMN } from '../../model/task-table';
+import { asText } from '../../model/values/json';
+import type { StageAttempt } from '../../model/application/stage-attempt';
+import { COLUMN } from '../../model/application/task-table';
 import { formatBytes, formatCount, formatRows, plural } from '../format';
-import { bytesReadBy } from '../input-bytes';
-import { rowsOf } from '../inspection/tasks';
+import { bytesReadBy } from '../scope/input-bytes';
+import { rowsOf } from '../scope/tasks';
 import { fragmentOf } from '../plan/fragments';
 import { highest } from '../statistics';
 import { bySpreading, type IPin, type IPinnedStage, pinOf } from './pinned-stage';

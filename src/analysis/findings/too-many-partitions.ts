@@ -1,6 +1,6 @@
 import { formatBytes, formatCount, formatDuration, plural } from '../format';
-import { bytesReadBy } from '../input-bytes';
-import { columnOf, duration, rowsOf } from '../inspection/tasks';
+import { bytesReadBy } from '../scope/input-bytes';
+import { columnOf, duration, rowsOf } from '../scope/tasks';
 import { median } from '../statistics';
 import { eachStage } from './rule';
 import { fittingPartitions, onTheClock, placeOf, queryOf, rowsReadBy, timeOf } from './stage-facts';

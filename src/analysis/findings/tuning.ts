@@ -1,8 +1,8 @@
 import { managerOf, sizeInBytes } from '../../model/configuration';
-import { asObject, asText } from '../../model/json';
-import type { IRecordedQuery } from '../../model/recording';
-import type { IStage } from '../../model/records';
-import { defaultOf, hasSetting, isTrue } from '../spark-defaults';
+import { asObject, asText } from '../../model/values/json';
+import type { IRecordedQuery } from '../../model/recording/recording';
+import type { IStage } from '../../model/application/records';
+import { defaultOf, hasSetting, isTrue } from '../settings/spark-defaults';
 import type { Advice, IRuleInput, ISettingChange } from './rule';
 
 export const SQL = {

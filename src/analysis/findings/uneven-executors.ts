@@ -1,5 +1,5 @@
 import { formatCount, plural } from '../format';
-import { duration, groupRows, total } from '../inspection/tasks';
+import { duration, groupRows, total } from '../scope/tasks';
 import { sum } from '../statistics';
 import { eachStage } from './rule';
 import { ranAlone, scaleOf, slotsDuring, timeOf, workersDuring } from './stage-facts';

@@ -1,9 +1,9 @@
-import type { IRecordedQuery } from '../../model/recording';
-import type { StageAttempt } from '../../model/stage-attempt';
-import { COLUMN } from '../../model/task-table';
+import type { IRecordedQuery } from '../../model/recording/recording';
+import type { StageAttempt } from '../../model/application/stage-attempt';
+import { COLUMN } from '../../model/application/task-table';
 import { readOf, SCAN } from '../data';
 import { formatRows, formatShare, plural } from '../format';
-import { rowsOf } from '../inspection/tasks';
+import { rowsOf } from '../scope/tasks';
 import {
   columnsIn,
   itemsInBrackets,

@@ -1,4 +1,4 @@
-import type { IRecordedQuery } from '../../model/recording';
+import type { IRecordedQuery } from '../../model/recording/recording';
 import { SCAN } from '../data';
 import { formatDuration } from '../format';
 import { itemsInBrackets } from '../plan/columns';

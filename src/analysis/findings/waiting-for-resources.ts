@@ -1,5 +1,5 @@
-import { waitOf } from '../../model/job-wait';
-import type { IJob } from '../../model/records';
+import { waitOf } from '../../model/application/job-wait';
+import type { IJob } from '../../model/application/records';
 import { wholeSeconds } from '../format';
 import { overlap, type Span } from '../time/spans';
 import type { Advice, IRuleInput, Rule } from './rule';

@@ -1,7 +1,7 @@
 /** Makes findings of what the rules saw: one for each cause, with costs that fit into the time. */
 
 import { sizeInBytes } from '../../model/configuration';
-import type { StageAttempt } from '../../model/stage-attempt';
+import type { StageAttempt } from '../../model/application/stage-attempt';
 import { formatCount, wholeSeconds } from '../format';
 import { groupBy, sum } from '../statistics';
 import { CAUSES, type FindingKind } from './kinds';

@@ -1,10 +1,10 @@
 /** How many executors there were over time, and how many of them had work. */
 
-import { OWN_TAG, runTagOf } from '../../model/attribution';
-import type { ICellSpan } from '../../model/recording';
-import { COLUMN } from '../../model/task-table';
-import { isTrue } from '../spark-defaults';
-import { everyWorkerOf, type IScope, settingOf } from './scope';
+import { OWN_TAG, runTagOf } from '../../model/kernel/attribution';
+import type { ICellSpan } from '../../model/recording/recording';
+import { COLUMN } from '../../model/application/task-table';
+import { isTrue } from '../settings/spark-defaults';
+import { everyWorkerOf, type IScope, settingOf } from '../scope/scope';
 
 const STEPS = 200;
 

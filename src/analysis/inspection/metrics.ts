@@ -1,8 +1,8 @@
 /** The series of the Metrics tab. */
 
-import { COLUMN } from '../../model/task-table';
-import type { IScope } from './scope';
-import { groupRows, quantiles, type TaskFigure, total } from './tasks';
+import { COLUMN } from '../../model/application/task-table';
+import type { IScope } from '../scope/scope';
+import { groupRows, quantiles, type TaskFigure, total } from '../scope/tasks';
 
 export interface IPoint {
   x: number | string;

@@ -3,8 +3,8 @@
 import type { ISkewThreshold, ISkewThresholds } from '../findings/thresholds';
 import { isSkewed } from '../findings/skew';
 import { median } from '../statistics';
-import type { IScopedStage } from './scope';
-import { bytesRead, duration, rowsOf, topRows, total } from './tasks';
+import type { IScopedStage } from '../scope/scope';
+import { bytesRead, duration, rowsOf, topRows, total } from '../scope/tasks';
 
 export interface ISkewPreset extends ISkewThresholds {
   baseline: 'mean' | 'median';

@@ -1,9 +1,9 @@
 /** Stages and their dependencies, and the state of each at a moment. */
 
-import { figure } from '../../model/json';
-import { COLUMN, type TaskTable } from '../../model/task-table';
+import { figure } from '../../model/values/json';
+import { COLUMN, type TaskTable } from '../../model/application/task-table';
 import { groupBy } from '../statistics';
-import { type IScope, type IScopedStage } from './scope';
+import { type IScope, type IScopedStage } from '../scope/scope';
 import { GRAPH_PRESET, skewIn } from './skewed-stages';
 
 export interface IStageNode {

@@ -3,10 +3,10 @@
  * a stage, but says which only in the metrics of a stage with several tasks. So rows are compared too.
  */
 
-import type { Application } from '../../model/application';
-import { figure } from '../../model/json';
-import { type IRecordedQuery, jobsOfQuery } from '../../model/recording';
-import type { StageAttempt } from '../../model/stage-attempt';
+import type { Application } from '../../model/application/application';
+import { figure } from '../../model/values/json';
+import { type IRecordedQuery, jobsOfQuery } from '../../model/recording/recording';
+import type { StageAttempt } from '../../model/application/stage-attempt';
 import { sum } from '../statistics';
 import { CACHE_SCAN, type IOperator, operatorsOf, rowsOut, SHUFFLE } from './operators';
 

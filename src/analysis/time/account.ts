@@ -1,7 +1,7 @@
 /** Gives each moment of some work to one part of its time account. */
 
-import type { StageAttempt } from '../../model/stage-attempt';
-import { COLUMN } from '../../model/task-table';
+import type { StageAttempt } from '../../model/application/stage-attempt';
+import { COLUMN } from '../../model/application/task-table';
 import {
   type IDriverSpan,
   type ITimeAccount,

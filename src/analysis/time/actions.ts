@@ -1,9 +1,9 @@
 /** What the driver was asked to do, in order: each query with those nested in it, and each lone job. */
 
-import type { Application } from '../../model/application';
-import { asNumber, asText, figure } from '../../model/json';
-import { type IRecordedQuery, jobsOfQuery, startOfQuery } from '../../model/recording';
-import type { IJob } from '../../model/records';
+import type { Application } from '../../model/application/application';
+import { asNumber, asText, figure } from '../../model/values/json';
+import { type IRecordedQuery, jobsOfQuery, startOfQuery } from '../../model/recording/recording';
+import type { IJob } from '../../model/application/records';
 import { ANY_WRITE, operatorsOf } from '../plan/operators';
 import { groupBy, highest, lowest } from '../statistics';
 

@@ -1,9 +1,9 @@
 /** What the tasks' part of a time account went to. */
 
-import { asText, figure } from '../../model/json';
-import type { Application } from '../../model/application';
-import { isListing } from '../../model/records';
-import type { StageAttempt } from '../../model/stage-attempt';
+import { asText, figure } from '../../model/values/json';
+import type { Application } from '../../model/application/application';
+import { isListing } from '../../model/application/records';
+import type { StageAttempt } from '../../model/application/stage-attempt';
 import type { ITimeAccount } from '../../model/time-account';
 import { fragmentOf, queryOfStage } from '../plan/fragments';
 import { type IOperator, PYTHON, sqlIdOf } from '../plan/operators';

@@ -1,10 +1,10 @@
 /** The time account of an inspector's scope, and of each of its queries. */
 
-import type { Application } from '../../model/application';
-import { figure } from '../../model/json';
-import { type IRecordedQuery, jobsOfQuery, startOfQuery } from '../../model/recording';
+import type { Application } from '../../model/application/application';
+import { figure } from '../../model/values/json';
+import { type IRecordedQuery, jobsOfQuery, startOfQuery } from '../../model/recording/recording';
 import type { ITimeAccount } from '../../model/time-account';
-import type { IScope } from '../inspection/scope';
+import type { IScope } from '../scope/scope';
 import { stagesOfQuery } from '../plan/fragments';
 import { type ITimeline, timelineOf } from './account';
 import { actionsOf } from './actions';

@@ -2,7 +2,7 @@
 
 import type { IFinding } from '../findings/rule';
 import { formatCount, formatDuration, formatShare, plural } from '../format';
-import type { IScope } from '../inspection/scope';
+import type { IScope } from '../scope/scope';
 import { highest, sum } from '../statistics';
 import { rangeOf } from './range';
 import { simulate } from './scheduler';

@@ -1,8 +1,8 @@
 /** What ran, as steps that wait for one another, without the cores that it happened to get. */
 
-import { COLUMN } from '../../model/task-table';
-import { everyWorkerOf, type IScope, type IScopedStage } from '../inspection/scope';
-import { rowsOf } from '../inspection/tasks';
+import { COLUMN } from '../../model/application/task-table';
+import { everyWorkerOf, type IScope, type IScopedStage } from '../scope/scope';
+import { rowsOf } from '../scope/tasks';
 import { groupBy, highest, lowest } from '../statistics';
 
 /** A stage attempt, or the start or end of a job, which has no tasks. */

@@ -3,7 +3,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 
-import { asNumber, asObject, asObjects, asText, type Json } from '../../model/json';
+import { asNumber, asObject, asObjects, asText, type Json } from '../../model/values/json';
 import { causeOf } from '../faults';
 import { readJson, replaceJson } from '../files';
 import type { Category } from '../settings';

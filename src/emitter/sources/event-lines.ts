@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 
-import { asNumber, at } from '../../model/json';
+import { asNumber, at } from '../../model/values/json';
 import { viewOf } from '../../sources/event-log/byte-reader';
 import { FACT } from '../../sources/event-log/task-event';
 import { TaskMatcher } from '../../sources/event-log/task-matcher';

@@ -3,7 +3,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 
-import { asNumber, asText } from '../../model/json';
+import { asNumber, asText } from '../../model/values/json';
 import { type ILog, ROLLING_PART } from '../../sources/event-log/layout';
 import { BrokenStream, nameOf } from '../../sources/event-log/log-file';
 import { parsed } from '../json';

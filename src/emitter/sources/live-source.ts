@@ -3,7 +3,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 
-import { asList, asObject, asObjects, asText, type Json } from '../../model/json';
+import { asList, asObject, asObjects, asText, type Json } from '../../model/values/json';
 import { causeOf } from '../faults';
 import { localPath, readJson, replaceJson } from '../files';
 import type { Category } from '../settings';

@@ -1,6 +1,6 @@
 /** The lines of the spool. sparkwatch/companion/emitter/log4j2.xml writes the same fields. */
 
-import { asNumber, asText } from '../../model/json';
+import { asNumber, asText } from '../../model/values/json';
 import { parsed } from '../json';
 import { type IEntry, isoOf } from '../records';
 import type { LineReader } from './source';

@@ -1,6 +1,6 @@
 /** Turns a log that was written for people into records. A stack trace stays with its line. */
 
-import { asObject, asObjects, asText } from '../../model/json';
+import { asObject, asObjects, asText } from '../../model/values/json';
 import { parsed } from '../json';
 import type { ILogLine } from './log-lines';
 

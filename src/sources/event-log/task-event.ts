@@ -1,7 +1,7 @@
 /** A task's start or end, as numbers in one array that is used again for each. */
 
-import { asNumber, asObject, asObjects, asText, at, type Json } from '../../model/json';
-import { TASK_METRICS, type TaskMetric } from '../../model/task-table';
+import { asNumber, asObject, asObjects, asText, at, type Json } from '../../model/values/json';
+import { TASK_METRICS, type TaskMetric } from '../../model/application/task-table';
 
 const READ = 'Shuffle Read Metrics';
 const PUSH = [READ, 'Push Based Shuffle'];

@@ -7,7 +7,7 @@
  * result is the same with or without this.
  */
 
-import { asObject, asObjects, type Json } from '../../model/json';
+import { asObject, asObjects, type Json } from '../../model/values/json';
 import { Shape, TEXT, UNUSED } from './shape';
 import { FIRST_FACT, isSqlMetric, isUsersOwn, TaskEvent, VALUE_COUNT } from './task-event';
 

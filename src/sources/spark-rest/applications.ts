@@ -1,7 +1,7 @@
 /** The applications that a History Server or a driver lists. */
 
-import { asNumber, asObjects, asText, type Json } from '../../model/json';
-import { type IListedApplication, InputError } from '../../model/recording';
+import { asNumber, asObjects, asText, type Json } from '../../model/values/json';
+import { type IListedApplication, InputError } from '../../model/recording/recording';
 
 export function readListed(row: Json): IListedApplication {
   return {

@@ -1,7 +1,7 @@
 /** Which stages a stage reads. REST does not say, but a job's page does, in terms of RDDs. */
 
-import { asList, asObject } from '../../model/json';
-import type { IStage } from '../../model/records';
+import { asList, asObject } from '../../model/values/json';
+import type { IStage } from '../../model/application/records';
 
 /** With two stages, the one reads the other. */
 export function needsEdges(stageIds: readonly unknown[]): boolean {

@@ -1,5 +1,5 @@
-import type { Application } from '../../model/application';
-import type { IJob } from '../../model/records';
+import type { Application } from '../../model/application/application';
+import type { IJob } from '../../model/application/records';
 import type { ISparkApi } from './api';
 import { readJob, readList } from './replies';
 

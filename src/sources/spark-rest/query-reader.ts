@@ -1,8 +1,8 @@
-import type { Application } from '../../model/application';
-import { asList, asNumber, asObject, asObjects, type Json } from '../../model/json';
-import { type IRecordedQuery, jobsOfQuery } from '../../model/recording';
+import type { Application } from '../../model/application/application';
+import { asList, asNumber, asObject, asObjects, type Json } from '../../model/values/json';
+import { type IRecordedQuery, jobsOfQuery } from '../../model/recording/recording';
 import type { ISparkApi } from './api';
-import { readDate } from '../../model/dates';
+import { readDate } from '../../model/values/dates';
 
 const PAGE = 200;
 const BRIEF = 'details=false&planDescription=false';

@@ -1,15 +1,15 @@
 /** Turns Spark's JSON into the model's records. Fields that a version lacks count as zero. */
 
-import { asText, type Json } from '../../model/json';
+import { asText, type Json } from '../../model/values/json';
 import {
   type IExecutor,
   type IJob,
   type IStage,
   type ITask,
   TASK_STATUSES
-} from '../../model/records';
+} from '../../model/application/records';
 import { asLink } from '../link';
-import { readDate } from '../../model/dates';
+import { readDate } from '../../model/values/dates';
 
 const JOB_STATUSES = ['RUNNING', 'SUCCEEDED', 'FAILED', 'UNKNOWN'] as const;
 const STAGE_STATUSES = ['PENDING', 'ACTIVE', 'COMPLETE', 'FAILED', 'SKIPPED'] as const;

@@ -1,6 +1,6 @@
-import { Application } from '../../model/application';
-import { asText } from '../../model/json';
-import { attemptRowOf, type IRecording } from '../../model/recording';
+import { Application } from '../../model/application/application';
+import { asText } from '../../model/values/json';
+import { attemptRowOf, type IRecording } from '../../model/recording/recording';
 import { readExecutor, readJob, readStage } from './replies';
 
 /** Read a whole application's rows just as a live one's are read. */

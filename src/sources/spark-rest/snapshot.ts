@@ -1,14 +1,14 @@
 /** Reads all that a driver or a History Server has of one application. */
 
-import { asList, asNumber, asObject, asObjects, type Json } from '../../model/json';
+import { asList, asNumber, asObject, asObjects, type Json } from '../../model/values/json';
 import {
   InputError,
   type IReadOptions,
   type IRecordedStage,
   type IRecording
-} from '../../model/recording';
-import { TaskTable } from '../../model/task-table';
-import { readDate } from '../../model/dates';
+} from '../../model/recording/recording';
+import { TaskTable } from '../../model/application/task-table';
+import { readDate } from '../../model/values/dates';
 import { needsEdges, parentsOf } from './edges';
 import { withModel } from './rows-to-model';
 import { putTaskRow, TASK_PAGE } from './task-rows';

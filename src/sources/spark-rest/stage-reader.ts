@@ -1,6 +1,6 @@
-import type { Application } from '../../model/application';
-import type { IJob, IStage } from '../../model/records';
-import type { StageAttempt } from '../../model/stage-attempt';
+import type { Application } from '../../model/application/application';
+import type { IJob, IStage } from '../../model/application/records';
+import type { StageAttempt } from '../../model/application/stage-attempt';
 import type { ISparkApi } from './api';
 import { readList, readStage } from './replies';
 

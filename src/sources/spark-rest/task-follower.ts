@@ -1,6 +1,6 @@
-import { asObject, type Json } from '../../model/json';
-import type { ITask } from '../../model/records';
-import type { StageAttempt } from '../../model/stage-attempt';
+import { asObject, type Json } from '../../model/values/json';
+import type { ITask } from '../../model/application/records';
+import type { StageAttempt } from '../../model/application/stage-attempt';
 import type { ISparkApi } from './api';
 import { readList, readTask } from './replies';
 import { putTaskRow } from './task-rows';

@@ -1,7 +1,7 @@
-import type { Application } from '../../model/application';
-import { asObjects } from '../../model/json';
-import type { IStage } from '../../model/records';
-import type { StageAttempt } from '../../model/stage-attempt';
+import type { Application } from '../../model/application/application';
+import { asObjects } from '../../model/values/json';
+import type { IStage } from '../../model/application/records';
+import type { StageAttempt } from '../../model/application/stage-attempt';
 import type { ISparkApi } from './api';
 import { TaskFollower } from './task-follower';
 import { putTaskRow } from './task-rows';

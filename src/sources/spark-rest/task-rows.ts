@@ -1,9 +1,14 @@
 /** A task as the REST API has it, to and from its row in a table. */
 
-import { asNumber, asObjects, asText, at, type Json, putAt } from '../../model/json';
-import { COLUMN, TASK_METRICS, type TaskMetric, type TaskTable } from '../../model/task-table';
-import { gettingResultTime, schedulerDelay } from '../../model/task-times';
-import { readDate, writeDate } from '../../model/dates';
+import { asNumber, asObjects, asText, at, type Json, putAt } from '../../model/values/json';
+import {
+  COLUMN,
+  TASK_METRICS,
+  type TaskMetric,
+  type TaskTable
+} from '../../model/application/task-table';
+import { gettingResultTime, schedulerDelay } from '../../model/application/task-times';
+import { readDate, writeDate } from '../../model/values/dates';
 
 /** The most tasks that the gateway passes on in one request. */
 export const TASK_PAGE = 999;

@@ -1,9 +1,9 @@
 /** A stage's `taskSummary`, worked out as Spark does. */
 
-import { type Json, putAt } from '../../model/json';
-import { select } from '../../model/quantiles';
-import { COLUMN, type TaskTable } from '../../model/task-table';
-import { gettingResultTime, schedulerDelay } from '../../model/task-times';
+import { type Json, putAt } from '../../model/values/json';
+import { select } from '../../model/values/quantiles';
+import { COLUMN, type TaskTable } from '../../model/application/task-table';
+import { gettingResultTime, schedulerDelay } from '../../model/application/task-times';
 import { METRIC_PATHS } from './task-rows';
 
 const QUARTILES = [0, 0.25, 0.5, 0.75, 1];

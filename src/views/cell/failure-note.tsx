@@ -1,6 +1,6 @@
 import React from 'react';
 
-import type { IFailure } from '../../analysis/root-cause';
+import type { IFailure } from '../../analysis/failures/root-cause';
 import { Mark } from '../icons';
 
 /** The root cause in one line, with all that Spark said a click away. */

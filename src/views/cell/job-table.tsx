@@ -7,13 +7,13 @@ import {
   formatRows,
   plural
 } from '../../analysis/format';
-import { isInputCounted } from '../../analysis/input-bytes';
-import type { IJobProgress, IProgress, IStageProgress } from '../../analysis/progress';
-import type { IRunSummary } from '../../analysis/run-summary';
+import { isInputCounted } from '../../analysis/scope/input-bytes';
+import type { IJobProgress, IProgress, IStageProgress } from '../../analysis/run/progress';
+import type { IRunSummary } from '../../analysis/run/run-summary';
 import { sum } from '../../analysis/statistics';
-import type { Application } from '../../model/application';
-import { figure } from '../../model/json';
-import type { IJob, IStage } from '../../model/records';
+import type { Application } from '../../model/application/application';
+import { figure } from '../../model/values/json';
+import type { IJob, IStage } from '../../model/application/records';
 import { Action } from '../action';
 import { formatTasks, ProgressBar } from './progress-bar';
 

@@ -1,7 +1,7 @@
 import React from 'react';
 
 import { formatCount } from '../../analysis/format';
-import type { IProgress } from '../../analysis/progress';
+import type { IProgress } from '../../analysis/run/progress';
 
 const SEGMENTS = ['done', 'running', 'failed'] as const;
 

@@ -2,11 +2,11 @@ import React, { useRef } from 'react';
 
 import type { IFinding } from '../../analysis/findings/rule';
 import { formatClock, formatDuration, plural } from '../../analysis/format';
-import { hasResult, type IRunSummary } from '../../analysis/run-summary';
+import { hasResult, type IRunSummary } from '../../analysis/run/run-summary';
 import { sum } from '../../analysis/statistics';
 import { describeLargest, SLOW_MS } from '../../analysis/time/sentence';
-import type { ITimeLeft } from '../../analysis/time-left';
-import { isStreaming } from '../../model/run';
+import type { ITimeLeft } from '../../analysis/run/time-left';
+import { isStreaming } from '../../model/kernel/run';
 import { Action, Link } from '../action';
 import { CARET } from '../caret';
 import { Mark } from '../icons';

@@ -1,7 +1,7 @@
 import React from 'react';
 
 import { formatDuration, plural } from '../../analysis/format';
-import { readStoredRun } from '../../analysis/memory/stored-run';
+import { readStoredRun } from '../../analysis/saved-runs/stored-run';
 import { Findings } from '../findings';
 import { Mark } from '../icons';
 import { Note } from '../note';

@@ -1,9 +1,9 @@
 import React from 'react';
 import type { VisualizationSpec } from 'vega-embed';
 
-import type { IRunSummary } from '../../analysis/run-summary';
+import type { IRunSummary } from '../../analysis/run/run-summary';
 import { highest } from '../../analysis/statistics';
-import { usage } from '../../analysis/usage';
+import { usage } from '../../analysis/run/usage';
 import { Chart, CHART_DATA, chartConfig } from '../chart';
 
 const SPEC: VisualizationSpec = {

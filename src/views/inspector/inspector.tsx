@@ -1,9 +1,12 @@
 import React, { useCallback, useContext, useEffect, useMemo, useState } from 'react';
 
-import { type IApplicationSummary, summarize } from '../../analysis/application-summary';
+import {
+  type IApplicationSummary,
+  summarize
+} from '../../analysis/application/application-summary';
 import type { IThresholds } from '../../analysis/findings/thresholds';
-import { type IScope, narrowed, wholeScope } from '../../analysis/inspection/scope';
-import type { IRecording } from '../../model/recording';
+import { type IScope, narrowed, wholeScope } from '../../analysis/scope/scope';
+import type { IRecording } from '../../model/recording/recording';
 import { Action, Link } from '../action';
 import { Note } from '../note';
 import { FaultBoundary } from './fault-boundary';

@@ -1,8 +1,8 @@
 import React, { createContext, useContext } from 'react';
 
-import type { IApplicationSummary } from '../../analysis/application-summary';
+import type { IApplicationSummary } from '../../analysis/application/application-summary';
 import type { IThresholds } from '../../analysis/findings/thresholds';
-import type { IScope } from '../../analysis/inspection/scope';
+import type { IScope } from '../../analysis/scope/scope';
 import { Action } from '../action';
 import type { IPlace, TabName } from './place';
 

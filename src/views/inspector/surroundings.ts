@@ -2,8 +2,8 @@
 
 import { createContext } from 'react';
 
-import type { IFirstPart, IThread } from '../../model/live-extras';
-import type { ISessionFacts } from '../../model/session';
+import type { IFirstPart, IThread } from '../../model/session-details';
+import type { ISessionFacts } from '../../model/kernel/session';
 import type { IFindingActions } from '../findings';
 
 export interface ILinks {

@@ -1,6 +1,6 @@
 import React from 'react';
 
-import { defaultsHistory, type IDefaultsChange } from '../../analysis/defaults-history';
+import { defaultsHistory, type IDefaultsChange } from '../../analysis/settings/defaults-history';
 import { plural } from '../../analysis/format';
 import type { IEndpoint } from '../../model/endpoint';
 import { Pending, useLoaded } from '../loading';

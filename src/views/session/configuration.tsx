@@ -1,9 +1,9 @@
 import React, { useState } from 'react';
 
-import { executorMemory } from '../../analysis/executor-memory';
-import { compareSettings, type ISettingRow } from '../../analysis/settings-comparison';
+import { executorMemory } from '../../analysis/settings/executor-memory';
+import { compareSettings, type ISettingRow } from '../../analysis/settings/comparison';
 import { managerOf } from '../../model/configuration';
-import type { ISessionFacts } from '../../model/session';
+import type { ISessionFacts } from '../../model/kernel/session';
 import { Action } from '../action';
 import { Mark } from '../icons';
 import { Pending, useLoaded } from '../loading';

@@ -1,6 +1,6 @@
 import React from 'react';
 
-import type { ISessionFacts } from '../../model/session';
+import type { ISessionFacts } from '../../model/kernel/session';
 import { LogView } from '../log-view';
 
 const REFRESH_MS = 3000;

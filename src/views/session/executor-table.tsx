@@ -1,7 +1,7 @@
 import React, { useState } from 'react';
 
 import { formatBytes, formatCount, plural } from '../../analysis/format';
-import type { IExecutor } from '../../model/records';
+import type { IExecutor } from '../../model/application/records';
 import { Action } from '../action';
 
 const PAGE = 50;

@@ -1,6 +1,6 @@
 import React from 'react';
 
-import type { IExecutorMemory } from '../../analysis/executor-memory';
+import type { IExecutorMemory } from '../../analysis/settings/executor-memory';
 import { formatBytes } from '../../analysis/format';
 
 const PARTS = [

@@ -1,7 +1,7 @@
 /** What the session panel is given. Each promise rejects with a `ProblemError`. */
 
-import type { ICellHistory } from '../../analysis/memory/configurations';
-import type { ISessionSummary } from '../../analysis/session-summary';
+import type { ICellHistory } from '../../analysis/saved-runs/configurations';
+import type { ISessionSummary } from '../../analysis/run/session-summary';
 import type { SparkSettings } from '../../model/configuration';
 import type { IEmitterStatus } from '../../model/emitter';
 import type {
@@ -12,7 +12,7 @@ import type {
   IListedSession,
   IOverview
 } from '../../model/endpoint';
-import type { IExecutor } from '../../model/records';
+import type { IExecutor } from '../../model/application/records';
 
 export interface INotebookView {
   name: string;

@@ -1,8 +1,8 @@
 import React from 'react';
 
 import { formatDuration } from '../../analysis/format';
-import { configurationsOf } from '../../analysis/memory/configurations';
-import { defaultOf } from '../../analysis/spark-defaults';
+import { configurationsOf } from '../../analysis/saved-runs/configurations';
+import { defaultOf } from '../../analysis/settings/spark-defaults';
 import { Action } from '../action';
 import type { INotebookView } from './panel-props';
 

@@ -1,8 +1,8 @@
 import React, { useContext, useEffect, useReducer } from 'react';
 
 import { formatDuration } from '../../analysis/format';
-import { describeResources, type ISessionSummary } from '../../analysis/session-summary';
-import type { ISessionFacts } from '../../model/session';
+import { describeResources, type ISessionSummary } from '../../analysis/run/session-summary';
+import type { ISessionFacts } from '../../model/kernel/session';
 import { Action, Link } from '../action';
 import { ExpiryNote, Note } from '../note';
 import { IsVisible } from '../loading';

@@ -1,6 +1,6 @@
 import React, { useState } from 'react';
 
-import { executorMemory, fitOnNode, type ISize } from '../../analysis/executor-memory';
+import { executorMemory, fitOnNode, type ISize } from '../../analysis/settings/executor-memory';
 import { formatBytes, plural } from '../../analysis/format';
 import {
   type Manager,

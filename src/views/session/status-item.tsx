@@ -1,7 +1,7 @@
 import React from 'react';
 
 import { plural } from '../../analysis/format';
-import { describeResources, type ISessionSummary } from '../../analysis/session-summary';
+import { describeResources, type ISessionSummary } from '../../analysis/run/session-summary';
 import { Action } from '../action';
 import { Mark } from '../icons';
 

@@ -1,7 +1,7 @@
 import { ClientCertificateCredential, ClientSecretCredential } from '@azure/identity';
 import { isAggregateLogsUploadError, LogsIngestionClient } from '@azure/monitor-ingestion';
 
-import type { Json } from '../../../model/json';
+import type { Json } from '../../../model/values/json';
 import { Refusal } from '../../faults';
 import { keyOf } from '../../settings';
 import type { Opener } from '../destination';

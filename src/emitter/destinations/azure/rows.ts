@@ -1,6 +1,6 @@
 /** Log Analytics takes flat rows, under Synapse's names for the columns. */
 
-import { asObject, type Json } from '../../../model/json';
+import { asObject, type Json } from '../../../model/values/json';
 import { type IRecord, isoOf } from '../../records';
 
 export function rowOf({ id, time, name, origin, properties, isCut }: IRecord): Json {

@@ -2,7 +2,7 @@ import net from 'node:net';
 
 import { ContainerClient, StorageSharedKeyCredential } from '@azure/storage-blob';
 
-import { asObject } from '../../../model/json';
+import { asObject } from '../../../model/values/json';
 import { Refusal } from '../../faults';
 import { asJsonLines } from '../../records';
 import { keyOf } from '../../settings';

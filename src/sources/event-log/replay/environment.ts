@@ -1,4 +1,4 @@
-import { asNumber, asObject, asText, type Json } from '../../../model/json';
+import { asNumber, asObject, asText, type Json } from '../../../model/values/json';
 
 /** A History Server's default for `spark.redaction.regex`, and its mask. */
 const SECRET = /secret|password|token|access[.]?key/i;

@@ -1,6 +1,6 @@
-import { asNumber, asObject, asText, type Json } from '../../../model/json';
-import { COLUMN } from '../../../model/task-table';
-import { writeDate } from '../../../model/dates';
+import { asNumber, asObject, asText, type Json } from '../../../model/values/json';
+import { COLUMN } from '../../../model/application/task-table';
+import { writeDate } from '../../../model/values/dates';
 import { FACT, FIRST_PEAK, type TaskEvent } from '../task-event';
 import { Peaks } from './fields';
 import type { IOutcome } from './task-outcome';

@@ -1,6 +1,6 @@
 /** What the parts of the replay share in reading events and in counting. */
 
-import { asNumber, asText, type Json } from '../../../model/json';
+import { asNumber, asText, type Json } from '../../../model/values/json';
 import { PEAKS } from '../task-event';
 
 /** Throws, and so has the line counted as damaged, if it is missing. */

@@ -1,8 +1,12 @@
 /** Works out from a log's events what Spark's History Server would answer. */
 
-import { asNumber, asObject, asObjects, asText, type Json } from '../../../model/json';
-import { InputError, type IRecording, type IStreamingBatch } from '../../../model/recording';
-import { writeDate } from '../../../model/dates';
+import { asNumber, asObject, asObjects, asText, type Json } from '../../../model/values/json';
+import {
+  InputError,
+  type IRecording,
+  type IStreamingBatch
+} from '../../../model/recording/recording';
+import { writeDate } from '../../../model/values/dates';
 import type { IEventListener } from '../event-reader';
 import { missingParts } from '../layout';
 import { FACT, readPeaks, type TaskEvent } from '../task-event';

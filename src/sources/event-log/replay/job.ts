@@ -1,5 +1,5 @@
-import { asNumber, asObject, asText, type Json } from '../../../model/json';
-import { writeDate } from '../../../model/dates';
+import { asNumber, asObject, asText, type Json } from '../../../model/values/json';
+import { writeDate } from '../../../model/values/dates';
 import { countUp, required } from './fields';
 import { IndexSet } from './index-set';
 import type { IOutcome } from './task-outcome';

@@ -1,7 +1,7 @@
 /** A SQL metric's values, as the text that Spark shows. */
 
-import { grouped } from '../../../model/digits';
-import { select } from '../../../model/quantiles';
+import { grouped } from '../../../model/values/digits';
+import { select } from '../../../model/values/quantiles';
 
 const HEADING = '(min, med, max (stageId: taskId))';
 const UNITS = ['B', 'KiB', 'MiB', 'GiB', 'TiB', 'PiB', 'EiB'];

@@ -1,8 +1,8 @@
 /** SQL executions. */
 
-import { asList, asNumber, asObject, asText, type Json } from '../../../model/json';
-import type { IRecordedQuery } from '../../../model/recording';
-import { writeDate } from '../../../model/dates';
+import { asList, asNumber, asObject, asText, type Json } from '../../../model/values/json';
+import type { IRecordedQuery } from '../../../model/recording/recording';
+import { writeDate } from '../../../model/values/dates';
 import { FACT, type TaskEvent } from '../task-event';
 import { required } from './fields';
 import { metricText } from './metric-text';

@@ -1,7 +1,7 @@
 /** Jobs, stages and tasks. A row is what the History Server last wrote of each. */
 
-import { asList, asNumber, asObject, asObjects, type Json } from '../../../model/json';
-import type { IRecordedStage } from '../../../model/recording';
+import { asList, asNumber, asObject, asObjects, type Json } from '../../../model/values/json';
+import type { IRecordedStage } from '../../../model/recording/recording';
 import { FACT, type TaskEvent } from '../task-event';
 import { required } from './fields';
 import { Job } from './job';

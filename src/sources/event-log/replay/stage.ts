@@ -1,7 +1,7 @@
-import { asList, asNumber, asObjects, asText, type Json } from '../../../model/json';
-import type { IRecordedStage } from '../../../model/recording';
-import { COLUMN, TASK_METRICS, type TaskTable } from '../../../model/task-table';
-import { writeDate } from '../../../model/dates';
+import { asList, asNumber, asObjects, asText, type Json } from '../../../model/values/json';
+import type { IRecordedStage } from '../../../model/recording/recording';
+import { COLUMN, TASK_METRICS, type TaskTable } from '../../../model/application/task-table';
+import { writeDate } from '../../../model/values/dates';
 import { FACT, FIRST_PEAK, isUsersOwn, METRIC_COUNT, type TaskEvent } from '../task-event';
 import { accumulatorRow, countUp, Peaks, required } from './fields';
 import { IndexSet } from './index-set';

@@ -1,6 +1,6 @@
 /** Cached RDDs. A log has their blocks only with `spark.eventLog.logBlockUpdates.enabled`. */
 
-import { asNumber, asObject, asObjects, asText, type Json } from '../../../model/json';
+import { asNumber, asObject, asObjects, asText, type Json } from '../../../model/values/json';
 import type { Executor, Executors } from './executors';
 
 interface ILevel {

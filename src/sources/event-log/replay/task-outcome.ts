@@ -1,6 +1,6 @@
 /** How a task's end counts, and Spark's words for why it failed. */
 
-import { asObject, asObjects, asText, type Json } from '../../../model/json';
+import { asObject, asObjects, asText, type Json } from '../../../model/values/json';
 
 /** What it adds to each counter. */
 export interface IOutcome {

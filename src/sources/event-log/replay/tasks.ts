@@ -1,5 +1,5 @@
-import { InputError } from '../../../model/recording';
-import { COLUMN, TaskTable } from '../../../model/task-table';
+import { InputError } from '../../../model/recording/recording';
+import { COLUMN, TaskTable } from '../../../model/application/task-table';
 import { MOST_TASKS } from '../limits';
 import { FACT, METRIC_COUNT, type TaskEvent } from '../task-event';
 import { accumulatorRow } from './fields';

@@ -1,7 +1,7 @@
 import React, { useMemo } from 'react';
 
 import { SET_BY_SPARK } from '../../../model/configuration';
-import { asList, asObject, asText } from '../../../model/json';
+import { asList, asObject, asText } from '../../../model/values/json';
 import type { IColumn } from '../columns';
 import type { ITabProps } from '../navigation';
 import { Facts, Text } from '../parts';

@@ -4,7 +4,7 @@ import React, { useMemo } from 'react';
 
 import { formatDuration } from '../../../analysis/format';
 import { cellsOf, executorUsage, mostExecutors } from '../../../analysis/inspection/executor-usage';
-import type { IScope } from '../../../analysis/inspection/scope';
+import type { IScope } from '../../../analysis/scope/scope';
 import { COLOURS, type IPlotRow, Plot } from '../plot';
 import { JOB_COLOURS, jobSpans } from './jobs';
 

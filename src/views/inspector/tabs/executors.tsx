@@ -1,8 +1,8 @@
 import React, { useContext, useMemo, useState } from 'react';
 
-import { executorsIn } from '../../../analysis/inspection/scope';
-import { asObject, asText, figure } from '../../../model/json';
-import type { IExecutor } from '../../../model/records';
+import { executorsIn } from '../../../analysis/scope/scope';
+import { asObject, asText, figure } from '../../../model/values/json';
+import type { IExecutor } from '../../../model/application/records';
 import { Action } from '../../action';
 import { type IColumn, stateColumn, UNITS } from '../columns';
 import { BackTo, type ITabProps } from '../navigation';

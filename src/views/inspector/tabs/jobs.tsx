@@ -7,11 +7,11 @@ import {
   type IScope,
   type IScopedJob,
   settingOf
-} from '../../../analysis/inspection/scope';
-import { jobFailure } from '../../../analysis/root-cause';
+} from '../../../analysis/scope/scope';
+import { jobFailure } from '../../../analysis/failures/root-cause';
 import { sum } from '../../../analysis/statistics';
-import { asText, figure } from '../../../model/json';
-import { attemptRowOf } from '../../../model/recording';
+import { asText, figure } from '../../../model/values/json';
+import { attemptRowOf } from '../../../model/recording/recording';
 import { type IColumn, idColumn, stateColumn } from '../columns';
 import { BackTo, Go, Ids, type ITabProps } from '../navigation';
 import { Facts, Text } from '../parts';

@@ -1,7 +1,7 @@
 import React, { useContext, useMemo, useState } from 'react';
 
-import { executorsIn } from '../../../analysis/inspection/scope';
-import type { IExecutor } from '../../../model/records';
+import { executorsIn } from '../../../analysis/scope/scope';
+import type { IExecutor } from '../../../model/application/records';
 import { Link } from '../../action';
 import { LogView } from '../../log-view';
 import type { IColumn } from '../columns';

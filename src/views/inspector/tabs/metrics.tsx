@@ -1,9 +1,9 @@
 import React from 'react';
 
 import { type IPoint, latencies, throughput, totalsBy } from '../../../analysis/inspection/metrics';
-import type { IScope } from '../../../analysis/inspection/scope';
-import { columnOf, duration, PHASES, rowsOf, total } from '../../../analysis/inspection/tasks';
-import type { IStreamingBatch } from '../../../model/recording';
+import type { IScope } from '../../../analysis/scope/scope';
+import { columnOf, duration, PHASES, rowsOf, total } from '../../../analysis/scope/tasks';
+import type { IStreamingBatch } from '../../../model/recording/recording';
 import { type IColumn, idColumn } from '../columns';
 import type { ITabProps } from '../navigation';
 import { Quiet } from '../parts';

@@ -1,6 +1,6 @@
 import React, { useContext } from 'react';
 
-import { STAGE_COLUMNS } from '../../../analysis/application-summary';
+import { STAGE_COLUMNS } from '../../../analysis/application/application-summary';
 import { Action } from '../../action';
 import { Findings } from '../../findings';
 import { Note } from '../../note';

@@ -2,7 +2,7 @@
 
 import React, { useMemo, useState } from 'react';
 
-import type { IScope } from '../../../analysis/inspection/scope';
+import type { IScope } from '../../../analysis/scope/scope';
 import {
   type ISkewedStage,
   type ISkewPreset,
@@ -11,8 +11,8 @@ import {
   skewIn,
   type SkewKind
 } from '../../../analysis/inspection/skewed-stages';
-import { bytesRead, duration } from '../../../analysis/inspection/tasks';
-import { COLUMN } from '../../../model/task-table';
+import { bytesRead, duration } from '../../../analysis/scope/tasks';
+import { COLUMN } from '../../../model/application/task-table';
 import { Action } from '../../action';
 import { type IColumn, idColumn } from '../columns';
 import { COLOURS, Plot } from '../plot';

@@ -2,11 +2,11 @@ import React, { useCallback, useMemo, useState } from 'react';
 
 import { formatCount, formatDuration } from '../../../analysis/format';
 import { type IPlanStep, planSteps } from '../../../analysis/inspection/plan';
-import type { IScope } from '../../../analysis/inspection/scope';
+import type { IScope } from '../../../analysis/scope/scope';
 import { highest } from '../../../analysis/statistics';
 import { accountsOfQueries } from '../../../analysis/time/report';
-import { asText, figure } from '../../../model/json';
-import { type IRecordedQuery, jobsOfQuery } from '../../../model/recording';
+import { asText, figure } from '../../../model/values/json';
+import { type IRecordedQuery, jobsOfQuery } from '../../../model/recording/recording';
 import { TimeBar } from '../../time-bar';
 import { type IColumn, idColumn, stateColumn } from '../columns';
 import { GraphView, useLayout } from '../graph/graph-view';

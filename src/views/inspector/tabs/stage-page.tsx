@@ -2,8 +2,8 @@ import React, { useContext, useEffect, useMemo, useState } from 'react';
 
 import { formatCount, formatDuration, plural } from '../../../analysis/format';
 import { totalsBy } from '../../../analysis/inspection/metrics';
-import { elapsed, type IScope, type IScopedStage } from '../../../analysis/inspection/scope';
-import { figure } from '../../../model/json';
+import { elapsed, type IScope, type IScopedStage } from '../../../analysis/scope/scope';
+import { figure } from '../../../model/values/json';
 import {
   duration,
   PHASES,
@@ -14,9 +14,9 @@ import {
   topRows,
   UNFINISHED,
   valuesOf
-} from '../../../analysis/inspection/tasks';
-import { rootCause } from '../../../analysis/root-cause';
-import { COLUMN } from '../../../model/task-table';
+} from '../../../analysis/scope/tasks';
+import { rootCause } from '../../../analysis/failures/root-cause';
+import { COLUMN } from '../../../model/application/task-table';
 import { Action } from '../../action';
 import { Note } from '../../note';
 import { type IColumn, idColumn, UNITS } from '../columns';

@@ -1,7 +1,7 @@
 import React, { useMemo } from 'react';
 
-import { elapsed, type IScope, type IScopedStage } from '../../../analysis/inspection/scope';
-import { figure } from '../../../model/json';
+import { elapsed, type IScope, type IScopedStage } from '../../../analysis/scope/scope';
+import { figure } from '../../../model/values/json';
 import { type IColumn, idColumn, stateColumn } from '../columns';
 import type { ITabProps } from '../navigation';
 import { Text } from '../parts';

@@ -1,6 +1,6 @@
 import React, { useContext, useMemo } from 'react';
 
-import { asList, asObjects, asText, figure, type Json } from '../../../model/json';
+import { asList, asObjects, asText, figure, type Json } from '../../../model/values/json';
 import type { IColumn } from '../columns';
 import type { ITabProps } from '../navigation';
 import { LiveSession } from '../surroundings';

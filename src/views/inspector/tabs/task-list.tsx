@@ -7,9 +7,9 @@ import {
   duration,
   PHASES,
   type TaskFigure
-} from '../../../analysis/inspection/tasks';
-import { rootCause } from '../../../analysis/root-cause';
-import { COLUMN, type TaskTable } from '../../../model/task-table';
+} from '../../../analysis/scope/tasks';
+import { rootCause } from '../../../analysis/failures/root-cause';
+import { COLUMN, type TaskTable } from '../../../model/application/task-table';
 import { Action } from '../../action';
 import { type IColumn, idColumn, stateColumn } from '../columns';
 import { Facts, Text } from '../parts';

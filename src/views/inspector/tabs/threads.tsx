@@ -1,6 +1,6 @@
 import React from 'react';
 
-import type { IThread } from '../../../model/live-extras';
+import type { IThread } from '../../../model/session-details';
 import { Action } from '../../action';
 import { Pending, useLoaded } from '../../loading';
 import type { IColumn } from '../columns';

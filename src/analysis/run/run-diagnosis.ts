@@ -1,0 +1,95 @@
+/** Where a run's time went, and its findings. */
+
+import type { SparkSettings } from '../../model/configuration';
+import { driverSpansOf } from '../../model/kernel/driver-spans';
+import type { IRunPart } from '../../model/kernel/kernel-activity';
+import { type IRecordedQuery, jobsOfQuery, startOfQuery } from '../../model/recording/recording';
+import type { IRun } from '../../model/kernel/run';
+import type { findAll } from '../findings';
+import { byKind } from '../findings/ranking';
+import type { IDiagnosedWork, IFinding } from '../findings/rule';
+import type { IThresholds } from '../findings/thresholds';
+import type { IStageProgress } from './progress';
+import { addAccounts, timelineOf } from '../time/account';
+import { type ITimeReport, taskTimeOf } from '../time/breakdown';
+
+export interface IDiagnosis extends ITimeReport {
+  findings: IFinding[];
+}
+
+/** The rules are a third of the page's script, so it loads them only with the first Spark work. */
+export interface IRules {
+  thresholds: IThresholds;
+  findAll: typeof findAll | undefined;
+}
+
+interface IDiagnosedPart extends IRunPart {
+  stages: IStageProgress[];
+  settings: SparkSettings;
+}
+
+/** In a shorter run, a command around its queries takes no time that matters. */
+const WITH_COMMANDS_MS = 1000;
+
+/** `until` is on the kernel's clock. A run with several sessions is cut where the next one's jobs begin. */
+export function diagnoseRun(
+  run: IRun,
+  allParts: readonly IDiagnosedPart[],
+  until: number,
+  { thresholds, findAll }: IRules
+): IDiagnosis {
+  const working = allParts.filter(part => part.jobs.length > 0);
+  const parts = working.length ? working : allParts.slice(-1);
+  let start = run.startedAt;
+  const diagnosed = parts.map((part, place) => {
+    const next = parts[place + 1];
+    const handover = next && (next.jobs[0]?.submissionTime ?? NaN) - next.session.clockOffset;
+    const end = Math.max(Math.min(handover || until, until), start);
+    const work = workOf(run, part, [start, end], thresholds);
+    start = end;
+    const timeline = timelineOf(work);
+    return { application: work.application, timeline, findings: findAll?.(work, timeline) ?? [] };
+  });
+  return {
+    time: addAccounts(diagnosed.map(each => each.timeline.time)),
+    taskTime: taskTimeOf(diagnosed),
+    findings: byKind(diagnosed.flatMap(each => each.findings)).flat()
+  };
+}
+
+function workOf(
+  run: IRun,
+  part: IDiagnosedPart,
+  [from, to]: [number, number],
+  thresholds: IThresholds
+): IDiagnosedWork {
+  const { session, stages, jobs, settings } = part;
+  const { application, clockOffset, facts } = session;
+  const [start, now] = [from + clockOffset, to + clockOffset];
+  // Whether a task that was running still does is not known while Spark cannot be read.
+  const isKnown = !session.isOver && !session.problem;
+  const isCommandOfRun = (query: IRecordedQuery): boolean =>
+    jobsOfQuery(query).length === 0 && start <= startOfQuery(query) && startOfQuery(query) <= now;
+  // On a shared server, a query without jobs may be another client's.
+  const commands =
+    now - start < WITH_COMMANDS_MS || facts.clientId
+      ? []
+      : [...application.queries.values()].filter(isCommandOfRun);
+  return {
+    application,
+    jobs: jobs.filter(job => isKnown || job.status !== 'RUNNING'),
+    attempts: stages.flatMap(stage => stage.attempts).filter(each => isKnown || each.hasEnded),
+    queries: [
+      ...new Set(jobs.flatMap(job => application.queryOfJob(job.jobId) ?? [])),
+      ...commands
+    ],
+    driver: driverSpansOf(run, session, to),
+    start,
+    now,
+    settings,
+    version: facts.version,
+    isWhole: false,
+    isNotebook: true,
+    thresholds
+  };
+}

@@ -1,0 +1,87 @@
+import {
+  hasOpenStatement,
+  hasRunningJob,
+  type IRunPart,
+  type KernelActivity
+} from '../../model/kernel/kernel-activity';
+import { type IRun, isStreaming } from '../../model/kernel/run';
+import { type IFailure, jobFailure } from '../failures/root-cause';
+
+export interface IRunEnd {
+  state: 'succeeded' | 'failed' | 'cancelled';
+  failure?: IFailure;
+}
+
+/** A thread that outlives its cell may be between two jobs for this long. */
+const THREAD_PAUSE_MS = 1500;
+
+/** How a run ended, or undefined while its cell or any of its jobs is going. */
+export function runEnd(
+  activity: KernelActivity,
+  run: IRun,
+  parts: readonly IRunPart[],
+  now: number
+): IRunEnd | undefined {
+  const failures = parts.flatMap(({ session, jobs }) =>
+    jobs.flatMap(job => {
+      const failure = jobFailure(session.application, job);
+      return failure ? { job, ...failure } : [];
+    })
+  );
+  const live = parts.filter(({ session }) => !session.isOver && !session.problem);
+  if (live.some(hasRunningJob) || parts.some(hasOpenStatement)) {
+    return undefined;
+  }
+  const cancellations = failures.filter(failure => failure.isCancellation);
+  if (activity.isCancelled(run) && cancellations.length) {
+    return { state: 'cancelled' };
+  }
+  if (run.endedAt === undefined) {
+    return activity.ending && { state: activity.ending === 'died' ? 'failed' : 'cancelled' };
+  }
+  if (live.some(part => !part.session.settledRuns.has(run.id))) {
+    return undefined;
+  }
+  if (
+    (isStreaming(run) && !activity.ending) ||
+    live.some(part => isThreadPausing(run, part, now))
+  ) {
+    return undefined;
+  }
+  const failure = failures.findLast(each => !each.isCancellation);
+  // With no job to show for it, a cancel has worked if it ended the cell or a query.
+  const hasWorked = run.outcome === 'error' || run.queries.length > 0;
+  const statements = parts.flatMap(part => part.use.statements);
+  if (
+    run.outcome === 'interrupted' ||
+    statements.some(statement => statement.state === 'cancelled') ||
+    (activity.isCancelled(run) && hasWorked && !failure)
+  ) {
+    return { state: 'cancelled' };
+  }
+  if (failure) {
+    return { state: 'failed', failure };
+  }
+  // Spark cancels jobs by itself too: a query stage that is no longer needed, a stream's last batch.
+  const lastJob = parts.at(-1)?.jobs.at(-1);
+  const wasCancelled = cancellations.some(
+    ({ job }) => run.outcome === 'error' || (job === lastJob && job.streamingBatch === undefined)
+  );
+  const wasCutShort = parts.some(part => part.session.isOver && hasRunningJob(part));
+  if (wasCancelled || (wasCutShort && run.outcome === 'ok')) {
+    return { state: 'cancelled' };
+  }
+  if (run.outcome === 'error') {
+    const cause =
+      statements.findLast(statement => statement.error)?.error ??
+      `The cell raised ${run.errorName ?? 'an error'}; no Spark job failed.`;
+    return { state: 'failed', failure: wasCutShort ? undefined : { cause } };
+  }
+  return { state: 'succeeded' };
+}
+
+function isThreadPausing(run: IRun, { session, jobs }: IRunPart, now: number): boolean {
+  const lastEnd = (jobs.at(-1)?.completionTime ?? 0) - session.clockOffset;
+  const outlivedCell = run.background && lastEnd > (run.endedAt ?? Infinity);
+  return outlivedCell && now - lastEnd < THREAD_PAUSE_MS;
+}

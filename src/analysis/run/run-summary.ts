@@ -1,0 +1,208 @@
+import { settingsOf, type SparkSettings } from '../../model/configuration';
+import {
+  hasRunningJob,
+  type IRunPart,
+  type KernelActivity
+} from '../../model/kernel/kernel-activity';
+import { type IProblem, problem } from '../../model/problems';
+import { type IRun, isStreaming } from '../../model/kernel/run';
+import { hasOutlivedRun, isLivyCancelling, progressByLivy, timeToExpiry } from './livy-run';
+import {
+  addUp,
+  distinctStages,
+  type IJobProgress,
+  type IProgress,
+  type IStageProgress,
+  jobProgress,
+  overallProgress
+} from './progress';
+import type { IFailure } from '../failures/root-cause';
+import { diagnoseRun, type IDiagnosis, type IRules } from './run-diagnosis';
+import { type IRunEnd, runEnd } from './run-state';
+import { findStall, type IStall } from './stall';
+import { highest, sum } from '../statistics';
+import { SLOW_MS } from '../time/sentence';
+import { type ITimeLeft, timeLeft } from './time-left';
+
+export interface IPartSummary extends IRunPart {
+  jobProgress: IJobProgress[];
+  stages: IStageProgress[];
+  /** Jobs of the cell that Spark had evicted before they could be read. */
+  droppedJobIds: number[];
+  /** What it ran under. */
+  settings: SparkSettings;
+}
+
+/** All that is shown of a run. */
+export interface IRunSummary extends IDiagnosis {
+  run: IRun;
+  state: 'waiting' | 'running' | IRunEnd['state'];
+  isActive: boolean;
+  isCancelling: boolean;
+  elapsedMs: number;
+  parts: IPartSummary[];
+  jobIds: number[];
+  progress: IProgress;
+  /** In hundredths, where Spark cannot be read and Livy's own figure is all there is. */
+  livyProgress?: IProgress;
+  /** Set when Livy's timeout is near. */
+  expiresInMs?: number;
+  cores?: { busy: number; total: number };
+  timeLeft?: ITimeLeft;
+  stall?: IStall;
+  failure?: IFailure;
+  /** Why the figures are out of date, or missing. */
+  problem?: IProblem;
+  cancelProblem?: IProblem;
+  uiUrl?: string;
+  /** It takes the place of `uiUrl` when the session has ended. */
+  historyUrl?: string;
+}
+
+/** A cell that is this long about its first job is worth a line that says why. */
+const SLOW_START_MS = 2000;
+
+/** Undefined for a run that has no Spark work to show. `now` is on the kernel's clock. */
+export function summarizeRun(
+  activity: KernelActivity,
+  run: IRun,
+  now: number,
+  rules: IRules
+): IRunSummary | undefined {
+  const parts = activity.partsOf(run).map(part => summarizePart(activity, run, part));
+  const last = parts.at(-1);
+  if (!last) {
+    return undefined;
+  }
+  const end = runEnd(activity, run, parts, now);
+  const request = activity.cancelRequests.get(run.id);
+  const trouble = problemOfRun(activity, run, parts);
+  const livyProgress = progressByLivy(last, trouble);
+  const progress = addUp(parts.map(part => overallProgress(part.jobProgress)));
+  const until = end ? endTime(run, parts, now) : now;
+  const summary: IRunSummary = {
+    run,
+    state: end?.state ?? 'running',
+    isActive: !end,
+    isCancelling: !end && (activity.isCancelled(run) || isLivyCancelling(last)),
+    elapsedMs: until - run.startedAt,
+    parts,
+    jobIds: parts.flatMap(part =>
+      [...part.droppedJobIds, ...part.jobs.map(job => job.jobId)].sort((a, b) => a - b)
+    ),
+    progress: end ? closed(progress, end.state === 'succeeded' && !trouble) : progress,
+    livyProgress,
+    failure: trouble && !livyProgress && !end?.failure?.details ? undefined : end?.failure,
+    // Under every cell that has ended, the same words would only be noise.
+    problem: livyProgress && end ? undefined : trouble,
+    cancelProblem: end || request === 'sent' ? undefined : request,
+    ...diagnoseRun(run, parts, until, rules),
+    uiUrl: last.session.isOver ? undefined : last.session.facts.uiUrl,
+    historyUrl: last.session.isOver ? last.session.facts.historyUrl : undefined
+  };
+  if (!end) {
+    Object.assign(summary, whileActive(summary, last, now));
+  }
+  return hasWorkToShow(summary) ? summary : undefined;
+}
+
+function summarizePart(activity: KernelActivity, run: IRun, part: IRunPart): IPartSummary {
+  const { application, facts } = part.session;
+  const progress = part.jobs.map(job => jobProgress(application, job));
+  const { firstJob = Infinity } = part.use;
+  const endJob =
+    part.use.endJob ??
+    activity.runs
+      .slice(activity.runs.indexOf(run) + 1)
+      .flatMap(later => later.uses)
+      .find(use => use.sessionId === facts.id)?.firstJob ??
+    Infinity;
+  return {
+    ...part,
+    settings: {
+      'spark.master': facts.master,
+      ...settingsOf(application),
+      ...activity.sqlSettingsAt(run, part.session)
+    },
+    jobProgress: progress,
+    stages: distinctStages(progress),
+    droppedJobIds: [...application.droppedJobIds].filter(id => firstJob <= id && id < endJob)
+  };
+}
+
+function whileActive(summary: IRunSummary, part: IPartSummary, now: number): Partial<IRunSummary> {
+  const { application, clockOffset } = part.session;
+  const stall = findStall(summary.run, part, now);
+  const isHeld = stall !== undefined && stall.kind !== 'driver-only';
+  const hasBegun = summary.jobIds.length > 0 || summary.problem !== undefined;
+  // Speculative copies hold a core too, so this is not the progress's count of partitions.
+  const tasks = sum(part.stages, stage => (stage.running && stage.attempts.at(-1)?.running) ?? 0);
+  const { cores, slots } = application;
+  const busy = Math.min(Math.round((tasks * cores) / Math.max(slots, 1)), cores);
+  return {
+    state: isHeld || !hasBegun ? 'waiting' : 'running',
+    stall,
+    expiresInMs: timeToExpiry(part.session.facts, now),
+    cores: application.executors && { busy, total: cores },
+    timeLeft: summary.problem ? undefined : timeLeft(part.stages, now + clockOffset)
+  };
+}
+
+/** A session's problem matters only to the runs that it leaves unfinished. */
+function problemOfRun(
+  activity: KernelActivity,
+  run: IRun,
+  parts: readonly IRunPart[]
+): IProblem | undefined {
+  if (activity.ending && (run.endedAt === undefined || parts.some(hasRunningJob))) {
+    return problem('kernel-gone');
+  }
+  const unfinished = parts.filter(
+    part => !part.session.settledRuns.has(run.id) || hasRunningJob(part)
+  );
+  return unfinished.find(part => part.session.problem && !hasOutlivedRun(run, part))?.session
+    .problem;
+}
+
+function endTime(run: IRun, parts: readonly IRunPart[], now: number): number {
+  const lastJobEnd = highest(parts, ({ jobs, session }) =>
+    highest(jobs, job => (job.completionTime ?? 0) - session.clockOffset)
+  );
+  const isCancelledAhead = run.endedAt === undefined && !parts.some(part => part.session.isOver);
+  return Math.max(run.endedAt ?? (isCancelledAhead ? run.startedAt : now), lastJobEnd);
+}
+
+/** Nothing runs in a run that has ended; and what one that succeeded left undone, it did not need. */
+function closed(progress: IProgress, hasSucceeded: boolean): IProgress {
+  const { done, running, waiting } = progress;
+  return hasSucceeded
+    ? { done, running: 0, failed: 0, waiting: 0, total: done }
+    : { ...progress, running: 0, waiting: waiting + running };
+}
+
+/** Whether there is something to inspect and to keep: a job, or a long time of Spark's on the driver. */
+export function hasResult({ jobIds, findings, time }: IRunSummary): boolean {
+  const { planning, transfer, startup } = time.parts;
+  // A new session is slow over its first plan, whatever that is.
+  return jobIds.length + findings.length > 0 || (planning + transfer >= SLOW_MS && startup === 0);
+}
+
+function hasWorkToShow(summary: IRunSummary): boolean {
+  if (hasResult(summary) || isStreaming(summary.run)) {
+    return true;
+  }
+  if (summary.isActive) {
+    const { stall, isCancelling, elapsedMs } = summary;
+    return stall?.kind === 'starting' || isCancelling || elapsedMs > SLOW_START_MS;
+  }
+  if (summary.parts.some(part => part.session.facts.livy)) {
+    // sparkmagic only prints a failure, so that nothing else marks the cell.
+    const isLong = summary.livyProgress !== undefined && summary.elapsedMs > SLOW_START_MS;
+    return isLong || summary.state !== 'succeeded';
+  }
+  // Jobs may have run unseen, unless the kernel counted none.
+  const mayHaveRun = summary.parts.some(
+    ({ use }) => (use.endJob ?? Infinity) > (use.firstJob ?? 0)
+  );
+  return summary.problem !== undefined && mayHaveRun;
+}

@@ -1,0 +1,150 @@
+/**
+ * The summary of a run that is kept in the notebook, as an output of its cell. docs/runs.md has the
+ * format. What is read back is anyone's text: it is checked, and holds no address to follow.
+ */
+
+import { asNumber, asObject, asObjects, asText } from '../../model/values/json';
+import { type ITimeAccount, partsFrom, TIME_PARTS } from '../../model/time-account';
+import { FINDING_TITLES, isFindingKind } from '../findings/kinds';
+import { byKind } from '../findings/ranking';
+import { type IFinding, SEVERITIES } from '../findings/rule';
+import { formatDuration, plural } from '../format';
+import { maskText } from '../secrets/mask';
+import type { IRunSummary } from '../run/run-summary';
+import { sum } from '../statistics';
+import { describeLargest, describeParts, SLOW_MS } from '../time/sentence';
+
+export const RUN_MIME_TYPE = 'application/vnd.sparkwatch.run+json';
+const FORMAT = 1;
+const STATES = ['succeeded', 'failed', 'cancelled'] as const;
+/** With three forms of each, and six bytes for a character at worst, these keep it under 50 KB. */
+const MOST_FINDINGS = 3;
+const LONGEST_TEXT = 300;
+
+export interface IStoredRun {
+  format: typeof FORMAT;
+  runId: string;
+  state: (typeof STATES)[number];
+  endedAt: number;
+  ms: number;
+  jobs: number;
+  tasks: number;
+  failure?: string;
+  /** Since the cell's run before. */
+  change?: string;
+  /** Summaries of earlier releases have none. */
+  time?: ITimeAccount;
+  /** For a slow run, such as "31 of 38 s in the join on product". */
+  largest?: string;
+  /** The worst of each of the costliest kinds. */
+  findings: Pick<IFinding, 'kind' | 'severity' | 'message' | 'advice' | 'lostMs'>[];
+}
+
+export function storedRunOf(summary: IRunSummary, change: string | undefined): IStoredRun {
+  const { run, state, elapsedMs, jobIds, progress, failure, findings, time } = summary;
+  return {
+    format: FORMAT,
+    runId: run.id.slice(0, 100),
+    state: STATES.find(each => each === state) ?? 'cancelled',
+    endedAt: Math.round(run.startedAt + elapsedMs),
+    ms: Math.round(elapsedMs),
+    jobs: jobIds.length,
+    tasks: progress.done,
+    ...(failure && { failure: short(failure.cause) }),
+    ...(change && { change: short(change) }),
+    time,
+    ...(elapsedMs >= SLOW_MS && { largest: short(describeLargest(summary), LONGEST_TEXT / 3) }),
+    findings: byKind(findings)
+      .flatMap(group => group.slice(0, 1))
+      .slice(0, MOST_FINDINGS)
+      .map(({ kind, severity, message, advice, lostMs }) => ({
+        kind,
+        severity,
+        message: short(message),
+        advice: short(advice),
+        ...(lostMs !== undefined && { lostMs })
+      }))
+  };
+}
+
+/** Or why it cannot be shown. */
+export function readStoredRun(value: unknown): IStoredRun | { fault: string } {
+  const json = asObject(value);
+  if ((asNumber(json.format) ?? 0) > FORMAT) {
+    return { fault: "A newer Sparkwatch saved this run's summary. Upgrade to see it." };
+  }
+  const state = STATES.find(each => each === json.state);
+  const [endedAt = -1, ms = -1, jobs = -1, tasks = -1] = [
+    json.endedAt,
+    json.ms,
+    json.jobs,
+    json.tasks
+  ].map(asNumber);
+  if (json.format !== FORMAT || !state || Math.min(endedAt, ms, jobs, tasks) < 0) {
+    return { fault: "This run's saved summary is damaged. Run the cell for a new one." };
+  }
+  const text = (field: unknown): string | undefined => asText(field)?.slice(0, 2 * LONGEST_TEXT);
+  const findings = asObjects(json.findings)
+    .slice(0, 20)
+    .flatMap(({ kind, severity, message, advice, lostMs }) =>
+      isFindingKind(kind)
+        ? {
+            kind,
+            severity: SEVERITIES.find(each => each === severity) ?? 'info',
+            message: text(message) ?? '',
+            advice: text(advice) ?? '',
+            lostMs: asNumber(lostMs)
+          }
+        : []
+    );
+  const words = {
+    runId: text(json.runId) ?? '',
+    failure: text(json.failure),
+    change: text(json.change),
+    largest: text(json.largest)
+  };
+  return {
+    format: FORMAT,
+    state,
+    endedAt,
+    ms,
+    jobs,
+    tasks,
+    findings,
+    time: readTime(json.time),
+    ...words
+  };
+}
+
+/** Undefined for one that is missing, or does not add up. */
+function readTime(value: unknown): ITimeAccount | undefined {
+  const { totalMs, parts: given } = asObject(value);
+  const parts = partsFrom(part => Math.max(asNumber(asObject(given)[part]) ?? 0, 0));
+  const whole = sum(TIME_PARTS, part => parts[part]);
+  return whole === totalMs ? { totalMs: whole, parts } : undefined;
+}
+
+/** With the forms that nbconvert, and a Jupyter without Sparkwatch, show. */
+export function mimeBundleOf(stored: IStoredRun): Record<string, IStoredRun | string> {
+  const { state, ms, jobs, tasks, failure, change, findings, time, largest } = stored;
+  const lines = [
+    `Spark ${state} in ${formatDuration(ms)}: ${plural(jobs, 'job')}, ${plural(tasks, 'task')}`,
+    ...(time && largest ? [`${largest} (${describeParts(time)})`] : []),
+    ...(change ? [change] : []),
+    ...(failure ? [failure] : []),
+    ...findings.map(({ kind, message, advice }) => `${FINDING_TITLES[kind]}. ${message} ${advice}`)
+  ];
+  const escaped = (line: string): string =>
+    line.replace(/[&<>$]/g, character => `&#${character.charCodeAt(0)};`);
+  const style = 'border-left:3px solid #888;padding-left:8px;font-size:90%';
+  return {
+    [RUN_MIME_TYPE]: stored,
+    'text/html': `<div style="${style}">${lines.map(line => `<div>${escaped(line)}</div>`).join('')}</div>`,
+    'text/plain': lines.join('\n')
+  };
+}
+
+function short(text: string, longest = LONGEST_TEXT): string {
+  const plain = maskText(text).replace(/\p{Cc}+/gu, ' ');
+  return plain.length > longest ? `${plain.slice(0, longest)}…`.replace(/\p{Cs}/gu, '') : plain;
+}

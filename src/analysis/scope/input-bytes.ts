@@ -1,0 +1,33 @@
+/**
+ * Whether Spark counted the bytes that a stage read from files. From Spark 4.1, Parquet reads on
+ * threads whose bytes no task counts, so that a scan of 70 MB reports a few kilobytes.
+ */
+
+import type { Application } from '../../model/application/application';
+import { settingsOf } from '../../model/configuration';
+import { figure } from '../../model/values/json';
+import type { IStage } from '../../model/application/records';
+import { fragmentOf } from '../plan/fragments';
+import { isAtLeast } from '../settings/spark-defaults';
+
+const VECTORED_READS = 'spark.hadoop.parquet.hadoop.vectored.io.enabled';
+
+export function isInputCounted(application: Application, record: IStage): boolean {
+  if (!record.inputBytes || !isAtLeast(application.version, 4.1)) {
+    return true;
+  }
+  const attempt = application
+    .attempts(record.stageId)
+    .find(each => each.record.attemptId === record.attemptId);
+  const sources = attempt && fragmentOf(application, attempt)?.sources;
+  // Without the plan, less than a byte for each row gives it away.
+  const isParquet = sources
+    ? sources.some(({ name }) => /Scan parquet/i.test(name))
+    : record.inputBytes < figure(record.row, 'inputRecords');
+  return !isParquet || settingsOf(application)[VECTORED_READS]?.trim().toLowerCase() === 'false';
+}
+
+/** From files and shuffles. Zero, which no view shows, where a part of it is not known. */
+export function bytesReadBy(application: Application, record: IStage): number {
+  return isInputCounted(application, record) ? record.inputBytes + record.shuffleReadBytes : 0;
+}

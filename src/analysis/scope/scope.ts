@@ -1,0 +1,139 @@
+/** The part of an application that the inspector shows: all of it, or some jobs. */
+
+import { waitOf } from '../../model/application/job-wait';
+import { asNumber, asText, figure, type Json } from '../../model/values/json';
+import { settingsOf } from '../../model/configuration';
+import {
+  attemptRowOf,
+  type IRecordedQuery,
+  type IRecordedStage,
+  type IRecording,
+  jobsOfQuery,
+  startOfQuery
+} from '../../model/recording/recording';
+import type { IExecutor, IJob, IStage } from '../../model/application/records';
+import { COLUMN, TaskTable } from '../../model/application/task-table';
+import { isInputCounted } from './input-bytes';
+import { highest, lowest } from '../statistics';
+import { groupRows } from './tasks';
+
+export interface IScopedJob extends IJob {
+  /** Its description, its query's, or where it was called, which can be in Spark's own code. */
+  title: string;
+  sqlId?: number;
+  /** From its submission to its first task. */
+  waitMs?: number;
+}
+
+/** One attempt. `record` and `tasks` lack bytes of input that Spark miscounted; `row` has them. */
+export interface IScopedStage extends IRecordedStage {
+  record: IStage;
+  /** `4`, and `4.1` for a later attempt. */
+  key: string;
+  title: string;
+  jobIds: readonly number[];
+}
+
+/** Lists are oldest first. */
+export interface IScope {
+  recording: IRecording;
+  jobs: IScopedJob[];
+  stages: IScopedStage[];
+  queries: IRecordedQuery[];
+  isWhole: boolean;
+  start: number;
+  end: number;
+}
+
+export function wholeScope(recording: IRecording): IScope {
+  const { model, sql, startTime, endTime } = recording;
+  const titleOf = (row: Json, jobId?: number): string =>
+    asText(row.description ?? model.queryOfJob(jobId)?.row.description ?? row.name)?.trim() ?? '';
+  const stages = recording.stages.toReversed().flatMap(stage => {
+    const attempts = model.attempts(asNumber(stage.row.stageId) ?? -1);
+    const record = attempts.find(
+      each => each.record.attemptId === (stage.row.attemptId ?? 0)
+    )?.record;
+    const jobIds = model.jobsOfStage(record?.stageId ?? -1);
+    if (!record) {
+      return [];
+    }
+    const shown = isInputCounted(model, record)
+      ? { record }
+      : withoutInputBytes(record, stage.tasks);
+    return { ...stage, ...shown, key: keyOf(record), title: titleOf(stage.row, jobIds[0]), jobIds };
+  });
+  const jobs = [...model.jobs.values()].map(job => ({
+    ...job,
+    title: titleOf(job.row, job.jobId),
+    sqlId: asNumber(model.queryOfJob(job.jobId)?.row.id),
+    waitMs: waitOf(model, job)
+  }));
+  const start =
+    startTime ??
+    asNumber(attemptRowOf(recording).startTimeEpoch) ??
+    jobs[0]?.submissionTime ??
+    endTime;
+  const isWhole = startTime === undefined;
+  return { recording, jobs, stages, queries: sql, isWhole, start, end: endTime };
+}
+
+function withoutInputBytes(record: IStage, tasks: TaskTable): { record: IStage; tasks: TaskTable } {
+  const packed = tasks.pack();
+  const columns = packed.columns.map((column, place) =>
+    place === COLUMN.inputBytes ? null : column
+  );
+  return { record: { ...record, inputBytes: 0 }, tasks: TaskTable.unpack({ ...packed, columns }) };
+}
+
+/** The executors that could run tasks at some time, removed ones included. */
+export function everyWorkerOf({ model }: IRecording): IExecutor[] {
+  return (model.executors ?? []).filter(each => each.totalCores > 0);
+}
+
+/** Of some jobs, those that ran their tasks. */
+export function executorsIn({ recording, stages, isWhole }: IScope): IExecutor[] {
+  const used = new Set(
+    isWhole ? [] : stages.flatMap(({ tasks }) => [...groupRows(tasks, 'executorId').keys()])
+  );
+  return (recording.model.executors ?? []).filter(each => isWhole || used.has(each.id));
+}
+
+export function narrowed(whole: IScope, jobIds: readonly number[]): IScope {
+  const wanted = new Set(jobIds);
+  const isWanted = (ids: readonly number[]): boolean => ids.some(id => wanted.has(id));
+  const jobs = whole.jobs.filter(job => wanted.has(job.jobId));
+  const queries = whole.queries.filter(query => isWanted(jobsOfQuery(query)));
+  // A query is planned before its first job, and commits after its last.
+  const around = queries.filter(query => jobsOfQuery(query).every(id => wanted.has(id)));
+  const starts = [jobs[0]?.submissionTime ?? whole.start, ...around.map(startOfQuery)];
+  const ends = [
+    ...jobs.map(job => job.completionTime ?? whole.end),
+    ...around.map(query => startOfQuery(query) + figure(query.row, 'duration'))
+  ];
+  return {
+    ...whole,
+    jobs,
+    stages: whole.stages.filter(stage => isWanted(stage.jobIds)),
+    queries,
+    isWhole: false,
+    start: lowest(starts, time => time || Infinity),
+    end: jobs.length ? highest(ends, time => time || 0) : whole.end
+  };
+}
+
+export function keyOf({ stageId, attemptId }: IStage): string {
+  return attemptId ? `${stageId}.${attemptId}` : `${stageId}`;
+}
+
+/** Of a job or a stage. Undefined if it never started. */
+export function elapsed(
+  { submissionTime, completionTime }: IJob | IStage,
+  { end }: IScope
+): number | undefined {
+  return submissionTime === undefined ? undefined : (completionTime ?? end) - submissionTime;
+}
+
+export function settingOf({ model }: IRecording, key: string): string | undefined {
+  return settingsOf(model)[key];
+}

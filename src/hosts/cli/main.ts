@@ -1,0 +1,61 @@
+/** The `sparkwatch` command. docs/logs.md describes it. */
+
+import { parentPort, workerData } from 'node:worker_threads';
+
+import { Command, CommanderError } from 'commander';
+
+import { InputError } from '../../model/recording/recording';
+import { addCompareCommand } from './compare';
+import { decodeFor, type IShared } from './decoding-thread';
+import { addEmitCommand } from './emit';
+import { addReportCommand } from './report';
+import { printable } from './terminal';
+import { addWhatIfCommand } from './what-if';
+
+/** Set as it is bundled. */
+declare const VERSION: string;
+
+const BAD_INPUT = 2;
+
+async function main(): Promise<void> {
+  const program = new Command('sparkwatch')
+    .description('See what a Spark application did, why it was slow and what to change.')
+    .version(VERSION)
+    .exitOverride()
+    .configureOutput({
+      outputError: (text, write) =>
+        write(`sparkwatch: ${printable(text.replace(/^error: /, '').trim())}\n`)
+    });
+  addReportCommand(program);
+  addWhatIfCommand(program);
+  addCompareCommand(program);
+  addEmitCommand(program);
+  await program.parseAsync();
+}
+
+// A reader such as `head` may leave early.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code !== 'EPIPE') {
+    process.stderr.write(`sparkwatch: The report cannot be written (${error.message}).\n`);
+    process.exitCode = BAD_INPUT;
+  }
+  process.exit();
+});
+
+function fail(error: unknown): void {
+  if (error instanceof CommanderError) {
+    process.exitCode = error.exitCode && BAD_INPUT;
+    return;
+  }
+  const message =
+    error instanceof InputError ? error.message : `It failed unexpectedly: ${String(error)}`;
+  process.stderr.write(`sparkwatch: ${printable(message)}\n`);
+  process.exitCode = BAD_INPUT;
+}
+
+// The command is one file, which its second thread runs too.
+if (parentPort) {
+  void decodeFor(parentPort, workerData as IShared);
+} else {
+  main().catch(fail);
+}

@@ -1,0 +1,119 @@
+/** Writes changes of settings into a notebook. It shows them first, runs nothing, and can be undone. */
+
+import { Dialog, Notification, showDialog } from '@jupyterlab/apputils';
+import type { NotebookPanel } from '@jupyterlab/notebook';
+import React from 'react';
+
+import type { ISettingChange } from '../../../analysis/findings/rule';
+import { problemOf } from '../../../model/problems';
+import type { PanelApi } from '../../../gateway/client';
+import { ChangePreview } from '../../../views/change-preview';
+import { reveal, writeConfiguration } from './session-actions';
+
+const UNDO_MS = 15_000;
+
+export interface IChangeTarget {
+  panel: NotebookPanel;
+  api: PanelApi;
+  /** Whether code reaches the session only through `%%spark`. */
+  needsMagic: boolean;
+  /** The cell that the changes are for. With none, a new cell goes above the selected one. */
+  cellId?: string;
+}
+
+export async function applyChanges(
+  { panel, api, needsMagic, cellId }: IChangeTarget,
+  changes: readonly ISettingChange[]
+): Promise<void> {
+  // A session's SQL settings can change at any time, and the others only with a new session.
+  const atOnce = changes.filter(({ key }) => key.startsWith('spark.sql.'));
+  const others = changes.filter(change => !atOnce.includes(change));
+  const values = Object.fromEntries(others.flatMap(({ key, to }) => (to ? [[key, to]] : [])));
+  const notebook = panel.context.model.sharedModel;
+  const cell = notebook.cells.find(each => each.getId() === cellId);
+  // A cell above would be overruled by what the cell itself sets.
+  const inPlace = atOnce.filter(
+    change => change.to && ownLine(change).test(cell?.getSource() ?? '')
+  );
+  const above = atOnce.filter(change => !inPlace.includes(change));
+  const source = above.length
+    ? [...(needsMagic ? ['%%spark'] : []), ...above.map(asCode)].join('\n')
+    : undefined;
+  const { button } = await showDialog({
+    title: 'Change these settings?',
+    body: <ChangePreview changes={changes} source={source} others={others} inPlace={inPlace} />,
+    buttons: [Dialog.cancelButton(), Dialog.okButton({ label: 'Apply' })]
+  });
+  if (!button.accept || panel.isDisposed) {
+    return;
+  }
+  const undos: (() => void)[] = [];
+  try {
+    if (Object.keys(values).length) {
+      undos.push(await writeConfiguration(panel, api, values));
+    }
+  } catch (error) {
+    const { cause, remedy } = problemOf(error);
+    Notification.error(`Nothing was changed. ${cause} ${remedy}`, { autoClose: false });
+    return;
+  }
+  if (cell && inPlace.length) {
+    const before = cell.getSource();
+    const after = inPlace.reduce(
+      (text, change) =>
+        text.replace(
+          ownLine(change),
+          (_, start: string, quote?: string) =>
+            start + (quote === undefined ? change.to : JSON.stringify(change.to))
+        ),
+      before
+    );
+    cell.setSource(after);
+    undos.push(() => cell.getSource() === after && cell.setSource(before));
+  }
+  if (source) {
+    const place = Math.max(
+      notebook.cells.findIndex(
+        cell => cell.getId() === (cellId ?? panel.content.activeCell?.model.id)
+      ),
+      0
+    );
+    const added = notebook.insertCell(place, { cell_type: 'code', source }).getId();
+    undos.push(() => {
+      const now = notebook.cells.findIndex(cell => cell.getId() === added);
+      return now >= 0 && notebook.deleteCell(now);
+    });
+    await reveal(panel, added);
+  }
+  const next = Object.keys(values).length
+    ? 'Restart Spark from the status bar to use it.'
+    : source
+      ? 'Run it, and then your cell again.'
+      : 'Run it again.';
+  const done = source
+    ? 'A cell was added.'
+    : inPlace.length
+      ? 'Your cell has the change.'
+      : 'The %%configure cell has the change.';
+  Notification.info(`${done} ${next}`, {
+    autoClose: UNDO_MS,
+    actions: [{ label: 'Undo', callback: () => undos.forEach(undo => panel.isDisposed || undo()) }]
+  });
+}
+
+/** A plain `conf.set` or `SET` of the key, up to its value, and then the value. */
+function ownLine({ key }: ISettingChange): RegExp {
+  const name = key.replaceAll('.', String.raw`\.`);
+  const inCode = String.raw`conf\.set\(\s*(["'])${name}\2\s*,\s*`;
+  return new RegExp(
+    String.raw`(${inCode}|\bSET\s+${name}\s*=\s*)(?:"[^"]*"|'[^']*'|[\w.-]+)(?=\s*(?:[)"';]|$))`,
+    'gim'
+  );
+}
+
+/** It reads the same in Python and in Scala. */
+function asCode({ key, to }: ISettingChange): string {
+  return to === undefined
+    ? `spark.conf.unset(${JSON.stringify(key)})`
+    : `spark.conf.set(${JSON.stringify(key)}, ${JSON.stringify(to)})`;
+}

@@ -1,0 +1,75 @@
+import { PageConfig } from '@jupyterlab/coreutils';
+import type { Kernel } from '@jupyterlab/services';
+
+import { type IProblem, problem } from '../../../model/problems';
+
+const SPARKMAGIC_LANGUAGES = ['pyspark', 'scala', 'sparkR'];
+
+interface IExpressionResult {
+  status: 'ok' | 'error';
+  data?: Partial<Record<string, string>>;
+  ename?: string;
+  evalue?: string;
+}
+
+/**
+ * Make sure that the companion runs in a kernel, and resolve to the reason if it cannot. It has
+ * usually started by itself; this covers `pip install --user`, and tells when it is missing.
+ * Rejects if the kernel restarts first.
+ */
+export async function loadCompanion(
+  kernel: Kernel.IKernelConnection
+): Promise<IProblem | undefined> {
+  const { language_info, banner } = await kernel.info;
+  // sparkmagic's kernels give Spark's language as their own, and are IPython underneath.
+  if (
+    language_info.name !== 'python' &&
+    !(SPARKMAGIC_LANGUAGES.includes(language_info.name) && banner.includes('IPython'))
+  ) {
+    return problem('not-python', `its language is ${language_info.name}`);
+  }
+  for (;;) {
+    const { content } = await kernel.requestExecute({
+      code: '',
+      silent: true,
+      store_history: false,
+      stop_on_error: false,
+      user_expressions: { attach: attachExpression() }
+    }).done;
+    if (content.status === 'ok') {
+      return interpret(content.user_expressions.attach as IExpressionResult | undefined);
+    }
+    if (content.status === 'error') {
+      return problem('companion-off', content.ename);
+    }
+    // Aborted, with the rest of the queue behind a cell that failed.
+  }
+}
+
+/**
+ * As a user expression, it binds no name, prints nothing, and fails without a trace. A kernel that
+ * has sparkmagic and lacks Sparkwatch borrows the server's.
+ */
+function attachExpression(): string {
+  const has = (name: string): string => `__import__('importlib.util').util.find_spec('${name}')`;
+  const path = JSON.stringify(PageConfig.getOption('sparkwatchBorrowPath'));
+  return (
+    `__import__('runpy').run_path(${path})['attach']() ` +
+    `if ${has('sparkmagic')} and not ${has('sparkwatch')} and __import__('os').path.isfile(${path}) ` +
+    "else __import__('sparkwatch').attach()"
+  );
+}
+
+function interpret(result: IExpressionResult | undefined): IProblem | undefined {
+  if (!result) {
+    return problem('companion-off', 'the kernel is not ipykernel');
+  }
+  if (result.status === 'error') {
+    // A folder named sparkwatch beside the notebook imports, and has no attach().
+    return ['ModuleNotFoundError', 'AttributeError'].includes(result.ename ?? '')
+      ? problem('package-missing')
+      : problem('companion-off', `${result.ename ?? ''}: ${result.evalue ?? ''}`);
+  }
+  const reason = result.data?.['text/plain']?.slice(1, -1);
+  return reason ? problem('companion-off', reason) : undefined;
+}

@@ -1,0 +1,128 @@
+import type { JupyterFrontEndPlugin } from '@jupyterlab/application';
+import type { ICellModel, ICodeCellModel } from '@jupyterlab/cells';
+import { INotebookTracker, type NotebookPanel } from '@jupyterlab/notebook';
+import React from 'react';
+
+import type { IFinding } from '../../../analysis/findings/rule';
+import { RUN_MIME_TYPE } from '../../../analysis/saved-runs/stored-run';
+import { IMonitors } from '../tokens';
+import { Action } from '../../../views/action';
+import { RunMonitor } from '../../../views/cell/run-monitor';
+import { StoredRun } from '../../../views/cell/stored-run';
+import { placeOf } from '../../../views/inspector/place';
+import { CellHosts } from '../widgets/cell-slots';
+import { findingActions } from '../actions/finding-actions';
+import { LiveInspection } from './inspect';
+import { forEachNotebook } from './monitors';
+import { storedIn } from '../../../monitor/run-history';
+
+export const cellMonitorPlugin: JupyterFrontEndPlugin<void> = {
+  id: 'jupyterlab-sparkwatch:cell-monitor',
+  description: "Shows a cell's Spark work under it.",
+  autoStart: true,
+  requires: [IMonitors, INotebookTracker],
+  activate: (_, monitors: IMonitors, tracker: INotebookTracker) => {
+    forEachNotebook(tracker, panel => {
+      const monitor = monitors.monitorOf(panel);
+      const hosts = new CellHosts(panel.content, cell => render(monitors, panel, cell.model));
+      // With the notebook as receiver, these connections end when it is disposed.
+      monitor.runChanged.connect((_, { cellId }) => hosts.show(cellId), panel.content);
+      monitor.inspectionChanged.connect((_, cellId) => hosts.show(cellId), panel.content);
+      monitor.memory.changed.connect((_, cellId) => hosts.show(cellId), panel.content);
+      onSummariesChanged(panel, cellId => hosts.show(cellId));
+      monitors.settings.changed.connect(hosts.showAll, panel.content);
+    });
+  }
+};
+
+/** A saved summary comes and goes with the cell's outputs. */
+function onSummariesChanged(
+  { context, content }: NotebookPanel,
+  tell: (cellId: string) => void
+): void {
+  const known = new WeakSet<ICellModel>();
+  const watch = (cell: ICellModel): void => {
+    let last = storedIn(cell);
+    known.add(cell);
+    (cell as Partial<ICodeCellModel>).outputs?.changed.connect((_, { type, newValues }) => {
+      const mayDiffer = type !== 'add' || newValues.some(each => RUN_MIME_TYPE in each.data);
+      if (mayDiffer && last !== (last = storedIn(cell))) {
+        tell(cell.id);
+      }
+    }, content);
+  };
+  const watchAll = (): void =>
+    [...context.model.cells].filter(cell => !known.has(cell)).forEach(watch);
+  context.model.cells.changed.connect(watchAll, content);
+  watchAll();
+}
+
+/** The notebook's shortcuts would take the keys that tabs, graphs and lists need. */
+function keepKey(event: React.KeyboardEvent): void {
+  if (!event.ctrlKey && !event.metaKey && event.key !== 'Escape') {
+    event.stopPropagation();
+  }
+}
+
+function render(
+  monitors: IMonitors,
+  panel: NotebookPanel,
+  cell: ICellModel
+): React.JSX.Element | undefined {
+  const monitor = monitors.monitorOf(panel);
+  const cellId = cell.id;
+  const summary = monitor.runOf(cellId);
+  const inspection = monitor.inspectionOf(cellId);
+  const { memory } = monitor;
+  const muted = memory.mutedIn(cell);
+  const stored = summary ? undefined : storedIn(cell);
+  const inspect = (finding?: IFinding): void => {
+    const { session } =
+      summary?.parts.findLast(part => part.jobs.length) ?? summary?.parts.at(-1) ?? {};
+    const isWanted = session && (finding || !inspection);
+    monitor.inspect(
+      cellId,
+      isWanted ? { session, isWhole: false, place: finding && placeOf(finding) } : undefined
+    );
+  };
+  return (summary ?? inspection ?? stored) === undefined ? undefined : (
+    <>
+      {stored !== undefined && <StoredRun value={stored} />}
+      {summary && (
+        <RunMonitor
+          key={summary.run.id}
+          summary={memory.shownOf(cell, summary)}
+          isUnfolded={monitor.isUnfolded(summary)}
+          isInspected={inspection !== undefined}
+          onToggle={() => monitor.toggleDetails(summary)}
+          onCancel={tag => monitor.cancel(summary, tag)}
+          onStartAgain={() => monitor.startSession(cellId)}
+          onInspect={inspect}
+          change={memory.changeOf(cell, summary)}
+          onMean={kind => memory.setMuted(cell, [...muted, kind])}
+          onUnmute={
+            summary.findings.some(each => muted.includes(each.kind))
+              ? () => memory.setMuted(cell, [])
+              : undefined
+          }
+          {...findingActions(monitors, panel, cellId)}
+        />
+      )}
+      {inspection && (
+        <div className="jp-Sparkwatch-tab jp-mod-inline" onKeyDown={keepKey}>
+          <React.Suspense>
+            <LiveInspection
+              key={`${inspection.session.facts.id} ${inspection.isWhole}`}
+              {...{ monitors, panel }}
+              session={inspection.session}
+              cellId={inspection.isWhole ? undefined : cellId}
+              place={inspection.place}
+            >
+              <Action onClick={() => monitor.inspect(cellId)}>Close</Action>
+            </LiveInspection>
+          </React.Suspense>
+        </div>
+      )}
+    </>
+  );
+}

@@ -1,0 +1,49 @@
+import { ILabShell, type JupyterFrontEndPlugin } from '@jupyterlab/application';
+import { ICommandPalette } from '@jupyterlab/apputils';
+import { INotebookTracker } from '@jupyterlab/notebook';
+import React from 'react';
+
+import { CommandIDs, IMonitors } from '../tokens';
+import { showTab } from '../widgets/tabs';
+
+export const LiveInspection = React.lazy(() => import('../widgets/live-inspection'));
+
+export const inspectPlugin: JupyterFrontEndPlugin<void> = {
+  id: 'jupyterlab-sparkwatch:inspect',
+  description: "Opens the inspector on a notebook's whole application.",
+  autoStart: true,
+  requires: [IMonitors, INotebookTracker],
+  optional: [ILabShell, ICommandPalette],
+  activate: (
+    app,
+    monitors: IMonitors,
+    tracker: INotebookTracker,
+    shell: ILabShell | null,
+    palette: ICommandPalette | null
+  ) => {
+    app.commands.addCommand(CommandIDs.inspect, {
+      label: 'Inspect Spark Application',
+      describedBy: { args: { type: 'object', properties: {} } },
+      isEnabled: () =>
+        !!tracker.currentWidget && !!monitors.monitorOf(tracker.currentWidget).session?.facts,
+      execute: () => {
+        const panel = tracker.currentWidget;
+        const monitor = panel && monitors.monitorOf(panel);
+        const session = monitor?.activity?.currentSession;
+        if (!panel || !monitor || !session) {
+          return;
+        }
+        if (shell) {
+          const content = <LiveInspection {...{ monitors, panel, session }} />;
+          const tab = showTab(shell, session.facts.id, `Spark: ${panel.title.label}`, content);
+          // Only an open notebook follows its session.
+          panel.disposed.connect(() => tab.dispose(), tab);
+        } else if (panel.content.activeCell) {
+          // Notebook 7 has no tabs.
+          monitor.inspect(panel.content.activeCell.model.id, { session, isWhole: true });
+        }
+      }
+    });
+    palette?.addItem({ command: CommandIDs.inspect, category: 'Sparkwatch' });
+  }
+};

@@ -1,0 +1,45 @@
+import type { NotebookPanel } from '@jupyterlab/notebook';
+import { Token } from '@lumino/coreutils';
+import type { ISignal } from '@lumino/signaling';
+
+import type { NotebookMonitor } from '../../monitor/notebook-monitor';
+import type { ServerClient } from './adapters/transport';
+import type { Settings } from './adapters/settings';
+import type { PanelApi } from '../../gateway/client';
+
+/** What the plugins share. It is not part of the public surface. */
+export interface IMonitors {
+  readonly settings: Settings;
+  readonly server: ServerClient;
+  readonly api: PanelApi;
+
+  /** Views of one notebook have one monitor. */
+  monitorOf(panel: NotebookPanel): NotebookMonitor;
+
+  /** The monitor of the notebook in front, if a notebook is. */
+  readonly current: NotebookMonitor | undefined;
+
+  /** Emitted when `current` changes, or its session or its `%%configure` cells do. */
+  readonly currentChanged: ISignal<IMonitors, void>;
+}
+
+export const IMonitors = new Token<IMonitors>(
+  'jupyterlab-sparkwatch:IMonitors',
+  'The Spark sessions and runs of the open notebooks.'
+);
+
+export const CommandIDs = {
+  showSession: 'sparkwatch:show-session',
+  inspect: 'sparkwatch:inspect',
+  openLog: 'sparkwatch:open-log',
+  browseHistory: 'sparkwatch:browse-history',
+  applyConfiguration: 'sparkwatch:apply-configuration',
+  startSession: 'sparkwatch:start-session',
+  stopSession: 'sparkwatch:stop-session',
+  cancelRun: 'sparkwatch:cancel-run',
+  toggleDetails: 'sparkwatch:toggle-details',
+  openSparkUi: 'sparkwatch:open-spark-ui',
+  toggleEnabled: 'sparkwatch:toggle-enabled'
+} as const;
+
+export const SESSION_PANEL_ID = 'sparkwatch-session';

@@ -1,0 +1,171 @@
+import { asNumber, type Json } from '../values/json';
+import { type IRecordedQuery, type IStreamingBatch, jobsOfQuery } from '../recording/recording';
+import type { IExecutor, IJob, IStage } from './records';
+import { StageAttempt } from './stage-attempt';
+import type { TaskTable } from './task-table';
+
+/** One Spark application. Sources fill it; it keeps what Spark has since evicted. */
+export class Application {
+  /** Rises with every change. */
+  revision = 0;
+
+  /** Undefined until they have been read. */
+  executors: readonly IExecutor[] | undefined;
+
+  /** Spark's. */
+  version: string | undefined;
+  environment: Json | undefined;
+  streaming: IStreamingBatch[] | undefined;
+
+  /** On a shared server, the stages that other clients are running. Nothing else of them is kept. */
+  otherClientsStages = 0;
+
+  /** The ids of jobs that Spark had evicted before they could be read. */
+  readonly droppedJobIds = new Set<number>();
+
+  get jobs(): ReadonlyMap<number, IJob> {
+    return this._jobs;
+  }
+
+  /** By id. On a shared server, other clients' too. */
+  get queries(): ReadonlyMap<number, IRecordedQuery> {
+    return this._queries;
+  }
+
+  get allAttempts(): StageAttempt[] {
+    return [...this._stages.values()].flat();
+  }
+
+  get runningJobs(): IJob[] {
+    return [...this._runningJobs.values()];
+  }
+
+  get activeStages(): StageAttempt[] {
+    return [...this._activeStages];
+  }
+
+  /** The executors that can run tasks now. */
+  get workers(): IExecutor[] {
+    return (this.executors ?? []).filter(each => each.isActive && each.totalCores > 0);
+  }
+
+  get cores(): number {
+    return this.workers.reduce((sum, each) => sum + each.totalCores, 0);
+  }
+
+  /** How many tasks can run at once. */
+  get slots(): number {
+    return this.workers.reduce((sum, each) => sum + each.maxTasks, 0);
+  }
+
+  /** Oldest first. */
+  attempts(stageId: number): readonly StageAttempt[] {
+    return this._stages.get(stageId) ?? [];
+  }
+
+  jobsOfStage(stageId: number): readonly number[] {
+    return this._jobsOfStage.get(stageId) ?? [];
+  }
+
+  queryOfJob(jobId: number | undefined): IRecordedQuery | undefined {
+    return this._queries.get(this._queryOfJob.get(jobId ?? -1) ?? -1);
+  }
+
+  /** The stage that last computed an RDD in full. */
+  stageThatComputed(rddId: number): number | undefined {
+    return this._computedBy.get(rddId);
+  }
+
+  /** The revision at which a job, or one of its stages or tasks, last changed. */
+  revisionOf(jobId: number): number {
+    return this._jobRevisions.get(jobId) ?? 0;
+  }
+
+  putJob(job: IJob): void {
+    const known = this._jobs.get(job.jobId);
+    if (known && isSame(known, job)) {
+      known.row = job.row;
+      return;
+    }
+    if (!known) {
+      for (const stageId of job.stageIds) {
+        this._jobsOfStage.set(stageId, [...this.jobsOfStage(stageId), job.jobId]);
+      }
+    }
+    this._jobs.set(job.jobId, job);
+    this.droppedJobIds.delete(job.jobId);
+    if (job.status === 'RUNNING') {
+      this._runningJobs.set(job.jobId, job);
+    } else {
+      this._runningJobs.delete(job.jobId);
+    }
+    this._jobRevisions.set(job.jobId, ++this.revision);
+  }
+
+  putStage(record: IStage, tasks?: TaskTable): StageAttempt {
+    const attempts = this._stages.get(record.stageId) ?? [];
+    let attempt = attempts.find(each => each.record.attemptId === record.attemptId);
+    if (!attempt) {
+      attempt = new StageAttempt(record, tasks);
+      attempts.push(attempt);
+      attempts.sort((a, b) => a.record.attemptId - b.record.attemptId);
+      this._stages.set(record.stageId, attempts);
+    } else if (wouldUndo(attempt, record)) {
+      return attempt;
+    } else if (isSame(attempt.record, record)) {
+      attempt.record.row = record.row;
+      return attempt;
+    }
+    attempt.record = record;
+    if (record.status === 'ACTIVE') {
+      this._activeStages.add(attempt);
+    } else {
+      this._activeStages.delete(attempt);
+    }
+    if (record.status === 'COMPLETE' && record.rddId !== undefined) {
+      this._computedBy.set(record.rddId, record.stageId);
+    }
+    this.touchStage(record.stageId);
+    return attempt;
+  }
+
+  putQuery(query: IRecordedQuery): void {
+    const id = asNumber(query.row.id) ?? -1;
+    const hasNewPlan = query.row.nodes !== this._queries.get(id)?.row.nodes;
+    this._queries.set(id, query);
+    for (const jobId of jobsOfQuery(query)) {
+      this._queryOfJob.set(jobId, id);
+      if (hasNewPlan && this._jobs.has(jobId)) {
+        this._jobRevisions.set(jobId, ++this.revision);
+      }
+    }
+  }
+
+  /** Say that a stage's tasks or samples have changed. */
+  touchStage(stageId: number): void {
+    this.revision++;
+    for (const jobId of this.jobsOfStage(stageId)) {
+      this._jobRevisions.set(jobId, this.revision);
+    }
+  }
+
+  private readonly _jobs = new Map<number, IJob>();
+  private readonly _runningJobs = new Map<number, IJob>();
+  private readonly _jobRevisions = new Map<number, number>();
+  private readonly _queries = new Map<number, IRecordedQuery>();
+  private readonly _queryOfJob = new Map<number, number>();
+  private readonly _stages = new Map<number, StageAttempt[]>();
+  private readonly _activeStages = new Set<StageAttempt>();
+  private readonly _jobsOfStage = new Map<number, number[]>();
+  private readonly _computedBy = new Map<number, number>();
+}
+
+/** A later job that lists a finished stage resets Spark's row of it to pending, then skipped. */
+function wouldUndo(attempt: StageAttempt, record: IStage): boolean {
+  return attempt.hasEnded && record.status !== 'COMPLETE' && record.status !== 'FAILED';
+}
+
+/** A row changes with every heartbeat, which alone is no news. */
+function isSame<T>(a: T, b: T): boolean {
+  return JSON.stringify({ ...a, row: undefined }) === JSON.stringify({ ...b, row: undefined });
+}

@@ -1,0 +1,96 @@
+import type { Application } from '../application/application';
+import { placeByStatement, placeByTime } from './placement';
+import type { IJob } from '../application/records';
+import type { IRun } from './run';
+
+/** Spark Connect puts its own prefix before a client's tag. */
+const RUN_TAG = /^(?:SparkConnect_SessionTag_.*_Tag_)?(sparkwatch-[\w-]+)$/;
+
+/** On jobs that the companion starts for itself, so that no run takes them. */
+export const OWN_TAG = 'sparkwatch-own';
+
+export function runTagOf(job: IJob): string | undefined {
+  return job.jobTags.map(tag => RUN_TAG.exec(tag)?.[1]).find(tag => tag !== undefined);
+}
+
+/** Whether a tag is that of an earlier run of the same cell. */
+export function isEarlierRun(tag: string, run: IRun): boolean {
+  return tag !== run.tag && tag.startsWith(run.tag.slice(0, -run.id.length));
+}
+
+interface ISubject {
+  readonly application: Application;
+  readonly facts: { id: string; kind: string };
+  readonly clockOffset: number;
+}
+
+/**
+ * Which run each job belongs to. A job's tag decides. Without one (Livy, Spark before 3.5, or a
+ * thread whose tags were cleared) it is placed by its group or its time.
+ */
+export class Attribution {
+  constructor(private readonly _subject: ISubject) {}
+
+  jobsOf(run: IRun, runs: readonly IRun[]): IJob[] {
+    this._indexNewJobs();
+    this._placeUntagged(runs);
+    const { jobs } = this._subject.application;
+    return [...(this._tagged.get(run.tag) ?? []), ...(this._timed.get(run.id) ?? [])]
+      .sort((a, b) => a - b)
+      .flatMap(jobId => jobs.get(jobId) ?? []);
+  }
+
+  private _indexNewJobs(): void {
+    const { application, facts } = this._subject;
+    if (application.jobs.size === this._indexed) {
+      return;
+    }
+    for (const job of [...application.jobs.values()].slice(this._indexed)) {
+      const tag = runTagOf(job);
+      const viaConnect = job.jobTags.some(each => each.startsWith('SparkConnect_'));
+      if (viaConnect !== (facts.kind === 'connect')) {
+        continue; // A Connect server inside the kernel is seen as two sessions.
+      }
+      if (tag) {
+        append(this._tagged, tag, job.jobId);
+      } else {
+        this._untagged.push(job);
+        this._placedAmong = undefined;
+      }
+    }
+    this._indexed = application.jobs.size;
+  }
+
+  /** Done afresh when the runs change, since a job can be read before its run is. */
+  private _placeUntagged(runs: readonly IRun[]): void {
+    if (runs === this._placedAmong) {
+      return;
+    }
+    this._placedAmong = runs;
+    this._timed.clear();
+    const { facts, clockOffset } = this._subject;
+    const users = runs.filter(run => run.uses.some(use => use.sessionId === facts.id));
+    const place =
+      facts.kind === 'livy'
+        ? placeByStatement(users, facts.id, clockOffset)
+        : placeByTime(users, clockOffset);
+    for (const job of this._untagged) {
+      const run = place(job);
+      if (run) {
+        append(this._timed, run.id, job.jobId);
+      }
+    }
+  }
+
+  private _indexed = 0;
+  private readonly _tagged = new Map<string, number[]>();
+  private readonly _untagged: IJob[] = [];
+  private readonly _timed = new Map<string, number[]>();
+  private _placedAmong: readonly IRun[] | undefined;
+}
+
+function append(lists: Map<string, number[]>, key: string, jobId: number): void {
+  const list = lists.get(key) ?? [];
+  list.push(jobId);
+  lists.set(key, list);
+}

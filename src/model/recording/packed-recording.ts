@@ -1,0 +1,34 @@
+/** A recording as plain data, for a message from a worker or for a page that is saved. */
+
+import type { IRecordedStage, IRecording } from './recording';
+import { type IPackedTasks, TaskTable } from '../application/task-table';
+
+export interface IPackedRecording extends Omit<IRecording, 'model' | 'stages'> {
+  stages: (Omit<IRecordedStage, 'tasks'> & { tasks: IPackedTasks })[];
+}
+
+export function pack(recording: IRecording): IPackedRecording {
+  const stages = recording.stages.map(stage => ({ ...stage, tasks: stage.tasks.pack() }));
+  return Object.assign({}, recording, { stages, model: undefined });
+}
+
+export function unpack(packed: IPackedRecording): Omit<IRecording, 'model'> {
+  return {
+    ...packed,
+    stages: packed.stages.map(stage => ({ ...stage, tasks: TaskTable.unpack(stage.tasks) }))
+  };
+}
+
+/** Moves every column into one buffer: a page takes long to receive a thousand. */
+export function gatherColumns({ stages }: IPackedRecording): ArrayBuffer {
+  const columns = stages.flatMap(stage => stage.tasks.columns);
+  const all = new Float64Array(columns.reduce((sum, column) => sum + (column?.length ?? 0), 0));
+  let end = 0;
+  for (const { tasks } of stages) {
+    tasks.columns = tasks.columns.map(column => {
+      all.set(column ?? [], end);
+      return column && all.subarray(end, (end += column.length));
+    });
+  }
+  return all.buffer;
+}

@@ -1,0 +1,196 @@
+/** A running application as a recording: what the poller knows, and what only the inspector needs. */
+
+import { Application } from '../../model/application/application';
+import { asNumber, asObject, asObjects, type Json } from '../../model/values/json';
+import { problemOf } from '../../model/problems';
+import {
+  type IRecordedQuery,
+  type IRecording,
+  jobsOfQuery,
+  startOfQuery
+} from '../../model/recording/recording';
+import type { IJob } from '../../model/application/records';
+import type { Session } from '../../model/kernel/session';
+import type { StageAttempt } from '../../model/application/stage-attempt';
+import { TaskTable } from '../../model/application/task-table';
+import type { IGateway } from '../../gateway/kernel-gateway';
+import { SessionApi } from '../../gateway/session-api';
+import { writeDate } from '../../model/values/dates';
+import { needsEdges, parentsOf } from '../../sources/spark-rest/edges';
+import { QueryReader } from '../../sources/spark-rest/query-reader';
+import { TASK_PAGE } from '../../sources/spark-rest/task-rows';
+import { readBatch } from '../../sources/streaming-progress';
+import { WholeTasks } from './whole-tasks';
+
+/** Some jobs, and the time in which they ran, on the driver's clock. */
+export interface IPart {
+  jobs: readonly IJob[];
+  start: number;
+  end: number | undefined;
+}
+
+/** So that one reply never holds the page up. */
+const MOST_TASKS_A_READ = 1500;
+const MOST_STAGES_A_READ = 24;
+const MOST_EDGES_A_READ = 8;
+
+export class LiveRecorder {
+  constructor(
+    private readonly _gateway: IGateway,
+    private readonly _session: Session
+  ) {
+    this._api = new SessionApi(_gateway, _session);
+    this._queries = new QueryReader(this._api, _session.application);
+  }
+
+  /** The stage whose tasks are read before others'. */
+  shownStageId: number | undefined;
+
+  /** One step, of bounded cost. `isBehind` says that another would bring more. */
+  async read(part?: IPart): Promise<{ recording: IRecording; isBehind: boolean }> {
+    const { facts, isOver, problem } = this._session;
+    let [isBehind, trouble] = [false, problem?.cause];
+    if (facts.readable && facts.state === 'running' && !isOver && !problem) {
+      const step = this._reading.then(() => this._step(part));
+      this._reading = step.catch(() => undefined);
+      isBehind = await step.catch((error: unknown) => !(trouble = problemOf(error).cause));
+    } else if (isOver) {
+      trouble ??= 'The session has ended. This is what was read while it ran.';
+    }
+    return { recording: this._recording(part, trouble ? [trouble] : []), isBehind };
+  }
+
+  private async _step(part: IPart | undefined): Promise<boolean> {
+    const { application, facts } = this._session;
+    const jobs = this._jobsOf(part);
+    const isStreaming = facts.kind !== 'livy' && jobs.some(job => job.streamingBatch !== undefined);
+    const [storage, environment, batches, ...areBehind] = await Promise.all([
+      this._api.get('storage/rdd'),
+      application.environment ?? this._api.get('environment'),
+      isStreaming ? this._gateway.batches(facts.id) : undefined,
+      this._queries.read(this._isOwnQuery(part)),
+      this._readTasks(attemptsOf(application, jobs)),
+      this._readEdges(jobs)
+    ]);
+    this._storage = asObjects(storage);
+    application.environment = asObject(environment);
+    application.streaming = batches ? asObjects(batches).map(readBatch) : application.streaming;
+    return areBehind.includes(true);
+  }
+
+  private async _readTasks(attempts: StageAttempt[]): Promise<boolean> {
+    const rank = (attempt: StageAttempt): number =>
+      2 * Number(attempt.record.stageId === this.shownStageId) + Number(!attempt.hasEnded);
+    const due = attempts
+      .filter(each => each.record.submissionTime !== undefined && !this._tasks.get(each)?.isDone)
+      .reverse()
+      .sort((a, b) => rank(b) - rank(a));
+    let room = MOST_TASKS_A_READ;
+    const readers = due.slice(0, MOST_STAGES_A_READ).flatMap(attempt => {
+      const reader = this._tasks.get(attempt) ?? new WholeTasks(this._api, attempt);
+      this._tasks.set(attempt, reader);
+      room -= Math.min(Math.max(attempt.launched - (reader.tasks?.size ?? 0), 0), TASK_PAGE);
+      return room >= 0 ? [reader] : [];
+    });
+    const reads = readers.map(reader => reader.read());
+    await Promise.all(reads);
+    const isUnsettled = (attempt: StageAttempt): boolean =>
+      attempt.hasEnded && !this._tasks.get(attempt)?.isDone;
+    return readers.some(each => each.isBehind) || due.some(isUnsettled);
+  }
+
+  private async _readEdges(jobs: readonly IJob[]): Promise<boolean> {
+    const due = jobs.filter(job => needsEdges(job.stageIds) && !this._edges.has(job.jobId));
+    await Promise.all(
+      due.slice(-MOST_EDGES_A_READ).map(async ({ jobId }) => {
+        this._edges.set(jobId, await this._api.get(`jobs/${jobId}/edges`));
+      })
+    );
+    return due.length > MOST_EDGES_A_READ;
+  }
+
+  private _jobsOf(part: IPart | undefined): readonly IJob[] {
+    const { jobs } = this._session.application;
+    return part
+      ? part.jobs.flatMap(job => jobs.get(job.jobId) ?? [])
+      : [...jobs.values()].sort((a, b) => a.jobId - b.jobId);
+  }
+
+  /** One without jobs goes by its time, unless it may be another client's. */
+  private _isOwnQuery(part: IPart | undefined): (query: IRecordedQuery) => boolean {
+    const jobIds = new Set(this._jobsOf(part).map(job => job.jobId));
+    const { start = -Infinity, end = Infinity } = part ?? {};
+    return query => {
+      const time = startOfQuery(query);
+      return jobsOfQuery(query).length
+        ? jobsOfQuery(query).some(jobId => jobIds.has(jobId))
+        : !this._session.facts.clientId && start <= time && time <= end;
+    };
+  }
+
+  private _recording(part: IPart | undefined, problems: string[]): IRecording {
+    const { application, isOver } = this._session;
+    const jobs = this._jobsOf(part);
+    const model = new Application();
+    const parents = new Map<number, number[]>();
+    for (const job of jobs) {
+      model.putJob(job);
+      const records = attemptsOf(application, [job]).map(each => each.record);
+      parentsOf(this._edges.get(job.jobId), records).forEach((ids, id) => parents.set(id, ids));
+    }
+    const stages = attemptsOf(application, jobs).map(attempt => {
+      const whole = this._tasks.get(attempt)?.tasks;
+      const tasks = whole?.size ? whole : TaskTable.unpack(attempt.tasks.pack());
+      const record = { ...attempt.record, numCompletedIndices: attempt.donePartitions };
+      const copy = model.putStage(record, tasks);
+      Object.assign(copy, { samples: attempt.samples, hasEveryTask: tasks.size >= copy.launched });
+      return { row: record.row, tasks, parentIds: parents.get(record.stageId) };
+    });
+    const sql = [...application.queries.values()].filter(this._isOwnQuery(part));
+    const { version, executors, environment = {}, streaming } = application;
+    Object.assign(model, { version, executors, environment, streaming });
+    sql.forEach(query => model.putQuery(query));
+    this._endTime = isOver ? (this._endTime ?? this._api.now()) : this._api.now();
+    return {
+      model,
+      startTime: part?.start,
+      endTime: part?.end ?? this._endTime,
+      application: this._applicationRow(),
+      jobs: jobs.map(job => job.row).reverse(),
+      stages: stages.reverse(),
+      executors: executors?.map(each => each.row) ?? [],
+      environment,
+      storage: this._storage,
+      sql,
+      streaming,
+      problems
+    };
+  }
+
+  private _applicationRow(): Json {
+    const { facts, application, clockOffset, isOver } = this._session;
+    const start = asNumber(application.executors?.[0]?.addTime) ?? facts.startedAt + clockOffset;
+    const attempt = {
+      startTime: writeDate(start),
+      startTimeEpoch: start,
+      sparkUser: facts.user,
+      appSparkVersion: facts.version,
+      completed: isOver
+    };
+    return { id: facts.appId, name: facts.appName, attempts: [attempt] };
+  }
+
+  private readonly _api: SessionApi;
+  private readonly _queries: QueryReader;
+  private readonly _tasks = new Map<StageAttempt, WholeTasks>();
+  private readonly _edges = new Map<number, unknown>();
+  private _storage: Json[] = [];
+  private _endTime: number | undefined;
+  /** Several inspectors share a recorder, and take turns. */
+  private _reading: Promise<unknown> = Promise.resolve();
+}
+
+function attemptsOf(application: Application, jobs: readonly IJob[]): StageAttempt[] {
+  const stageIds = [...new Set(jobs.flatMap(job => job.stageIds))].sort((a, b) => a - b);
+  return stageIds.flatMap(stageId => application.attempts(stageId));
+}
