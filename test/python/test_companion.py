@@ -61,7 +61,7 @@ def test_loaded_late_it_finds_the_session_that_is_running(start_kernel):
     kernel.run(f"{WORKLOADS}\nsc = start().sparkContext")
     kernel.run(
         "del os.environ['SPARKWATCH_DISABLE']\n"
-        "__import__('sparkwatch').kernel.companion.attach_once.cache_clear()\n"
+        "__import__('sparkwatch').companion.assembly.attach_once.cache_clear()\n"
         "%load_ext sparkwatch"
     )
     kernel.run("quick()", "late")
