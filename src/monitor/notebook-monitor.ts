@@ -11,7 +11,7 @@ import type { IExecutor } from '../model/application/records';
 import type { IRun } from '../model/kernel/run';
 import type { Session } from '../model/kernel/session';
 import { PanelApi } from '../gateway/client';
-import type { IPlace } from '../views/inspector/place';
+import type { IPlace } from '../analysis/inspection/place';
 import { ConfigureCells } from './configure-cells';
 import { GatewayClient } from '../hosts/jupyterlab/adapters/gateway-client';
 import { KernelLink } from './kernel-link';

@@ -9,7 +9,7 @@ import { zipSync } from 'fflate';
 import { filesAt } from '../../src/hosts/cli/disk';
 import { Application } from '../../src/model/application/application';
 import { readLog } from '../../src/sources/event-log/read-log';
-import { LiveSource } from '../../src/sources/spark-rest/application-reader';
+import { ApplicationReader } from '../../src/sources/spark-rest/application-reader';
 import { readSnapshot } from '../../src/sources/spark-rest/snapshot';
 import { accessibilityFaults } from '../support/accessibility';
 import type { Jupyter } from '../support/jupyter';
@@ -96,16 +96,16 @@ test('an application is the same live, from its log and from a History Server, w
     'spark.stop()'
   ]);
   const live = new Application();
-  const source = new LiveSource({ get: route => ui.get(route), now: Date.now }, live, {
+  const source = new ApplicationReader({ get: route => ui.get(route), now: Date.now }, live, {
     retainedJobs: () => 1000
   });
   await notebook.run(0);
   await expect(async () => {
-    await source.read('thorough');
+    await source.read('run-ended');
     expect(await notebook.monitor(0).getAttribute('data-state')).toBe('failed');
   }).toPass({ intervals: [100], timeout: PATIENCE_MS });
   do {
-    await source.read('thorough');
+    await source.read('run-ended');
   } while (source.isBehind);
   const ofDriver = await command(`${ui.url}/stages/stage/?id=1&attempt=0`);
   expect(ofDriver.problems).toEqual(['The application has not ended.']);

@@ -10,7 +10,7 @@ import { summarizeRun } from '../../src/analysis/run/run-summary';
 import { KernelActivity } from '../../src/model/kernel/kernel-activity';
 import type { IRecording } from '../../src/model/recording/recording';
 import { type ISessionFacts, Session } from '../../src/model/kernel/session';
-import { isNotableAmong } from '../../src/monitor/polling/context-reader';
+import { isNotableAmong } from '../../src/monitor/polling/evidence-reader';
 import { readRun } from '../../src/gateway/description';
 import { readLog } from '../../src/sources/event-log/read-log';
 import { withModel } from '../../src/sources/spark-rest/rows-to-model';

@@ -3,7 +3,7 @@ import path from 'node:path';
 
 import { Application } from '../../src/model/application/application';
 import type { ISparkApi } from '../../src/sources/spark-rest/api';
-import { LiveSource } from '../../src/sources/spark-rest/application-reader';
+import { ApplicationReader } from '../../src/sources/spark-rest/application-reader';
 import { LOGS, type Row } from './logs';
 
 export type { Row };
@@ -95,13 +95,13 @@ export class ListedSpark implements ISparkApi {
 
 export function follow(spark: ListedSpark, scope: { clientId?: string; retained?: number } = {}) {
   const application = new Application();
-  const source = new LiveSource(spark, application, {
+  const source = new ApplicationReader(spark, application, {
     clientId: scope.clientId,
     retainedJobs: () => scope.retained ?? 1000
   });
   const poll = async (thorough = false) => {
     do {
-      await source.read(thorough ? 'thorough' : 'news');
+      await source.read(thorough ? 'run-ended' : 'kernel-changed');
     } while (source.isBehind);
     return application;
   };

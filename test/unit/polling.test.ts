@@ -96,7 +96,7 @@ describe('reading tasks', () => {
     await poll();
     spark.tasks['0/0'] = [task(0, 0), task(1, 0, 50), task(2, 50)];
     spark.asked = [];
-    await source.read('work');
+    await source.read('working');
     const [attempt] = application.attempts(0);
     expect([attempt.donePartitions, attempt.running, spark.asked.length]).toEqual([1, 2, 1]);
   });

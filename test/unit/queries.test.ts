@@ -1,5 +1,5 @@
 import { Application } from '../../src/model/application/application';
-import { WholeTasks } from '../../src/monitor/inspection/whole-tasks';
+import { AllTasksReader } from '../../src/monitor/inspection/all-tasks-reader';
 import { QueryReader } from '../../src/sources/spark-rest/query-reader';
 import { follow, ListedSpark } from '../support/recorded-spark';
 import { activeStage, at, job, task } from '../support/spark-rows';
@@ -44,7 +44,7 @@ test("all of a stage's tasks are read once, and only the one that ran on is read
   spark.jobs = [job(0, 'RUNNING', { stageIds: [0] })];
   spark.stages = [activeStage(0, 2500, tasks)];
   spark.tasks['0/0'] = tasks;
-  const whole = new WholeTasks(spark, (await follow(spark).poll()).allAttempts[0]);
+  const whole = new AllTasksReader(spark, (await follow(spark).poll()).allAttempts[0]);
   do {
     await whole.read();
   } while (whole.isBehind);

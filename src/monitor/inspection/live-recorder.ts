@@ -20,7 +20,7 @@ import { needsEdges, parentsOf } from '../../sources/spark-rest/edges';
 import { QueryReader } from '../../sources/spark-rest/query-reader';
 import { TASK_PAGE } from '../../sources/spark-rest/task-rows';
 import { readBatch } from '../../sources/streaming-progress';
-import { WholeTasks } from './whole-tasks';
+import { AllTasksReader } from './all-tasks-reader';
 
 /** Some jobs, and the time in which they ran, on the driver's clock. */
 export interface IPart {
@@ -87,7 +87,7 @@ export class LiveRecorder {
       .sort((a, b) => rank(b) - rank(a));
     let room = MOST_TASKS_A_READ;
     const readers = due.slice(0, MOST_STAGES_A_READ).flatMap(attempt => {
-      const reader = this._tasks.get(attempt) ?? new WholeTasks(this._api, attempt);
+      const reader = this._tasks.get(attempt) ?? new AllTasksReader(this._api, attempt);
       this._tasks.set(attempt, reader);
       room -= Math.min(Math.max(attempt.launched - (reader.tasks?.size ?? 0), 0), TASK_PAGE);
       return room >= 0 ? [reader] : [];
@@ -182,7 +182,7 @@ export class LiveRecorder {
 
   private readonly _api: SessionApi;
   private readonly _queries: QueryReader;
-  private readonly _tasks = new Map<StageAttempt, WholeTasks>();
+  private readonly _tasks = new Map<StageAttempt, AllTasksReader>();
   private readonly _edges = new Map<number, unknown>();
   private _storage: Json[] = [];
   private _endTime: number | undefined;

@@ -2,8 +2,8 @@ import type { KernelActivity } from '../../model/kernel/kernel-activity';
 import { problem, problemOf } from '../../model/problems';
 import { type IRun, isStreaming } from '../../model/kernel/run';
 import type { Session } from '../../model/kernel/session';
-import { type Depth, LiveSource } from '../../sources/spark-rest/application-reader';
-import { ContextReader } from './context-reader';
+import { type ReadReason, ApplicationReader } from '../../sources/spark-rest/application-reader';
+import { EvidenceReader } from './evidence-reader';
 import type { IGateway, ILoop, LoopFactory } from '../../gateway/kernel-gateway';
 import {
   areRacing,
@@ -31,7 +31,7 @@ const COUNTED_LAG_MS = 3000;
 /** The longest pause while a streaming query waits for data. */
 const BETWEEN_BATCHES_MS = 2000;
 /** While plans are still to be read. */
-const CONTEXT_MS = 300;
+const EVIDENCE_MS = 300;
 /** A driver's first answer takes seconds. Later than this, the figures are marked as stale. */
 const PATIENCE_MS = 10_000;
 
@@ -46,8 +46,8 @@ export class SessionWatcher {
   ) {
     const { gateway } = _context;
     const api = new SessionApi(gateway, _session);
-    this._contextReader = new ContextReader(gateway, api, _session);
-    this._source = new LiveSource(api, _session.application, {
+    this._evidence = new EvidenceReader(gateway, api, _session);
+    this._source = new ApplicationReader(api, _session.application, {
       clientId: _session.facts.clientId,
       retainedJobs: () => _session.facts.retainedJobs
     });
@@ -125,7 +125,7 @@ export class SessionWatcher {
     session.hasBeenRead = true;
     session.readProblem = this._failingSince = undefined;
     this._tell();
-    await this._contextReader.readIfDue(
+    await this._evidence.readIfDue(
       () => this._ownRuns().flatMap(run => session.jobsOf(run, this._activity.runs)),
       this._ownRuns().some(isStreaming)
     );
@@ -137,9 +137,9 @@ export class SessionWatcher {
   private async _read(): Promise<void> {
     const started = this._context.gateway.now();
     const ended = this._unsettledRuns().filter(run => run.endedAt !== undefined);
-    const depth = ended.length ? 'thorough' : this._depth();
+    const reason = ended.length ? 'run-ended' : this._reasonToRead();
     this._hasNews = false;
-    await this._source.read(depth, () => this._tell());
+    await this._source.read(reason, () => this._tell());
     for (const run of ended) {
       const { endJob } = run.uses.find(use => use.sessionId === this._session.facts.id) ?? {};
       const age = started - (run.endedAt ?? started);
@@ -149,16 +149,16 @@ export class SessionWatcher {
           : this._source.nextJobId >= endJob || age > COUNTED_LAG_MS;
       if (isSettled) {
         this._session.settledRuns.add(run.id);
-        this._contextReader.hurry();
+        this._evidence.hurry();
       }
     }
   }
 
-  private _depth(): Depth {
+  private _reasonToRead(): ReadReason {
     if (!this._hasWork()) {
-      return 'rest';
+      return 'idle';
     }
-    return this._hasNews ? 'news' : 'work';
+    return this._hasNews ? 'kernel-changed' : 'working';
   }
 
   private _nextDelay(): number {
@@ -178,8 +178,8 @@ export class SessionWatcher {
       const { taskRate, answerMs } = this._source;
       return whileWorking({ taskRate, answerMs, quietMs, inView: this._context.inView() }, pace);
     }
-    if (this._contextReader.isBehind) {
-      return CONTEXT_MS;
+    if (this._evidence.isBehind) {
+      return EVIDENCE_MS;
     }
     if (this._ownRuns().some(isStreaming)) {
       return Math.min(backingOff(quietMs, pace), BETWEEN_BATCHES_MS);
@@ -210,8 +210,8 @@ export class SessionWatcher {
     return this._ownRuns().filter(run => !this._session.settledRuns.has(run.id));
   }
 
-  private readonly _source: LiveSource;
-  private readonly _contextReader: ContextReader;
+  private readonly _source: ApplicationReader;
+  private readonly _evidence: EvidenceReader;
   private readonly _loop: ILoop;
   private _isDisposed = false;
   private _hasNews = true;

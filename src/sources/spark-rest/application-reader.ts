@@ -11,22 +11,25 @@ export interface IFinalRecord {
   jobs: unknown;
   stages: unknown;
   executors: unknown;
-  /** By stage and attempt, for the last few. */
+  /** The task lists of the last few stages, by stage id and attempt id. */
   [tasks: `tasks/${number}/${number}`]: unknown;
 }
 
-/** How much is going on: nothing; work; news from the kernel; or the end of a run. */
-export type Depth = 'rest' | 'work' | 'news' | 'thorough';
+/** Why Spark is being read. Each reason in this list asks Spark for more than the one before. */
+export type ReadReason = 'idle' | 'working' | 'kernel-changed' | 'run-ended';
 
-/** Jobs and executors are read this often unless tasks race, and whenever the active stages change. */
+/**
+ * Jobs and executors are read this often, and whenever the active stages change. They are read less
+ * often while tasks end faster than `RACING_TASK_RATE`.
+ */
 const JOBS_MS = 3000;
-/** The active stages are read this often, even while their tasks give the counts. */
+/** The active stages are read at least this often, even while their task lists give the counts. */
 const COUNTS_MS = 1000;
-/** Rates are taken over at least this long, or a wave of tasks would look like a race. */
+/** The task rate is taken over at least this long. Otherwise a few tasks that end together look fast. */
 const RATE_WINDOW_MS = 400;
 
 /** Fills an application from the REST API of a driver that is still running. */
-export class LiveSource {
+export class ApplicationReader {
   constructor(
     private readonly _api: ISparkApi,
     private readonly _application: Application,
@@ -37,7 +40,7 @@ export class LiveSource {
     this._stages = new StageReader(_api, _application, attempt => this._tasks.consider(attempt));
   }
 
-  /** Tasks that end in a second, as lately seen. */
+  /** How many tasks have lately ended in a second. */
   taskRate = 0;
 
   /** How long Spark takes to answer. One slow answer does not count. */
@@ -55,17 +58,20 @@ export class LiveSource {
   }
 
   /**
-   * Bring the application up to date, with one small request if that shows the same stages at
-   * work. `onCounts` is called as soon as their counters are in, ahead of the slower reads.
+   * Bring the application up to date. While the same stages are at work, that takes one small
+   * request. `onCounts` is called as soon as the stages' counters are in, before the slower reads.
    */
-  async read(depth: Depth, onCounts: () => void = () => undefined): Promise<void> {
+  async read(reason: ReadReason, onCounts: () => void = () => undefined): Promise<void> {
     const { activeStages, runningJobs } = this._application;
     const jobsMs = this.taskRate > RACING_TASK_RATE ? RACING_READ_MS : JOBS_MS;
     const areJobsFresh = this._api.now() - this._jobsReadAt < jobsMs;
-    if (depth === 'rest' && !(await Promise.all([this._jobs.hasNew(), this._readExecutors()]))[0]) {
-      return;
+    if (reason === 'idle') {
+      const [hasNewJobs] = await Promise.all([this._jobs.hasNew(), this._readExecutors()]);
+      if (!hasNewJobs) {
+        return;
+      }
     }
-    if (depth === 'work' && areJobsFresh && !this.isBehind) {
+    if (reason === 'working' && areJobsFresh && !this.isBehind) {
       // Spark writes a task at once, but a stage's counters only on some later event.
       if (this._tasks.isInStep && this._api.now() - this._countsReadAt < COUNTS_MS) {
         return this._tasks.read(this.taskRate);
@@ -78,7 +84,7 @@ export class LiveSource {
         return;
       }
     }
-    await this._readJobsAndStages(depth === 'thorough');
+    await this._readJobsAndStages(reason === 'run-ended');
     onCounts();
     await this._tasks.read(this.taskRate);
   }

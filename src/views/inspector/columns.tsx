@@ -6,7 +6,7 @@ import { formatBytes, formatCount, formatDuration, formatShare } from '../../ana
 import type { Cell } from '../../analysis/inspection/csv';
 import { Mark } from '../icons';
 import { Ids } from './navigation';
-import type { TabName } from './place';
+import type { TabName } from '../../analysis/inspection/place';
 
 export const UNITS = {
   count: formatCount,

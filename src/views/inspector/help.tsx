@@ -3,7 +3,7 @@
 import React from 'react';
 
 import manual from '../../../docs/inspector.md';
-import type { TabName } from './place';
+import type { TabName } from '../../analysis/inspection/place';
 
 function paragraphsOf(tab: TabName): string[] {
   const section = manual.split(/^#+ /m).find(each => each.startsWith(`${tab}\n`)) ?? '';

@@ -13,7 +13,7 @@ import { FaultBoundary } from './fault-boundary';
 import { Help, helpTip } from './help';
 import { Go } from './navigation';
 import { useOffered } from './open-inspectors';
-import type { IPlace, TabName } from './place';
+import type { IPlace, TabName } from '../../analysis/inspection/place';
 import { Links } from './surroundings';
 import { TABS } from './tabs';
 

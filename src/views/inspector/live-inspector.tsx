@@ -3,7 +3,7 @@ import React, { useRef } from 'react';
 import { useBox } from '../box';
 import { IsVisible, Pending, useLoaded } from '../loading';
 import { type IInspectorProps, Inspector } from './inspector';
-import type { IPlace } from './place';
+import type { IPlace } from '../../analysis/inspection/place';
 import { type ILiveSession, LiveSession } from './surroundings';
 
 export interface ILiveState extends IInspectorProps {

@@ -4,7 +4,7 @@ import type { IApplicationSummary } from '../../analysis/application/application
 import type { IThresholds } from '../../analysis/findings/thresholds';
 import type { IScope } from '../../analysis/scope/scope';
 import { Action } from '../action';
-import type { IPlace, TabName } from './place';
+import type { IPlace, TabName } from '../../analysis/inspection/place';
 
 export interface ITabProps {
   scope: IScope;

@@ -9,7 +9,7 @@ import { IMonitors } from '../tokens';
 import { Action } from '../../../views/action';
 import { RunMonitor } from '../../../views/cell/run-monitor';
 import { StoredRun } from '../../../views/cell/stored-run';
-import { placeOf } from '../../../views/inspector/place';
+import { placeOf } from '../../../analysis/inspection/place';
 import { CellHosts } from '../widgets/cell-slots';
 import { findingActions } from '../actions/finding-actions';
 import { LiveInspection } from './inspect';

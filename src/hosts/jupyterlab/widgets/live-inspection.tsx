@@ -12,7 +12,7 @@ import type { Session } from '../../../model/kernel/session';
 import { type IPart, LiveRecorder } from '../../../monitor/inspection/live-recorder';
 import { SessionRequests } from '../../../monitor/inspection/session-requests';
 import { type ILiveState, LiveInspector } from '../../../views/inspector/live-inspector';
-import type { IPlace } from '../../../views/inspector/place';
+import type { IPlace } from '../../../analysis/inspection/place';
 import { FindingActions, type ILiveSession, Links } from '../../../views/inspector/surroundings';
 import type { IMonitors } from '../tokens';
 import { findingActions } from '../actions/finding-actions';

@@ -1,7 +1,7 @@
 import type React from 'react';
 
 import type { ITabProps } from '../navigation';
-import type { TabName } from '../place';
+import type { TabName } from '../../../analysis/inspection/place';
 import { CompareTab } from './compare';
 import { DataTab } from './data';
 import { DiagnosisTab } from './diagnosis';

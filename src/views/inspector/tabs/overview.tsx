@@ -6,7 +6,7 @@ import { Findings } from '../../findings';
 import { Note } from '../../note';
 import { Go, type ITabProps } from '../navigation';
 import { Facts, Quiet } from '../parts';
-import { placeOf } from '../place';
+import { placeOf } from '../../../analysis/inspection/place';
 import { FindingActions } from '../surroundings';
 import { TimeSection } from './time-section';
 

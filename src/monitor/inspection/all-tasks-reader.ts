@@ -10,7 +10,7 @@ const MOST_REREADS = 20;
 const LINGERING_MS = 10_000;
 
 /** Every task of a stage attempt, a page at a time. The poller itself keeps only a sample. */
-export class WholeTasks {
+export class AllTasksReader {
   constructor(
     private readonly _api: ISparkApi,
     private readonly _attempt: StageAttempt

@@ -30,7 +30,7 @@ export function isNotableAmong(jobs: readonly IJob[]): (query: IRecordedQuery) =
 }
 
 /** Reads what findings need beyond jobs and tasks: settings, plans and streams' rates. */
-export class ContextReader {
+export class EvidenceReader {
   constructor(
     private readonly _gateway: IGateway,
     private readonly _api: ISparkApi,

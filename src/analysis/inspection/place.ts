@@ -1,4 +1,4 @@
-import type { IFinding } from '../../analysis/findings/rule';
+import type { IFinding } from '../findings/rule';
 
 export type TabName =
   | 'Overview'
