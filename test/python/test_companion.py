@@ -11,7 +11,7 @@ from real_kernel import WORKLOADS, RealKernel, spark_variables
 
 
 @pytest.fixture(scope="module")
-def spark(tmp_path_factory):
+def spark(java, tmp_path_factory):
     folder = tmp_path_factory.mktemp("spark")
     kernel = RealKernel(folder, {**os.environ, **spark_variables(folder)})
     result = kernel.run(f"{WORKLOADS}\nspark = start(my_password='hunter2')\nsc = context()")
@@ -47,6 +47,7 @@ def test_its_files_are_private_and_go_with_the_kernel(start_kernel):
     assert not kernel.folder.path.exists()
 
 
+@pytest.mark.spark
 def test_a_failed_start_is_recorded_and_raises_as_it_would(start_kernel):
     kernel = start_kernel()
     assert "JAVA_GATEWAY_EXITED" in kernel.run(f"{WORKLOADS}\nstart('nowhere')", "a").traceback
@@ -56,6 +57,7 @@ def test_a_failed_start_is_recorded_and_raises_as_it_would(start_kernel):
     assert states == ["failed", "failed", "stopped"]
 
 
+@pytest.mark.spark
 def test_loaded_late_it_finds_the_session_that_is_running(start_kernel):
     kernel = start_kernel(SPARKWATCH_DISABLE="1")
     kernel.run(f"{WORKLOADS}\nsc = start().sparkContext")

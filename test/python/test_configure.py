@@ -31,7 +31,7 @@ def cell(line="", **body):
 
 
 @pytest.fixture(scope="module")
-def kernel(tmp_path_factory):
+def kernel(java, tmp_path_factory):
     folder = tmp_path_factory.mktemp("configure")
     with zipfile.ZipFile(folder / "mine.jar", "w") as jar:
         jar.writestr("mine.txt", "")
@@ -134,6 +134,7 @@ def test_keys_are_completed_by_the_kernel(kernel):
     assert code[reply["cursor_start"] :] == "spark.sql.shuffle.par"
 
 
+@pytest.mark.spark
 def test_it_works_from_a_file_under_jupyter_execute(tmp_path):
     lines = f"spark.driver.memory 576m\r\nspark.driver.extraJavaOptions {G1}\r\n"
     (tmp_path / "size.conf").write_text(lines, encoding="utf-16")

@@ -29,7 +29,7 @@ log.warn('a "quoted" é', sc._jvm.java.lang.IllegalStateException("planted"))"""
 
 
 @pytest.fixture
-def kernel(start_kernel, tmp_path):
+def kernel(java, start_kernel, tmp_path):
     """With Spark's own logging, which the other tests switch off."""
     shutil.copytree(SPARK_CONF, tmp_path / "conf", ignore=shutil.ignore_patterns("log4j*", "*.jsa"))
     kernel = start_kernel(

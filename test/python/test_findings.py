@@ -59,7 +59,7 @@ class Spark:
 
 
 @pytest.fixture(scope="class")
-def spark(request, tmp_path_factory):
+def spark(java, request, tmp_path_factory):
     started = Spark(tmp_path_factory.mktemp("findings"), request.cls.ARGUMENTS)
     yield started
     started.kernel.stop()

@@ -14,6 +14,7 @@ ROOT = Path(__file__).parents[2]
 NODE = shutil.which("node")
 
 
+@pytest.mark.extension
 @pytest.mark.skipif(not (ROOT / ".git").exists(), reason="This is not a git checkout.")
 def test_pip_builds_and_installs_from_git(tmp_path):
     pip = [sys.executable, "-m", "pip", "install", "--no-deps", "--ignore-installed"]
@@ -29,6 +30,8 @@ def test_pip_builds_and_installs_from_git(tmp_path):
     assert (tmp_path / "bin/sparkwatch").exists()
 
 
+@pytest.mark.extension
+@pytest.mark.spark
 def test_npm_start_opens_the_tour_passes_its_arguments_on_and_stops(tmp_path):
     arguments = ["--no-browser", "--ip=127.0.0.1", "--port=0", "--IdentityProvider.token=abc"]
     with subprocess.Popen(

@@ -22,7 +22,7 @@ def folder(tmp_path_factory):
 
 
 @pytest.fixture(scope="module")
-def livy(folder):
+def livy(java, folder):
     with livy_server(folder) as url, httpx.Client(base_url=url, timeout=60) as client:
         yield client
 

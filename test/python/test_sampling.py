@@ -23,7 +23,7 @@ def in_thread(work):
 
 
 @pytest.fixture(scope="module")
-def spark(tmp_path_factory):
+def spark(java, tmp_path_factory):
     folder = tmp_path_factory.mktemp("sampling")
     kernel = RealKernel(folder, {**os.environ, **spark_variables(folder)})
     kernel.ok(SET_UP, "set-up")

@@ -14,7 +14,7 @@ PLAIN_KERNEL = [SPARKMAGIC_PYTHON, "-m", "ipykernel_launcher"]
 
 
 @pytest.fixture(scope="module")
-def livy(tmp_path_factory):
+def livy(java, tmp_path_factory):
     with livy_server(tmp_path_factory.mktemp("livy")) as url:
         yield url
 

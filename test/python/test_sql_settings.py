@@ -1,3 +1,5 @@
+import pytest
+
 from sparkwatch.companion.runs.sql_settings import RemoteSettings
 
 
@@ -22,6 +24,7 @@ def test_a_remote_session_has_the_settings_that_its_cells_plainly_set():
     }
 
 
+@pytest.mark.spark
 def test_what_a_cell_sets_is_known_though_it_fails(start_kernel):
     kernel = start_kernel()
     kernel.ok("from pyspark.sql import SparkSession\nspark = SparkSession.builder.getOrCreate()")

@@ -149,7 +149,7 @@ class Replayer:
 
 
 @pytest.fixture(scope="module")
-def client(tmp_path_factory):
+def client(java, tmp_path_factory):
     with (
         livy_server(tmp_path_factory.mktemp("livy")) as url,
         httpx.Client(base_url=url, timeout=PATIENCE_S, trust_env=False) as client,
