@@ -42,6 +42,36 @@ describe('reading jobs', () => {
     expect(application.droppedJobIds.size).toBe(0);
   });
 
+  // Threads take their job ids first and queue for the scheduler afterwards, in either order.
+  it.each([
+    ['asking for ids', 1000],
+    ['reading the whole list', 100]
+  ])('finds a job that Spark reports after one with a higher id, when %s', async (_, retained) => {
+    const spark = new ListedSpark();
+    const { application, source, poll } = follow(spark, { retained });
+    await poll();
+    spark.jobs = [job(1, 'SUCCEEDED')];
+    await poll();
+    expect(source.hasSeenJobs(0, 2)).toBe(false);
+    spark.jobs = succeeded(0, 2);
+    await source.read('idle');
+    expect([...application.jobs.keys()].sort()).toEqual([0, 1]);
+    expect(source.hasSeenJobs(0, 2)).toBe(true);
+  });
+
+  it('stops asking for an id that Spark has still not reported after some seconds', async () => {
+    const spark = new ListedSpark();
+    const { source, poll } = follow(spark);
+    await poll();
+    spark.jobs = [job(1, 'SUCCEEDED')];
+    await poll();
+    spark.time += 60_000;
+    await poll();
+    spark.asked = [];
+    await source.read('idle');
+    expect(spark.asked.filter(path => path.startsWith('jobs'))).toEqual(['jobs/2']);
+  });
+
   it('notices that Spark evicted jobs it had not read, and keeps those it had', async () => {
     const spark = new ListedSpark();
     const { poll } = follow(spark, { retained: 200 });

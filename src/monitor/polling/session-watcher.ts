@@ -141,12 +141,13 @@ export class SessionWatcher {
     this._hasNews = false;
     await this._source.read(reason, () => this._tell());
     for (const run of ended) {
-      const { endJob } = run.uses.find(use => use.sessionId === this._session.facts.id) ?? {};
+      const { firstJob = 0, endJob } =
+        run.uses.find(use => use.sessionId === this._session.facts.id) ?? {};
       const age = started - (run.endedAt ?? started);
       const isSettled =
         endJob === undefined
           ? age > REPORT_LAG_MS
-          : this._source.nextJobId >= endJob || age > COUNTED_LAG_MS;
+          : this._source.hasSeenJobs(firstJob, endJob) || age > COUNTED_LAG_MS;
       if (isSettled) {
         this._session.settledRuns.add(run.id);
         this._evidence.hurry();

@@ -53,8 +53,9 @@ export class ApplicationReader {
     return this._tasks.isBehind;
   }
 
-  get nextJobId(): number {
-    return this._jobs.nextId;
+  /** Whether Spark has reported the jobs with ids from `from` up to, but not including, `to`. */
+  hasSeenJobs(from: number, to: number): boolean {
+    return this._jobs.hasSeen(from, to);
   }
 
   /**

@@ -5,10 +5,15 @@ import { readJob, readList } from './replies';
 
 /** With more jobs than this to catch up on, one list is cheaper than a request for each. */
 const MOST_SINGLE_READS = 32;
-/** A list this short costs little, and its jobs are evicted too soon to be asked for one by one. */
+/** If Spark keeps this few jobs, the whole list is cheap, and jobs vanish too soon to be read singly. */
 const SHORT_LIST = 100;
 /** A job that fails before its stages are made takes an id and is never reported. */
 const UNREPORTED_IDS = 4;
+/**
+ * When two threads submit jobs at once, Spark can report the higher id first. An id that was passed
+ * over is asked for again for this long, and is then taken as one that Spark never reports.
+ */
+const LATE_REPORT_MS = 5000;
 
 export interface IJobScope {
   /** On a shared server, keep only this client's jobs. */
@@ -27,12 +32,18 @@ export class JobReader {
     private readonly _scope: IJobScope
   ) {}
 
-  /** One above the highest id seen, other clients' included. */
-  nextId = 0;
+  hasSeen(from: number, to: number): boolean {
+    const isInRange = (jobId: number): boolean => from <= jobId && jobId < to;
+    return this._nextId >= to && ![...this._passedOverAt.keys()].some(isInRange);
+  }
 
-  /** Whether a job has started since the last read. It costs Spark next to nothing. */
+  /** Whether a job may have started since the last read. It costs Spark next to nothing. */
   async hasNew(): Promise<boolean> {
-    return !this._hasListed || (await this._one(this.nextId)) !== undefined;
+    return (
+      !this._hasListed ||
+      this._passedOverAt.size > 0 ||
+      (await this._one(this._nextId)) !== undefined
+    );
   }
 
   /** `thorough` also looks past unreported ids and evicted jobs, at the cost of a few requests. */
@@ -40,15 +51,16 @@ export class JobReader {
     if (!this._hasListed || this._scope.retainedJobs() <= SHORT_LIST) {
       return this._list();
     }
-    const first = this.nextId;
+    const first = this._nextId;
+    const askedAt = this._api.now();
     const ahead = range(first, first + (thorough ? UNREPORTED_IDS : 2));
-    const [running, probed, witness] = await Promise.all([
+    const [running, probed, isLastEndedKept] = await Promise.all([
       this._api.get('jobs?status=running').then(body => readList(body, readJob)),
       this._many(ahead),
       thorough && this._lastEnded !== undefined ? this._one(this._lastEnded) : true
     ]);
     // Spark evicts what ended first. If the job we last saw end is gone, newer ones may be too.
-    if (!witness) {
+    if (!isLastEndedKept) {
       return this._list();
     }
     const seen = [...running, ...probed];
@@ -56,7 +68,9 @@ export class JobReader {
     const highest = Math.max(first - 1, ...ids);
     const end = ids.has(ahead.at(-1) ?? -1) ? Math.max(highest + 1, first + 8) : highest + 1;
     const ended = this._application.runningJobs.map(job => job.jobId);
-    const wanted = [...ended, ...range(first, end)].filter(jobId => !ids.has(jobId));
+    const wanted = [...ended, ...this._passedOverAt.keys(), ...range(first, end)].filter(
+      jobId => !ids.has(jobId)
+    );
     if (wanted.length > MOST_SINGLE_READS) {
       return this._list();
     }
@@ -66,15 +80,15 @@ export class JobReader {
     if (isBehind || ended.some(jobId => !ids.has(jobId) && !found.has(jobId))) {
       return this._list();
     }
-    this._keep([...seen, ...rest]);
+    this._keep([...seen, ...rest], askedAt);
   }
 
   /** Take in Spark's whole list of jobs. */
-  putList(body: unknown): void {
+  putList(body: unknown, askedAt = this._api.now()): void {
     const jobs = readList(body, readJob).reverse();
     const listed = new Set(jobs.map(job => job.jobId));
-    const first = this.nextId;
-    this._keep(jobs);
+    const first = this._nextId;
+    this._keep(jobs, askedAt);
     for (const job of this._application.runningJobs) {
       if (!listed.has(job.jobId)) {
         this._application.putJob({ ...job, status: 'UNKNOWN' });
@@ -82,15 +96,19 @@ export class JobReader {
     }
     // Spark evicts a tenth of the limit at a time. In a shorter list, a gap is an unreported id.
     if (jobs.length >= 0.8 * this._scope.retainedJobs()) {
-      range(first, this.nextId)
+      range(first, this._nextId)
         .filter(jobId => !listed.has(jobId))
-        .forEach(jobId => this._application.droppedJobIds.add(jobId));
+        .forEach(jobId => {
+          this._application.droppedJobIds.add(jobId);
+          this._passedOverAt.delete(jobId);
+        });
     }
     this._hasListed = true;
   }
 
   private async _list(): Promise<void> {
-    this.putList(await this._api.get('jobs'));
+    const askedAt = this._api.now();
+    this.putList(await this._api.get('jobs'), askedAt);
   }
 
   private async _one(jobId: number): Promise<IJob | undefined> {
@@ -103,10 +121,11 @@ export class JobReader {
     return jobs.filter(job => job !== undefined);
   }
 
-  private _keep(jobs: IJob[]): void {
+  private _keep(jobs: IJob[], askedAt: number): void {
     const { clientId } = this._scope;
+    const first = this._nextId;
     for (const job of jobs) {
-      this.nextId = Math.max(this.nextId, job.jobId + 1);
+      this._nextId = Math.max(this._nextId, job.jobId + 1);
       if (job.status !== 'RUNNING') {
         this._lastEnded = job.jobId;
       }
@@ -114,8 +133,25 @@ export class JobReader {
         this._application.putJob(job);
       }
     }
+    this._notePassedOver(first, new Set(jobs.map(job => job.jobId)), askedAt);
   }
 
+  /** Only the latest ids can still be on their way. A gap further back stays a gap. */
+  private _notePassedOver(first: number, seen: ReadonlySet<number>, askedAt: number): void {
+    for (const jobId of range(Math.max(first, this._nextId - MOST_SINGLE_READS), this._nextId)) {
+      this._passedOverAt.set(jobId, askedAt);
+    }
+    for (const [jobId, passedOverAt] of this._passedOverAt) {
+      if (seen.has(jobId) || askedAt - passedOverAt > LATE_REPORT_MS) {
+        this._passedOverAt.delete(jobId);
+      }
+    }
+  }
+
+  /** One above the highest id seen, other clients' included. */
+  private _nextId = 0;
+  /** The ids below `_nextId` that Spark has not reported yet, each with when that was noticed. */
+  private readonly _passedOverAt = new Map<number, number>();
   private _hasListed = false;
   private _lastEnded: number | undefined;
 }
