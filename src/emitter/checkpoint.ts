@@ -1,7 +1,7 @@
 /** How far one destination has come in each stream. docs/emitter.md has the format. */
 
 import { asNumber, asObject } from '../model/values/json';
-import { InputError } from '../model/recording/recording';
+import { InputError } from '../model/recording/reading';
 import { readJson, replaceJson } from './files';
 
 const FORMAT = 1;

@@ -2,7 +2,7 @@
 
 import path from 'node:path';
 
-import type { IDestinationStatus } from '../model/emitter';
+import type { IDestinationStatus } from '../model/kernel/emitter-status';
 import { Checkpoint } from './checkpoint';
 import { causeOf } from './faults';
 import { type IPumpContext, Pump } from './pump';

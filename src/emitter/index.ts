@@ -4,10 +4,10 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 
-import type { IEmitterStatus } from '../model/emitter';
+import type { IEmitterStatus } from '../model/kernel/emitter-status';
 import { Delivery } from './delivery';
 import type { Opener } from './destinations/destination';
-import { makeRoom } from './disk-bound';
+import { makeRoom } from './disk-limit';
 import { causeOf } from './faults';
 import { replaceJson } from './files';
 import { Sender } from './sender';

@@ -1,4 +1,4 @@
-import { InputError } from '../model/recording/recording';
+import { InputError } from '../model/recording/reading';
 import { decoded } from '../sources/event-log/codecs';
 import { CARRIAGE_RETURN, LINE_FEED } from '../sources/event-log/event-reader';
 import { LONGEST_LINE } from '../sources/event-log/limits';

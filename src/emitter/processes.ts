@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 
-import { InputError } from '../model/recording/recording';
+import { InputError } from '../model/recording/reading';
 
 export function isAlive(pid: number): boolean {
   try {

@@ -1,5 +1,6 @@
-import type { ICellCheck, SparkSettings } from '../model/configuration';
-import type { IEmitterStatus } from '../model/emitter';
+import type { SparkSettings } from '../model/settings/spark-settings';
+import type { ICellCheck } from '../model/settings/configure-cell';
+import type { IEmitterStatus } from '../model/kernel/emitter-status';
 import type {
   IClusterDefaults,
   IConnection,
@@ -8,7 +9,7 @@ import type {
   IOverview
 } from '../model/endpoint';
 import { asObjects } from '../model/values/json';
-import type { IApplicationList } from '../model/recording/recording';
+import type { IApplicationList } from '../model/recording/application-list';
 import { readListed } from '../sources/spark-rest/applications';
 
 /** Calls a route below `sparkwatch/`: a POST if there is a body. Fails with a `ProblemError`. */

@@ -1,4 +1,5 @@
-import { type ISettingsLayer, type ITarget, managerOf, sizeInBytes } from '../model/configuration';
+import { managerOf, sizeInBytes } from '../model/settings/spark-settings';
+import type { ISettingsLayer, ITarget } from '../model/settings/configure-cell';
 import type { IEndpoint } from '../model/endpoint';
 import { type IProblem, problem } from '../model/problems';
 import type { IRun, IStatement } from '../model/kernel/run';

@@ -1,6 +1,6 @@
 /** The servers that a person has configured, and the sessions on them. */
 
-import type { SparkSettings } from './configuration';
+import type { SparkSettings } from './settings/spark-settings';
 
 export interface IEndpoint {
   id: string;

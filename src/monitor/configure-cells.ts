@@ -3,7 +3,7 @@ import type { INotebookModel } from '@jupyterlab/notebook';
 import { Debouncer } from '@lumino/polling';
 import { Signal } from '@lumino/signaling';
 
-import type { ICellCheck } from '../model/configuration';
+import type { ICellCheck } from '../model/settings/configure-cell';
 import type { PanelApi } from '../gateway/client';
 
 export interface IConfigureCell {

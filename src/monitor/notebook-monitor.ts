@@ -5,7 +5,7 @@ import { Signal } from '@lumino/signaling';
 import { CellSummaries, type ISummaryChange } from '../analysis/run/cell-summaries';
 import type { IRunSummary } from '../analysis/run/run-summary';
 import { type ISessionSummary, summarizeSession } from '../analysis/run/session-summary';
-import type { ITarget } from '../model/configuration';
+import type { ITarget } from '../model/settings/configure-cell';
 import type { KernelActivity } from '../model/kernel/kernel-activity';
 import type { IExecutor } from '../model/application/records';
 import type { IRun } from '../model/kernel/run';

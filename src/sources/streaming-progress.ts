@@ -1,5 +1,5 @@
 import { asNumber, asObject, asObjects, asText, type Json } from '../model/values/json';
-import type { IStreamingBatch } from '../model/recording/recording';
+import type { IStreamingBatch } from '../model/application/records';
 
 /**
  * From a query's progress, as a log and the kernel have it. Its rates are the sums of its sources'.

@@ -6,22 +6,21 @@ import { promisify } from 'node:util';
 import type { Page } from '@playwright/test';
 import { zipSync } from 'fflate';
 
-import { filesAt } from '../../src/hosts/cli/disk';
+import { filesAt } from '../../src/hosts/cli/input/disk';
 import { Application } from '../../src/model/application/application';
 import { readLog } from '../../src/sources/event-log/read-log';
 import { ApplicationReader } from '../../src/sources/spark-rest/application-reader';
 import { readSnapshot } from '../../src/sources/spark-rest/snapshot';
 import { accessibilityFaults } from '../support/accessibility';
+import { GOLDEN, GOLDEN_IS_MISSING, SKIPS_GOLDEN } from '../support/golden';
 import type { Jupyter } from '../support/jupyter';
 import { SparkUi } from '../support/kernel';
-import { bytesOf, differences, GOLDEN, logOf, LOGS, reportOf, type Row } from '../support/logs';
+import { bytesOf, differences, logOf, reportOf, type Row } from '../support/logs';
 import { PATIENCE_MS, ROOT } from '../support/processes';
 import { expect, test } from './fixtures';
 
 const TAB = '.jp-Sparkwatch-tab:not(.lm-mod-hidden, [style*="content-visibility: hidden"])';
 const ATTEMPTS = ['local-1430917381535_1', 'local-1430917381535_2'];
-
-test.skip(!fs.existsSync(LOGS) && !process.env.CI, `${LOGS} is missing.`);
 
 /** What does not depend on when it was read. */
 function contentOf(model: Application, taskIds?: Set<number>): object {
@@ -72,6 +71,7 @@ test('an application is the same live, from its log and from a History Server, w
   open,
   page
 }) => {
+  test.skip(SKIPS_GOLDEN, GOLDEN_IS_MISSING);
   const events = fs.mkdtempSync(path.join(jupyter.home, 'events'));
   ATTEMPTS.forEach(name =>
     fs.cpSync(path.join(GOLDEN, 'spark-events', name), path.join(events, name))
@@ -183,6 +183,7 @@ test('logs open from the file browser and by command, and one that cannot says w
   jupyter,
   page
 }) => {
+  test.skip(SKIPS_GOLDEN, GOLDEN_IS_MISSING);
   const root = path.join(jupyter.home, 'notebooks');
   const attempts = ATTEMPTS.map(name => [
     name,

@@ -2,7 +2,7 @@ import { summarizeApplication } from '../../src/analysis/application/application
 import { findAll } from '../../src/analysis/findings';
 import type { IDiagnosedWork } from '../../src/analysis/findings/rule';
 import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
-import { filesAt } from '../../src/hosts/cli/disk';
+import { filesAt } from '../../src/hosts/cli/input/disk';
 import { readLog } from '../../src/sources/event-log/read-log';
 import { logOf } from './logs';
 import { follow, type ListedSpark, type Row } from './recorded-spark';

@@ -1,11 +1,13 @@
+import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
 
 import { diagnose } from '../../src/analysis/application/application-summary';
 import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
 import { wholeScope } from '../../src/analysis/scope/scope';
-import { filesAt } from '../../src/hosts/cli/disk';
-import { reportJson } from '../../src/hosts/cli/report-json';
+import { filesAt } from '../../src/hosts/cli/input/disk';
+import { reportJson } from '../../src/hosts/cli/commands/report/json';
 import type { IRecording } from '../../src/model/recording/recording';
 import type { ILogFile } from '../../src/sources/event-log/log-file';
 import { readLog } from '../../src/sources/event-log/read-log';
@@ -14,8 +16,26 @@ import { ROOT } from './processes';
 // eslint-disable-next-line @typescript-eslint/no-explicit-any
 export type Row = Record<string, any>;
 
-export const LOGS = path.join(ROOT, '../shared/logs');
-export const GOLDEN = path.join(ROOT, '../shared/golden');
+/** Real event logs, each with its History Server's answers. test/recordings/README.md lists them. */
+export const LOGS = unpack(path.join(ROOT, 'test/recordings/spark-logs.tar.gz'));
+
+/** Unpacks an archive into .cache on first use. spark_logs.py does the same, into the same folder. */
+function unpack(archive: string): string {
+  const hash = createHash('sha256').update(fs.readFileSync(archive)).digest('hex');
+  const folder = path.join(ROOT, '.cache', `spark-logs-${hash.slice(0, 8)}`);
+  if (!fs.existsSync(folder)) {
+    fs.mkdirSync(path.dirname(folder), { recursive: true });
+    const partial = fs.mkdtempSync(path.join(path.dirname(folder), 'unpacking-'));
+    execFileSync('tar', ['-xzf', archive, '-C', partial]);
+    try {
+      fs.renameSync(partial, folder);
+    } catch {
+      // Another test process has unpacked the archive meanwhile.
+      fs.rmSync(partial, { recursive: true });
+    }
+  }
+  return folder;
+}
 
 /** The file or folder that Spark wrote. */
 export function logOf(name: string): string {

@@ -1,11 +1,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 
-import { filesAt } from '../../src/hosts/cli/disk';
+import { filesAt } from '../../src/hosts/cli/input/disk';
 import { readLog } from '../../src/sources/event-log/read-log';
 import { taskSummary } from '../../src/sources/spark-rest/task-summary';
-import { differences, GOLDEN, logOf, LOGS, report, reportOf, type Row } from '../support/logs';
-import { answer, describeRecordings } from '../support/recorded-spark';
+import { GOLDEN, GOLDEN_IS_MISSING, SKIPS_GOLDEN } from '../support/golden';
+import { differences, logOf, LOGS, report, reportOf, type Row } from '../support/logs';
+import { answer } from '../support/recorded-spark';
 
 /** docs/logs.md has the reason for each. */
 const LEFT_OUT =
@@ -31,11 +32,9 @@ function expectSame(ours: unknown, sparks: unknown): void {
 }
 
 const byId = (rows: Row[]): Row => Object.fromEntries(rows.map(row => [row.id, row]));
-const listed = (folder: string): string[] =>
-  fs.existsSync(folder) ? fs.readdirSync(folder) : ['none'];
 
-describeRecordings("a log gives its History Server's answers", () => {
-  describe.each(listed(LOGS).filter(name => name !== 'README.md'))('%s', name => {
+describe("a log gives its History Server's answers", () => {
+  describe.each(fs.readdirSync(LOGS).filter(name => name !== 'README.md'))('%s', name => {
     let ours: Row;
     beforeAll(async () => {
       ours = await report(logOf(name));
@@ -55,9 +54,9 @@ describeRecordings("a log gives its History Server's answers", () => {
     test('queries', () => expectSame(ours.sql, answer(name, 'sql')));
 
     test('tasks and their quantiles', () => {
-      const files = listed(path.join(LOGS, name, 'answers')).filter(file =>
-        file.startsWith('task')
-      );
+      const files = fs
+        .readdirSync(path.join(LOGS, name, 'answers'))
+        .filter(file => file.startsWith('task'));
       expect(files.length).toBeGreaterThan(0);
       for (const file of files.map(each => path.basename(each, '.json'))) {
         const [kind, stageId, attemptId] = file.split('-');
@@ -74,11 +73,16 @@ describeRecordings("a log gives its History Server's answers", () => {
   });
 });
 
-describeRecordings("Spark's own test logs give the answers that its tests expect", () => {
+if (SKIPS_GOLDEN) {
+  console.warn(`${GOLDEN_IS_MISSING} Its tests are skipped.`);
+}
+const describeGolden = SKIPS_GOLDEN ? describe.skip : describe;
+
+describeGolden("Spark's own test logs give the answers that its tests expect", () => {
   const table = path.join(GOLDEN, 'expectations.tsv');
   const lines = fs.existsSync(table)
     ? fs.readFileSync(table, 'utf8').trim().split('\n').slice(1)
-    : [''];
+    : ['each expected answer\t/\t'];
   // These two ask for what a report has no key for: YARN's own processes, and an RDD that is not cached.
   const cases = lines
     .map(line => line.split('\t'))
@@ -90,7 +94,7 @@ describeRecordings("Spark's own test logs give the answers that its tests expect
 
   test('every application, with its attempts', async () => {
     const logs = new Map<string, string[]>();
-    for (const name of listed(path.join(GOLDEN, 'spark-events'))) {
+    for (const name of fs.readdirSync(path.join(GOLDEN, 'spark-events'))) {
       const { id } = (await report(filesOf([name]))).application;
       logs.set(id, [...(logs.get(id) ?? []), name]);
     }

@@ -1,7 +1,7 @@
 import http from 'node:http';
 import type { AddressInfo } from 'node:net';
 
-import { makeRoom } from '../../src/emitter/disk-bound';
+import { makeRoom } from '../../src/emitter/disk-limit';
 import { asJsonLines, cutToFit, type IOrigin, recordOf } from '../../src/emitter/records';
 import { isRefused, readLink } from '../../src/emitter/sources/log-link';
 import { readMetricLine } from '../../src/emitter/sources/log-lines';

@@ -1,7 +1,7 @@
-import { inspected } from '../../src/analysis/application/inspected';
+import { inspected } from '../../src/analysis/application/inspector-data';
 import { relativePath, storageExplorerLink } from '../../src/analysis/data/paths';
 import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
-import { filesAt } from '../../src/hosts/cli/disk';
+import { filesAt } from '../../src/hosts/cli/input/disk';
 import { delimited } from '../../src/analysis/inspection/csv';
 import {
   cellsOf,
@@ -19,7 +19,7 @@ import { readLog } from '../../src/sources/event-log/read-log';
 import { withModel } from '../../src/sources/spark-rest/rows-to-model';
 import { layOut } from '../../src/views/inspector/graph/layout';
 import { bytesOf, fileOf, logOf, reportOf, type Row } from '../support/logs';
-import { answer, describeRecordings } from '../support/recorded-spark';
+import { answer } from '../support/recorded-spark';
 
 /** By way of the form in which it reaches the page. */
 async function scopeOf(name: string) {
@@ -27,7 +27,7 @@ async function scopeOf(name: string) {
 }
 
 // Figures are Spark's answers, or those that the logs' README gives for what was planted.
-describeRecordings("the inspector's figures", () => {
+describe("the inspector's figures", () => {
   test('skew is against the mean, and its sample keeps the worst task', async () => {
     const found = (await scopeOf('data-skew')).stages.flatMap(
       stage => skewIn(stage, 'dataSkew', DIAGNOSIS_PRESET) ?? []

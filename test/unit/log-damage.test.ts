@@ -5,13 +5,12 @@ import { zipSync } from 'fflate';
 
 import { summarizeApplication } from '../../src/analysis/application/application-summary';
 import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
-import { reportText } from '../../src/hosts/cli/report-text';
-import { InputError } from '../../src/model/recording/recording';
+import { reportText } from '../../src/hosts/cli/commands/report/text';
+import { InputError } from '../../src/model/recording/reading';
 import { decoded } from '../../src/sources/event-log/codecs';
 import { readLog } from '../../src/sources/event-log/read-log';
 import { TaskMatcher } from '../../src/sources/event-log/task-matcher';
 import { bytesOf, fileOf, reportOf, type Row } from '../support/logs';
-import { describeRecordings } from '../support/recorded-spark';
 
 const RUNS = { seed: 20, numRuns: Number(process.env.SPARKWATCH_TEST_RUNS ?? 12) };
 const FORMS: [string, () => Uint8Array][] = [
@@ -62,7 +61,7 @@ async function textOf(bytes: Uint8Array): Promise<string> {
 
 jest.setTimeout(600_000);
 
-describeRecordings.each(FORMS)('a log as %s', (form, make) => {
+describe.each(FORMS)('a log as %s', (form, make) => {
   let bytes: Uint8Array;
   beforeAll(() => void (bytes = make()));
 
@@ -112,7 +111,7 @@ describeRecordings.each(FORMS)('a log as %s', (form, make) => {
     ));
 });
 
-describeRecordings('events', () => {
+describe('events', () => {
   afterEach(() => jest.restoreAllMocks());
   const odd = fc.constantFrom(
     'null',

@@ -4,16 +4,16 @@ import { dataOf } from '../../src/analysis/data';
 import { operatorsOf } from '../../src/analysis/data/plan-text';
 import { FINDING_KINDS } from '../../src/analysis/findings/kinds';
 import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
-import { reportText } from '../../src/hosts/cli/report-text';
+import { reportText } from '../../src/hosts/cli/commands/report/text';
 import { readLog } from '../../src/sources/event-log/read-log';
 import { withModel } from '../../src/sources/spark-rest/rows-to-model';
 import { bytesOf, fileOf, logOf, report, reportOf, type Row } from '../support/logs';
-import { answer, describeRecordings } from '../support/recorded-spark';
+import { answer } from '../support/recorded-spark';
 
 const DATA = 'file:/var/tmp/spark/data';
 
 /** The figures are those that the logs' README gives for the workloads. */
-describeRecordings('the report', () => {
+describe('the report', () => {
   test('has the paths that were read and written without their secrets', async () => {
     const log = bytesOf('io-3.5').toString().replaceAll(DATA, 'ftp://ada:hunter2@host/data');
     const json = reportOf(await readLog([fileOf('log', log)], 'it'));

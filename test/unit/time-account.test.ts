@@ -6,12 +6,12 @@ import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
 import { narrowed, wholeScope } from '../../src/analysis/scope/scope';
 import { timelineOf } from '../../src/analysis/time/account';
 import { lengthOf, merged, overlap, type Span, split } from '../../src/analysis/time/spans';
-import { filesAt } from '../../src/hosts/cli/disk';
-import { reportText } from '../../src/hosts/cli/report-text';
+import { filesAt } from '../../src/hosts/cli/input/disk';
+import { reportText } from '../../src/hosts/cli/commands/report/text';
 import type { IDriverSpan } from '../../src/model/time-account';
 import { readLog } from '../../src/sources/event-log/read-log';
 import { logOf, report, type Row } from '../support/logs';
-import { answer, describeRecordings, follow, ListedSpark } from '../support/recorded-spark';
+import { answer, follow, ListedSpark } from '../support/recorded-spark';
 import { at, job, stage, T0, task } from '../support/spark-rows';
 
 test('spans are split as the moments in them are', () => {
@@ -102,7 +102,7 @@ describe('the parts of a query', () => {
   });
 });
 
-describeRecordings('the time account of a log', () => {
+describe('the time account of a log', () => {
   const scopeOf = async (name: string) => wholeScope(await readLog(filesAt(logOf(name)), name));
 
   it.each(['healthy', 'io-3.5', 'io-4', 'failures-4', 'streaming'])(

@@ -3,10 +3,9 @@ import { compare } from '../../src/analysis/compare';
 import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
 import { type IScope, narrowed, wholeScope } from '../../src/analysis/scope/scope';
 import { whatIf } from '../../src/analysis/what-if';
-import { filesAt } from '../../src/hosts/cli/disk';
+import { filesAt } from '../../src/hosts/cli/input/disk';
 import { readLog } from '../../src/sources/event-log/read-log';
 import { logOf } from '../support/logs';
-import { describeRecordings } from '../support/recorded-spark';
 
 async function read(name: string) {
   const scope = wholeScope(await readLog(filesAt(logOf(name)), name));
@@ -18,7 +17,7 @@ const predict = (scope: IScope, slots: number) => whatIf(scope, [], slots)!.pred
 /** From the logs' README: by slots, the start of job 1 to the end of job 2. */
 const RECORDED_MS = { 1: 74_920, 2: 41_510, 4: 27_260, 8: 20_120 };
 
-describeRecordings('what-if', () => {
+describe('what-if', () => {
   it.each([2, 4])('predicts each other run within 10%% from the one on %i cores', async from => {
     const scope = narrowed((await read(`what-if-${from}`)).scope, [1, 2]);
     const withoutEdges = {
@@ -57,7 +56,7 @@ describeRecordings('what-if', () => {
   });
 });
 
-describeRecordings('comparing two applications', () => {
+describe('comparing two applications', () => {
   it('matches branches that Spark numbered the other way round', async () => {
     const { stages } = compare(await read('what-if-2'), await read('what-if-4'));
     expect(stages.map(each => `${each.before?.stage}${each.after?.stage}`).sort()).toEqual([

@@ -42,7 +42,7 @@ class EmitterFolder:
         return cls(Path(tempfile.mkdtemp(prefix=time.strftime("%Y%m%d-%H%M%S-"), dir=root)))
 
     def describe(self, pid: int, applications: list[dict[str, Any]], unreachable: object) -> None:
-        """`src/hosts/cli/emit-source.ts` reads it."""
+        """`src/hosts/cli/commands/emit/source.ts` reads it."""
         content = {"format": _FORMAT, "pid": pid, "applications": applications}
         draft = self.path / "session.draft"
         draft.write_text(json.dumps({**content, "unreachable": unreachable}), encoding="utf-8")

@@ -1,6 +1,6 @@
 /** A whole application in a few figures, as the command and the overview show it. */
 
-import { settingsOf } from '../../model/configuration';
+import { settingsOf } from '../../model/settings/spark-settings';
 import { asObjects, asText } from '../../model/values/json';
 import { runTagOf } from '../../model/kernel/attribution';
 import { attemptRowOf, type IRecording } from '../../model/recording/recording';

@@ -1,6 +1,6 @@
 /** The difference between two runs of the same work, in one line. */
 
-import type { SparkSettings } from '../../model/configuration';
+import type { SparkSettings } from '../../model/settings/spark-settings';
 import { CAUSES, FINDING_TITLES, type FindingKind } from '../findings/kinds';
 import type { ISettingChange } from '../findings/rule';
 import { formatDuration } from '../format';

@@ -1,8 +1,9 @@
 /** Two applications side by side. It is plain data, which `sparkwatch compare --json` prints. */
 
-import { SET_BY_SPARK, settingsOf, type SparkSettings } from '../../model/configuration';
+import { SET_BY_SPARK, settingsOf, type SparkSettings } from '../../model/settings/spark-settings';
 import { asObject, asText, figure } from '../../model/values/json';
-import { attemptRowOf, type IRecordedQuery } from '../../model/recording/recording';
+import type { IRecordedQuery } from '../../model/application/query';
+import { attemptRowOf } from '../../model/recording/recording';
 import type { ITimeAccount } from '../../model/time-account';
 import type { IApplicationSummary } from '../application/application-summary';
 import type { FindingKind } from '../findings/kinds';

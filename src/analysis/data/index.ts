@@ -1,7 +1,8 @@
 /** What an application read and wrote. */
 
 import { asNumber } from '../../model/values/json';
-import { type IRecording, jobsOfQuery } from '../../model/recording/recording';
+import { jobsOfQuery } from '../../model/application/query';
+import type { IRecording } from '../../model/recording/recording';
 import { type IQueryNode, nodesOf } from './query-nodes';
 import { type ITableOperation, plainName, tableOf, tableOperations } from './tables';
 

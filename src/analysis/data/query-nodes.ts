@@ -1,7 +1,7 @@
 /** A query's nodes, each with its figures and with what the plan's text says of it. */
 
 import { asNumber, asObjects, asText, type Json } from '../../model/values/json';
-import type { IRecordedQuery } from '../../model/recording/recording';
+import type { IRecordedQuery } from '../../model/application/query';
 import { groupBy } from '../statistics';
 import { type IOperator, operatorsOf } from './plan-text';
 

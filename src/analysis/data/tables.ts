@@ -1,7 +1,7 @@
 /** What queries did to tables. */
 
 import { asNumber } from '../../model/values/json';
-import type { IRecordedQuery } from '../../model/recording/recording';
+import type { IRecordedQuery } from '../../model/application/query';
 import { type IQueryNode, nodesOf } from './query-nodes';
 
 /** By the names of their nodes. */

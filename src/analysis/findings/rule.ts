@@ -1,4 +1,4 @@
-import type { SparkSettings } from '../../model/configuration';
+import type { SparkSettings } from '../../model/settings/spark-settings';
 import type { StageAttempt } from '../../model/application/stage-attempt';
 import type { IAccountedWork, ITimeline } from '../time/account';
 import type { FindingKind } from './kinds';

@@ -1,7 +1,7 @@
 /** What several rules ask of a stage attempt. */
 
 import { asText, figure } from '../../model/values/json';
-import { type IRecordedQuery, startOfQuery } from '../../model/recording/recording';
+import { type IRecordedQuery, startOfQuery } from '../../model/application/query';
 import type { IExecutor } from '../../model/application/records';
 import type { StageAttempt } from '../../model/application/stage-attempt';
 import { bytesReadBy } from '../scope/input-bytes';

@@ -45,6 +45,10 @@ export interface ISkewThreshold {
   floor: number;
 }
 
+export function isSkewed(value: number, baseline: number, threshold: ISkewThreshold): boolean {
+  return value > threshold.factor * baseline && value > threshold.floor;
+}
+
 export interface ISkewThresholds {
   /** The floor is in bytes. */
   dataSkew: ISkewThreshold;

@@ -1,6 +1,6 @@
-import { managerOf, sizeInBytes } from '../../model/configuration';
+import { managerOf, sizeInBytes } from '../../model/settings/spark-settings';
 import { asObject, asText } from '../../model/values/json';
-import type { IRecordedQuery } from '../../model/recording/recording';
+import type { IRecordedQuery } from '../../model/application/query';
 import type { IStage } from '../../model/application/records';
 import { defaultOf, hasSetting, isTrue } from '../settings/spark-defaults';
 import type { Advice, IRuleInput, ISettingChange } from './rule';

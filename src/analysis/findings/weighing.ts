@@ -1,6 +1,6 @@
 /** Makes findings of what the rules saw: one for each cause, with costs that fit into the time. */
 
-import { sizeInBytes } from '../../model/configuration';
+import { sizeInBytes } from '../../model/settings/spark-settings';
 import type { StageAttempt } from '../../model/application/stage-attempt';
 import { formatCount, wholeSeconds } from '../format';
 import { groupBy, sum } from '../statistics';

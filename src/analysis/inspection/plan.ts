@@ -1,7 +1,7 @@
 /** A query's operators with their main figures. */
 
 import { asNumber, asObjects, asText, figure, type Json } from '../../model/values/json';
-import type { IRecordedQuery } from '../../model/recording/recording';
+import type { IRecordedQuery } from '../../model/application/query';
 import { readTime } from '../data/query-nodes';
 
 export interface IPlanStep {

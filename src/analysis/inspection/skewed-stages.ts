@@ -1,7 +1,6 @@
 /** Skew by parameters that a person can change. */
 
-import type { ISkewThreshold, ISkewThresholds } from '../findings/thresholds';
-import { isSkewed } from '../findings/skew';
+import { type ISkewThreshold, type ISkewThresholds, isSkewed } from '../findings/thresholds';
 import { median } from '../statistics';
 import type { IScopedStage } from '../scope/scope';
 import { bytesRead, duration, rowsOf, topRows, total } from '../scope/tasks';

@@ -5,7 +5,7 @@
 
 import type { Application } from '../../model/application/application';
 import { figure } from '../../model/values/json';
-import { type IRecordedQuery, jobsOfQuery } from '../../model/recording/recording';
+import { type IRecordedQuery, jobsOfQuery } from '../../model/application/query';
 import type { StageAttempt } from '../../model/application/stage-attempt';
 import { sum } from '../statistics';
 import { CACHE_SCAN, type IOperator, operatorsOf, rowsOut, SHUFFLE } from './operators';

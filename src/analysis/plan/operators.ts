@@ -1,7 +1,7 @@
 /** A query's plan as a graph of operators. */
 
 import { asNumber, asObjects, asText, figure } from '../../model/values/json';
-import type { IRecordedQuery } from '../../model/recording/recording';
+import type { IRecordedQuery } from '../../model/application/query';
 import { type IQueryNode, nodesOf } from '../data/query-nodes';
 import { sum } from '../statistics';
 

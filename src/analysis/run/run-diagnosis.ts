@@ -1,9 +1,9 @@
 /** Where a run's time went, and its findings. */
 
-import type { SparkSettings } from '../../model/configuration';
+import type { SparkSettings } from '../../model/settings/spark-settings';
 import { driverSpansOf } from '../../model/kernel/driver-spans';
 import type { IRunPart } from '../../model/kernel/kernel-activity';
-import { type IRecordedQuery, jobsOfQuery, startOfQuery } from '../../model/recording/recording';
+import { type IRecordedQuery, jobsOfQuery, startOfQuery } from '../../model/application/query';
 import type { IRun } from '../../model/kernel/run';
 import type { findAll } from '../findings';
 import { byKind } from '../findings/ranking';

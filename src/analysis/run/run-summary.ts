@@ -1,4 +1,4 @@
-import { settingsOf, type SparkSettings } from '../../model/configuration';
+import { settingsOf, type SparkSettings } from '../../model/settings/spark-settings';
 import {
   hasRunningJob,
   type IRunPart,

@@ -1,6 +1,6 @@
 /** The configurations that a notebook has run under, with each cell's time under each. */
 
-import type { SparkSettings } from '../../model/configuration';
+import type { SparkSettings } from '../../model/settings/spark-settings';
 import { areLevel } from '../compare/change';
 import { digestOf } from '../digest';
 import { sum } from '../statistics';

@@ -1,6 +1,6 @@
 /** A cell's earlier runs, kept in its metadata since running it clears its outputs. docs/runs.md has the format. */
 
-import type { SparkSettings } from '../../model/configuration';
+import type { SparkSettings } from '../../model/settings/spark-settings';
 import { asList, asNumber, asObject, asObjects, asText } from '../../model/values/json';
 import { describeChange, type IOutcome, settingChanges } from '../compare/change';
 import { digestOf } from '../digest';

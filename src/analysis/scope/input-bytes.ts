@@ -4,7 +4,7 @@
  */
 
 import type { Application } from '../../model/application/application';
-import { settingsOf } from '../../model/configuration';
+import { settingsOf } from '../../model/settings/spark-settings';
 import { figure } from '../../model/values/json';
 import type { IStage } from '../../model/application/records';
 import { fragmentOf } from '../plan/fragments';

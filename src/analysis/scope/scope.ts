@@ -2,14 +2,12 @@
 
 import { waitOf } from '../../model/application/job-wait';
 import { asNumber, asText, figure, type Json } from '../../model/values/json';
-import { settingsOf } from '../../model/configuration';
+import { settingsOf } from '../../model/settings/spark-settings';
+import { type IRecordedQuery, jobsOfQuery, startOfQuery } from '../../model/application/query';
 import {
   attemptRowOf,
-  type IRecordedQuery,
   type IRecordedStage,
-  type IRecording,
-  jobsOfQuery,
-  startOfQuery
+  type IRecording
 } from '../../model/recording/recording';
 import type { IExecutor, IJob, IStage } from '../../model/application/records';
 import { COLUMN, TaskTable } from '../../model/application/task-table';

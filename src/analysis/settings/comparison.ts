@@ -1,6 +1,7 @@
 /** What a session was asked to be, beside what it is. */
 
-import { CELL_ORIGIN, managerOf, sizeInBytes, type SparkSettings } from '../../model/configuration';
+import { managerOf, sizeInBytes, type SparkSettings } from '../../model/settings/spark-settings';
+import { CELL_ORIGIN } from '../../model/settings/configure-cell';
 import type { IExecutor } from '../../model/application/records';
 import type { ISessionFacts } from '../../model/kernel/session';
 import { formatBytes } from '../format';

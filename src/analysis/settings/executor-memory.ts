@@ -1,6 +1,6 @@
 /** How an executor's memory is divided, by the rules of Spark's unified memory manager. */
 
-import { type Manager, sizeInBytes, type SparkSettings } from '../../model/configuration';
+import { type Manager, sizeInBytes, type SparkSettings } from '../../model/settings/spark-settings';
 import { isTrue } from './spark-defaults';
 
 const MIB = 1024 ** 2;

@@ -2,7 +2,7 @@
 
 import type { Application } from '../../model/application/application';
 import { asNumber, asText, figure } from '../../model/values/json';
-import { type IRecordedQuery, jobsOfQuery, startOfQuery } from '../../model/recording/recording';
+import { type IRecordedQuery, jobsOfQuery, startOfQuery } from '../../model/application/query';
 import type { IJob } from '../../model/application/records';
 import { ANY_WRITE, operatorsOf } from '../plan/operators';
 import { groupBy, highest, lowest } from '../statistics';

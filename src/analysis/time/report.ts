@@ -2,7 +2,7 @@
 
 import type { Application } from '../../model/application/application';
 import { figure } from '../../model/values/json';
-import { type IRecordedQuery, jobsOfQuery, startOfQuery } from '../../model/recording/recording';
+import { type IRecordedQuery, jobsOfQuery, startOfQuery } from '../../model/application/query';
 import type { ITimeAccount } from '../../model/time-account';
 import type { IScope } from '../scope/scope';
 import { stagesOfQuery } from '../plan/fragments';

@@ -2,7 +2,7 @@
 
 import { setTimeout as sleep } from 'node:timers/promises';
 
-import { InputError } from '../../model/recording/recording';
+import { InputError } from '../../model/recording/reading';
 import type { IFound } from '../../sources/event-log/recognise';
 import {
   eventStream,

@@ -4,13 +4,13 @@ import { parentPort, workerData } from 'node:worker_threads';
 
 import { Command, CommanderError } from 'commander';
 
-import { InputError } from '../../model/recording/recording';
-import { addCompareCommand } from './compare';
-import { decodeFor, type IShared } from './decoding-thread';
-import { addEmitCommand } from './emit';
-import { addReportCommand } from './report';
-import { printable } from './terminal';
-import { addWhatIfCommand } from './what-if';
+import { InputError } from '../../model/recording/reading';
+import { addCompareCommand } from './commands/compare';
+import { decodeFor, type IShared } from './input/decoding-thread';
+import { addEmitCommand } from './commands/emit';
+import { addReportCommand } from './commands/report';
+import { printable } from './output/terminal';
+import { addWhatIfCommand } from './commands/what-if';
 
 /** Set as it is bundled. */
 declare const VERSION: string;

@@ -3,7 +3,7 @@
 import React from 'react';
 import { createRoot } from 'react-dom/client';
 
-import type { IInspected } from '../../analysis/application/inspected';
+import type { IInspected } from '../../analysis/application/inspector-data';
 import { unpack } from '../../model/recording/packed-recording';
 import { withModel } from '../../sources/spark-rest/rows-to-model';
 import { fromBase64 } from '../../views/inspector/download';

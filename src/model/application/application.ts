@@ -1,6 +1,6 @@
 import { asNumber, type Json } from '../values/json';
-import { type IRecordedQuery, type IStreamingBatch, jobsOfQuery } from '../recording/recording';
-import type { IExecutor, IJob, IStage } from './records';
+import { type IRecordedQuery, jobsOfQuery } from './query';
+import type { IExecutor, IJob, IStage, IStreamingBatch } from './records';
 import { StageAttempt } from './stage-attempt';
 import type { TaskTable } from './task-table';
 

@@ -92,6 +92,18 @@ export interface IExecutor extends IRecord {
   removeTime?: number;
 }
 
+export interface IStreamingBatch {
+  /** Its name, or else its id. */
+  query: string;
+  /** The group of its jobs. */
+  runId?: string;
+  time: number;
+  durationMs: number;
+  rows: number;
+  inputRowsPerSecond: number;
+  processedRowsPerSecond: number;
+}
+
 /** Spark lists a table of many folders with a job. This goes by its description, or by its stage's. */
 export function isListing(description: unknown): boolean {
   return typeof description === 'string' && description.startsWith('Listing leaf files');

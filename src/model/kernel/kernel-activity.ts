@@ -1,4 +1,5 @@
-import type { ITarget, SparkSettings } from '../configuration';
+import type { SparkSettings } from '../settings/spark-settings';
+import type { ITarget } from '../settings/configure-cell';
 import type { IProblem } from '../problems';
 import type { IJob } from '../application/records';
 import { type IRun, isUnfinished, type IUse } from './run';

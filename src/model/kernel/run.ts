@@ -1,4 +1,4 @@
-import type { SparkSettings } from '../configuration';
+import type { SparkSettings } from '../settings/spark-settings';
 import type { IDriverSpan } from '../time-account';
 
 /** One execution of one cell. Its times are on the kernel's clock. */

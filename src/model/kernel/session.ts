@@ -1,6 +1,6 @@
 import { Application } from '../application/application';
 import { Attribution } from './attribution';
-import type { ISettingsLayer } from '../configuration';
+import type { ISettingsLayer } from '../settings/configure-cell';
 import type { IEndpoint } from '../endpoint';
 import type { IProblem } from '../problems';
 import type { IJob } from '../application/records';

@@ -1,7 +1,8 @@
 import type { Application } from '../application/application';
-import type { SparkSettings } from '../configuration';
-import { readDate } from '../values/dates';
-import { asList, asNumber, asObjects, type Json } from '../values/json';
+import type { SparkSettings } from '../settings/spark-settings';
+import type { IRecordedQuery } from '../application/query';
+import type { IStreamingBatch } from '../application/records';
+import { asObjects, type Json } from '../values/json';
 import type { TaskTable } from '../application/task-table';
 import type { IDriverSpan } from '../time-account';
 
@@ -38,18 +39,6 @@ export interface ICellSpan {
   end: number;
 }
 
-export interface IStreamingBatch {
-  /** Its name, or else its id. */
-  query: string;
-  /** The group of its jobs. */
-  runId?: string;
-  time: number;
-  durationMs: number;
-  rows: number;
-  inputRowsPerSecond: number;
-  processedRowsPerSecond: number;
-}
-
 export interface IRecordedStage {
   row: Json;
   tasks: TaskTable;
@@ -61,63 +50,7 @@ export interface IRecordedStage {
   details?: Json;
 }
 
-export interface IRecordedQuery {
-  row: Json;
-  /** By node and metric, the sum of which a row has only the rounded text. */
-  totals?: Record<number, Partial<Record<string, number>>>;
-  /** For a live query, how far it had come when its plan was read. */
-  plannedAt?: string;
-}
-
 /** What Spark lists of the attempt that was read. */
 export function attemptRowOf({ application, attemptId }: Omit<IRecording, 'model'>): Json {
   return asObjects(application.attempts).find(each => each.attemptId === attemptId) ?? {};
-}
-
-export function jobsOfQuery({ row }: IRecordedQuery): number[] {
-  const ids = [row.successJobIds, row.failedJobIds, row.runningJobIds].flatMap(asList);
-  return ids.flatMap(id => asNumber(id) ?? []).sort((a, b) => a - b);
-}
-
-export function startOfQuery({ row }: IRecordedQuery): number {
-  return readDate(row.submissionTime) ?? NaN;
-}
-
-/** An input that cannot be read at all. Its message names the cause. */
-export class InputError extends Error {}
-
-export interface IReadProgress {
-  done: number;
-  /** Undefined while it is not known. */
-  total?: number;
-}
-
-export interface IReadOptions {
-  /** The latest by default. */
-  attemptId?: string;
-  /** Whether stages have `details`, which cost a row for each of their executors. */
-  withDetails?: boolean;
-  /** Whether the server is the gateway, which also gives jobs' edges. */
-  withEdges?: boolean;
-  onProgress?: (progress: IReadProgress) => void;
-}
-
-export interface IApplicationList {
-  applications: IListedApplication[];
-  /** Whether the server has older ones too. */
-  isCut: boolean;
-}
-
-/** One of a History Server's applications. */
-export interface IListedApplication {
-  id: string;
-  name: string;
-  /** Newest first. */
-  attempts: {
-    attemptId?: string;
-    user?: string;
-    startTime?: number;
-    duration?: number;
-    isComplete: boolean;
-  }[];
 }

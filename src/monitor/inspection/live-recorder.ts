@@ -3,12 +3,8 @@
 import { Application } from '../../model/application/application';
 import { asNumber, asObject, asObjects, type Json } from '../../model/values/json';
 import { problemOf } from '../../model/problems';
-import {
-  type IRecordedQuery,
-  type IRecording,
-  jobsOfQuery,
-  startOfQuery
-} from '../../model/recording/recording';
+import { type IRecordedQuery, jobsOfQuery, startOfQuery } from '../../model/application/query';
+import type { IRecording } from '../../model/recording/recording';
 import type { IJob } from '../../model/application/records';
 import type { Session } from '../../model/kernel/session';
 import type { StageAttempt } from '../../model/application/stage-attempt';

@@ -1,5 +1,5 @@
 import { asList, asObject, asObjects, asText } from '../../model/values/json';
-import type { IFirstPart, IThread } from '../../model/session-details';
+import type { IFirstPart, IThread } from '../../model/kernel/session-details';
 import type { Request } from '../../gateway/client';
 
 /** What the inspector asks of one session, when a person wants it. */

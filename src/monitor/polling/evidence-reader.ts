@@ -1,5 +1,5 @@
 import { asNumber, asObject, asObjects } from '../../model/values/json';
-import { type IRecordedQuery, jobsOfQuery } from '../../model/recording/recording';
+import { type IRecordedQuery, jobsOfQuery } from '../../model/application/query';
 import { type IJob, isListing } from '../../model/application/records';
 import type { Session } from '../../model/kernel/session';
 import type { ISparkApi } from '../../sources/spark-rest/api';

@@ -1,7 +1,7 @@
 /** Turns the text of a log's parts into events. */
 
 import { asObject, type Json } from '../../model/values/json';
-import { InputError } from '../../model/recording/recording';
+import { InputError } from '../../model/recording/reading';
 import { join, viewOf } from './byte-reader';
 import { LONGEST_LINE } from './limits';
 import { TaskEvent } from './task-event';

@@ -1,6 +1,6 @@
 /** Beyond these a log is refused, not read until memory runs out. docs/logs.md states them. */
 
-import { InputError } from '../../model/recording/recording';
+import { InputError } from '../../model/recording/reading';
 
 export const LONGEST_LINE = 128_000_000;
 export const MOST_TASKS = 10_000_000;

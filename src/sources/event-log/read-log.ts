@@ -1,7 +1,8 @@
 /** Reads the application in a file, a folder or a zip. */
 
 import { asObjects, type Json } from '../../model/values/json';
-import { InputError, type IReadOptions, type IRecording } from '../../model/recording/recording';
+import { InputError, type IReadOptions } from '../../model/recording/reading';
+import type { IRecording } from '../../model/recording/recording';
 import { chooseAttempt } from '../spark-rest/applications';
 import { withModel } from '../spark-rest/rows-to-model';
 import { ByteReader } from './byte-reader';

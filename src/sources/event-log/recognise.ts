@@ -1,6 +1,6 @@
 /** Tells by their content which files are logs, and of which application. */
 
-import { InputError } from '../../model/recording/recording';
+import { InputError } from '../../model/recording/reading';
 import { ByteReader, startsWith } from './byte-reader';
 import { decoded } from './codecs';
 import { findLogs, type ILog } from './layout';

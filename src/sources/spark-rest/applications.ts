@@ -1,7 +1,8 @@
 /** The applications that a History Server or a driver lists. */
 
 import { asNumber, asObjects, asText, type Json } from '../../model/values/json';
-import { type IListedApplication, InputError } from '../../model/recording/recording';
+import type { IListedApplication } from '../../model/recording/application-list';
+import { InputError } from '../../model/recording/reading';
 
 export function readListed(row: Json): IListedApplication {
   return {

@@ -1,6 +1,6 @@
 import type { Application } from '../../model/application/application';
 import { asList, asNumber, asObject, asObjects, type Json } from '../../model/values/json';
-import { type IRecordedQuery, jobsOfQuery } from '../../model/recording/recording';
+import { type IRecordedQuery, jobsOfQuery } from '../../model/application/query';
 import type { ISparkApi } from './api';
 import { readDate } from '../../model/values/dates';
 

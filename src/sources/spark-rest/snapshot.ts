@@ -1,12 +1,8 @@
 /** Reads all that a driver or a History Server has of one application. */
 
 import { asList, asNumber, asObject, asObjects, type Json } from '../../model/values/json';
-import {
-  InputError,
-  type IReadOptions,
-  type IRecordedStage,
-  type IRecording
-} from '../../model/recording/recording';
+import { InputError, type IReadOptions } from '../../model/recording/reading';
+import type { IRecordedStage, IRecording } from '../../model/recording/recording';
 import { TaskTable } from '../../model/application/task-table';
 import { readDate } from '../../model/values/dates';
 import { needsEdges, parentsOf } from './edges';

@@ -1,6 +1,6 @@
 import React from 'react';
 
-import type { ICellCheck } from '../../model/configuration';
+import type { ICellCheck } from '../../model/settings/configure-cell';
 import { Action } from '../action';
 import { Mark } from '../icons';
 

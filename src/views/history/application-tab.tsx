@@ -1,6 +1,6 @@
 import React, { useEffect, useState } from 'react';
 
-import type { ReadState } from '../../analysis/application/inspected';
+import type { ReadState } from '../../analysis/application/inspector-data';
 import { Action } from '../action';
 import { type IInspectorProps, Inspector } from '../inspector/inspector';
 import { Note } from '../note';

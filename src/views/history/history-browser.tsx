@@ -2,7 +2,7 @@ import React, { useState } from 'react';
 
 import { formatCount, formatDuration } from '../../analysis/format';
 import type { IOverview } from '../../model/endpoint';
-import type { IApplicationList, IListedApplication } from '../../model/recording/recording';
+import type { IApplicationList, IListedApplication } from '../../model/recording/application-list';
 import { Action } from '../action';
 import { Pending, useLoaded } from '../loading';
 

@@ -2,7 +2,7 @@
 
 import { createContext } from 'react';
 
-import type { IFirstPart, IThread } from '../../model/session-details';
+import type { IFirstPart, IThread } from '../../model/kernel/session-details';
 import type { ISessionFacts } from '../../model/kernel/session';
 import type { IFindingActions } from '../findings';
 

@@ -2,7 +2,7 @@ import React, { useState } from 'react';
 
 import { executorMemory } from '../../analysis/settings/executor-memory';
 import { compareSettings, type ISettingRow } from '../../analysis/settings/comparison';
-import { managerOf } from '../../model/configuration';
+import { managerOf } from '../../model/settings/spark-settings';
 import type { ISessionFacts } from '../../model/kernel/session';
 import { Action } from '../action';
 import { Mark } from '../icons';

@@ -1,7 +1,7 @@
 import React from 'react';
 
 import { formatBytes, formatCount } from '../../analysis/format';
-import type { IEmitterStatus } from '../../model/emitter';
+import type { IEmitterStatus } from '../../model/kernel/emitter-status';
 import { Pending, useLoaded } from '../loading';
 import { Note } from '../note';
 

@@ -2,8 +2,8 @@
 
 import type { ICellHistory } from '../../analysis/saved-runs/configurations';
 import type { ISessionSummary } from '../../analysis/run/session-summary';
-import type { SparkSettings } from '../../model/configuration';
-import type { IEmitterStatus } from '../../model/emitter';
+import type { SparkSettings } from '../../model/settings/spark-settings';
+import type { IEmitterStatus } from '../../model/kernel/emitter-status';
 import type {
   IClusterDefaults,
   IConnection,

@@ -7,7 +7,7 @@ import {
   managerOf,
   sizeInBytes,
   type SparkSettings
-} from '../../model/configuration';
+} from '../../model/settings/spark-settings';
 import { type IProblem, problemOf } from '../../model/problems';
 import { ProblemNote } from '../note';
 import { MemoryPicture } from './memory-picture';

@@ -6,7 +6,7 @@ import React from 'react';
 
 import { settingChanges } from '../../../analysis/compare/change';
 import { tuningOf } from '../../../analysis/saved-runs/history';
-import { settingsOf, type SparkSettings } from '../../../model/configuration';
+import { settingsOf, type SparkSettings } from '../../../model/settings/spark-settings';
 import { ProblemError } from '../../../model/problems';
 import { CommandIDs, IMonitors, SESSION_PANEL_ID } from '../tokens';
 import { sparkIcon } from '../../../views/icons';

@@ -2,7 +2,7 @@ import type { Cell } from '@jupyterlab/cells';
 import { StateEffect, StateField } from '@codemirror/state';
 import { Decoration, type DecorationSet, EditorView } from '@codemirror/view';
 
-import type { ICellNote } from '../../../model/configuration';
+import type { ICellNote } from '../../../model/settings/configure-cell';
 
 const setMarks = StateEffect.define<DecorationSet>();
 

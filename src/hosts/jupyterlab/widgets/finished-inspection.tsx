@@ -3,7 +3,7 @@
 import type { ServerConnection } from '@jupyterlab/services';
 import React, { useCallback } from 'react';
 
-import type { IInspected, ReadState } from '../../../analysis/application/inspected';
+import type { IInspected, ReadState } from '../../../analysis/application/inspector-data';
 import { unpack } from '../../../model/recording/packed-recording';
 import { withModel } from '../../../sources/spark-rest/rows-to-model';
 import { ApplicationTab, type IApplicationTabProps } from '../../../views/history/application-tab';

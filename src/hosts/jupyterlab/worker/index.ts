@@ -4,11 +4,12 @@ import {
   type IInspected,
   inspected,
   type ReadState
-} from '../../../analysis/application/inspected';
+} from '../../../analysis/application/inspector-data';
 import { asObject } from '../../../model/values/json';
 import { gatherColumns } from '../../../model/recording/packed-recording';
 import { ProblemError } from '../../../model/problems';
-import { InputError, type IReadOptions, type IRecording } from '../../../model/recording/recording';
+import { InputError, type IReadOptions } from '../../../model/recording/reading';
+import type { IRecording } from '../../../model/recording/recording';
 import { readLog } from '../../../sources/event-log/read-log';
 import { attemptOf } from '../../../sources/spark-rest/applications';
 import { readSnapshot } from '../../../sources/spark-rest/snapshot';

@@ -1,6 +1,6 @@
 /** Logs among the Jupyter server's files. */
 
-import { InputError } from '../../../model/recording/recording';
+import { InputError } from '../../../model/recording/reading';
 import { jsonOf } from '../../../gateway/transport';
 import { DEEPEST_FOLDER, requireFewFiles } from '../../../sources/event-log/limits';
 import type { Chunks, ILogFile } from '../../../sources/event-log/log-file';

@@ -1,11 +1,9 @@
 /** Works out from a log's events what Spark's History Server would answer. */
 
 import { asNumber, asObject, asObjects, asText, type Json } from '../../../model/values/json';
-import {
-  InputError,
-  type IRecording,
-  type IStreamingBatch
-} from '../../../model/recording/recording';
+import type { IStreamingBatch } from '../../../model/application/records';
+import { InputError } from '../../../model/recording/reading';
+import type { IRecording } from '../../../model/recording/recording';
 import { writeDate } from '../../../model/values/dates';
 import type { IEventListener } from '../event-reader';
 import { missingParts } from '../layout';

@@ -1,7 +1,7 @@
 /** A query's plan as the nodes and edges that Spark shows. Plans can be deep, so nothing recurses. */
 
 import { asNumber, asObject, asObjects, asText, type Json } from '../../../model/values/json';
-import { InputError } from '../../../model/recording/recording';
+import { InputError } from '../../../model/recording/reading';
 import { DEEPEST_PLAN } from '../limits';
 
 export interface IPlanMetric {

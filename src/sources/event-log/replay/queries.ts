@@ -1,7 +1,7 @@
 /** SQL executions. */
 
 import { asList, asNumber, asObject, asText, type Json } from '../../../model/values/json';
-import type { IRecordedQuery } from '../../../model/recording/recording';
+import type { IRecordedQuery } from '../../../model/application/query';
 import { writeDate } from '../../../model/values/dates';
 import { FACT, type TaskEvent } from '../task-event';
 import { required } from './fields';

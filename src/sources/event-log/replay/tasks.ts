@@ -1,4 +1,4 @@
-import { InputError } from '../../../model/recording/recording';
+import { InputError } from '../../../model/recording/reading';
 import { COLUMN, TaskTable } from '../../../model/application/task-table';
 import { MOST_TASKS } from '../limits';
 import { FACT, METRIC_COUNT, type TaskEvent } from '../task-event';

@@ -1,6 +1,6 @@
 /** One file in a zip. */
 
-import { InputError } from '../../../model/recording/recording';
+import { InputError } from '../../../model/recording/reading';
 import { ByteReader, readRange, startsWith, viewOf } from '../byte-reader';
 import { inflate, withCrc } from '../codecs/deflate';
 import { BrokenStream, type Chunks, type ILogFile } from '../log-file';

@@ -1,6 +1,6 @@
 /** The files in a zip. It is read by its directory, since parts must be taken in their own order. */
 
-import { InputError } from '../../../model/recording/recording';
+import { InputError } from '../../../model/recording/reading';
 import { readRange, startsWith, viewOf } from '../byte-reader';
 import { requireFewFiles } from '../limits';
 import type { ILogFile } from '../log-file';

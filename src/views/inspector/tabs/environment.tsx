@@ -1,6 +1,6 @@
 import React, { useMemo } from 'react';
 
-import { SET_BY_SPARK } from '../../../model/configuration';
+import { SET_BY_SPARK } from '../../../model/settings/spark-settings';
 import { asList, asObject, asText } from '../../../model/values/json';
 import type { IColumn } from '../columns';
 import type { ITabProps } from '../navigation';

@@ -3,7 +3,7 @@ import React from 'react';
 import { type IPoint, latencies, throughput, totalsBy } from '../../../analysis/inspection/metrics';
 import type { IScope } from '../../../analysis/scope/scope';
 import { columnOf, duration, PHASES, rowsOf, total } from '../../../analysis/scope/tasks';
-import type { IStreamingBatch } from '../../../model/recording/recording';
+import type { IStreamingBatch } from '../../../model/application/records';
 import { type IColumn, idColumn } from '../columns';
 import type { ITabProps } from '../navigation';
 import { Quiet } from '../parts';

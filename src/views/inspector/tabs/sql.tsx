@@ -6,7 +6,7 @@ import type { IScope } from '../../../analysis/scope/scope';
 import { highest } from '../../../analysis/statistics';
 import { accountsOfQueries } from '../../../analysis/time/report';
 import { asText, figure } from '../../../model/values/json';
-import { type IRecordedQuery, jobsOfQuery } from '../../../model/recording/recording';
+import { type IRecordedQuery, jobsOfQuery } from '../../../model/application/query';
 import { TimeBar } from '../../time-bar';
 import { type IColumn, idColumn, stateColumn } from '../columns';
 import { GraphView, useLayout } from '../graph/graph-view';

@@ -1,6 +1,6 @@
 import React from 'react';
 
-import type { IThread } from '../../../model/session-details';
+import type { IThread } from '../../../model/kernel/session-details';
 import { Action } from '../../action';
 import { Pending, useLoaded } from '../../loading';
 import type { IColumn } from '../columns';

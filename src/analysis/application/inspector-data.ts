@@ -1,0 +1,27 @@
+/** What crosses to the inspector from a worker, or from the command into its page. */
+
+import { type IPackedRecording, pack } from '../../model/recording/packed-recording';
+import type { IReadProgress } from '../../model/recording/reading';
+import type { IRecording } from '../../model/recording/recording';
+import { type IApplicationSummary, summarizeApplication } from './application-summary';
+import type { IThresholds } from '../findings/thresholds';
+import { withoutSecrets } from '../secrets/mask';
+
+/** All that the inspector is given, as plain data. */
+export interface IInspected {
+  recording: IPackedRecording;
+  summary: IApplicationSummary;
+  thresholds: IThresholds;
+}
+
+/** How far the reading of an application has come. */
+export type ReadState<Result> =
+  { progress: IReadProgress } | { result: Result } | { fault: string };
+
+export function inspected(recording: IRecording, thresholds: IThresholds): IInspected {
+  return {
+    recording: pack(withoutSecrets(recording)),
+    summary: summarizeApplication(recording, thresholds),
+    thresholds
+  };
+}

@@ -1,0 +1,47 @@
+import { formatBytes } from '../../../format';
+import { causeOf } from '../failures/failed-tasks';
+import { eachStage } from '../../rule';
+import { placeOf, totalOf } from '../../stage-facts';
+import { asSize, Tuning } from '../../tuning';
+
+const LIMIT = 'spark.driver.maxResultSize';
+/** Every task sends its metrics back, in about this much. */
+const REPORT_BYTES = 10_000;
+const LESS = 'Aggregate or limit() before collect() and toPandas(), or write the rows out';
+
+/** Tasks send the driver much data, or more than it accepts. */
+export const largeResult = eachStage((attempt, input) => {
+  const { stageId, numTasks, failureReason = '' } = attempt.record;
+  const bytes = totalOf(attempt, 'resultSize');
+  const isRefused = causeOf(failureReason) === 'result';
+  if (!isRefused && bytes - numTasks * REPORT_BYTES <= input.thresholds.largeResultFloorMB * 1e6) {
+    return undefined;
+  }
+  const job = input.application.jobs.get(input.application.jobsOfStage(stageId)[0] ?? -1);
+  const tuning = new Tuning(input);
+  const limit = tuning.bytes(LIMIT);
+  const place = placeOf(attempt, input);
+  if (isRefused) {
+    const isRoomy = 2 * limit <= tuning.bytes('spark.driver.memory', 'm') / 2;
+    return {
+      severity: 'error',
+      message: `The result of stage ${stageId} is larger than the ${formatBytes(limit)} that the driver accepts.`,
+      ...tuning.advise(
+        `${LESS}. If it is all needed`,
+        isRoomy ? { [LIMIT]: asSize(2 * limit) } : {},
+        `${LESS}. The driver's heap has no room for a higher ${LIMIT}.`
+      ),
+      ...place
+    };
+  }
+  return /broadcast exchange/i.test([job?.description, job?.jobTags].join())
+    ? undefined
+    : {
+        cause: String(attempt.record.row.name),
+        message:
+          `Stage ${stageId} sent ${formatBytes(bytes)} to the driver` +
+          (limit ? `, which accepts ${formatBytes(limit)}.` : '.'),
+        advice: `${LESS}.`,
+        ...place
+      };
+});

@@ -1,0 +1,74 @@
+import { asText } from '../../../../model/values/json';
+import type { IExecutor } from '../../../../model/application/records';
+import { plural } from '../../../format';
+import { sum } from '../../../statistics';
+import { causeOf, costOf, failedTasks } from './failed-tasks';
+import type { IRuleInput, Rule } from '../../rule';
+import { timeOf } from '../../stage-facts';
+
+/** Given back when idle, retired in good order, or ended with the application. */
+const ON_PURPOSE =
+  /killed by driver|explicit termination request|idle|decommission|commanded a shutdown|exited with code 0\b/i;
+/** As when a cluster shuts down. It matters only if it cost something. */
+const ASKED_TO_END = /\b143\b|SIGTERM/;
+/** The driver learns of a death after the tasks that it fails. */
+const NOTICE_MS = 2000;
+
+export function lostExecutors({ application, start, now }: IRuleInput): IExecutor[] {
+  return (application.executors ?? []).filter(
+    ({ removeTime = NaN, row }) =>
+      start <= removeTime &&
+      removeTime <= now + NOTICE_MS &&
+      !ON_PURPOSE.test(asText(row.removeReason) ?? 'idle')
+  );
+}
+
+/** An executor died, with its tasks and the shuffle data that it held. */
+export const executorLost: Rule = input => {
+  const lost = lostExecutors(input).sort((a, b) => (a.removeTime ?? 0) - (b.removeTime ?? 0));
+  const failed = lost.length ? failedTasks(input.attempts) : [];
+  return lost.flatMap(({ id, row, removeTime = 0 }, place) => {
+    const reason = (asText(row.removeReason) ?? '').trim().split('\n')[0]?.slice(0, 200) ?? '';
+    const own = failed.filter(
+      task => task.executorId === id && task.cause !== 'fetch' && task.cause !== 'code'
+    );
+    if (
+      [causeOf(reason), ...own.map(task => task.cause)].some(
+        each => each === 'heap' || each === 'container'
+      )
+    ) {
+      return []; // Its cause is memory.
+    }
+    const isAfter = (time = 0): boolean =>
+      time >= removeTime - NOTICE_MS &&
+      time < (lost[place + 1]?.removeTime ?? Infinity) - NOTICE_MS;
+    const fetches = failed.filter(
+      task => task.cause === 'fetch' && isAfter(task.launchTime + task.duration)
+    );
+    const redone = input.attempts.filter(
+      ({ record }) => record.attemptId > 0 && isAfter(record.submissionTime)
+    );
+    if (own.length + fetches.length === 0 && ASKED_TO_END.test(reason)) {
+      return [];
+    }
+    const cost = costOf([...own, ...fetches], input);
+    const effects = [
+      own.length && ` It took ${plural(own.length, 'task')} with it.`,
+      fetches.length &&
+        ` ${plural(fetches.length, 'task')} then failed to fetch the shuffle data that it held.`,
+      redone.length && ` Spark ran ${plural(redone.length, 'stage')} again.`
+    ];
+    return {
+      severity: cost.severity ?? (own.length + fetches.length ? 'warning' : 'info'),
+      cause: reason.replace(/[\w.-]*\d[\w.-]*/g, ''),
+      message: `Executor ${id} was lost: ${reason.replace(/\.$/, '')}.${effects.filter(Boolean).join('')}`,
+      advice: /\b137\b|SIGKILL/.test(reason)
+        ? 'Code 137 is a kill from outside: most often its machine or container ran out of memory, as with Python workers. Its log, or that of its host, tells.'
+        : 'Its log tells why. If the cluster takes machines back, an external shuffle service or decommissioning keeps their shuffle data.',
+      stageId: (own[0] ?? fetches[0])?.attempt.record.stageId,
+      taskId: own[0]?.taskId,
+      executorId: id,
+      lostMs: cost.lostMs + sum(redone, attempt => timeOf(attempt, input))
+    };
+  });
+};

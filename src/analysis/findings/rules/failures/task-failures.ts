@@ -1,0 +1,40 @@
+import { plural } from '../../../format';
+import { pythonLine, rootCause } from '../../../failures/root-cause';
+import { costOf, failedTasks } from './failed-tasks';
+import { lostExecutors } from './executor-lost';
+import { eachStage } from '../../rule';
+import { placeOf } from '../../stage-facts';
+
+/** Tasks failed, for a cause that is neither memory nor a lost executor. */
+export const taskFailures = eachStage((attempt, input) => {
+  const failed = failedTasks([attempt]).filter(
+    ({ cause }) => cause === 'code' || (cause === 'fetch' && lostExecutors(input).length === 0)
+  );
+  const [first] = failed;
+  if (!first) {
+    return undefined;
+  }
+  const { stageId } = attempt.record;
+  const cost = costOf(failed, input);
+  const outcome = cost.severity === 'error' ? ', and the job with them' : ', and Spark tried again';
+  const line = pythonLine(first.error);
+  const partitions = new Set(failed.map(task => task.index)).size;
+  const where = partitions === 1 ? `partition ${first.index}` : plural(partitions, 'partition');
+  const remedy = /OutOfMemory|MemoryError/.test(rootCause(first.error))
+    ? "Memory other than the JVM's heap ran out. Smaller partitions need less of it."
+    : cost.severity === 'error'
+      ? 'Mend the code, or filter out the records that it cannot take.'
+      : 'If it comes of another system, retry the call inside the task.';
+  return {
+    ...cost,
+    message: `In stage ${stageId}, ${plural(failed.length, 'task')} failed on ${where}${failed.length > 1 ? outcome : outcome.replace('them', 'it')}: ${rootCause(first.error).replace(/\.?$/, '.')}`,
+    advice:
+      first.cause === 'fetch'
+        ? 'They could not fetch shuffle data from another executor. Look at its log for long pauses, and at the network.'
+        : `${line ? `Python raised it at ${line}. ` : ''}${remedy}`,
+    ...placeOf(attempt, input),
+    taskId: first.taskId,
+    executorId: first.executorId,
+    cause: rootCause(first.error).replace(/\b(?:0x)?[\da-f]*\d[\da-f]*\b/g, '')
+  };
+});

@@ -1,0 +1,44 @@
+import { asText } from '../../../../model/values/json';
+import { isListing } from '../../../../model/application/records';
+import { readOf, SCAN } from '../../../data';
+import { formatCount, plural, wholeSeconds } from '../../../format';
+import { partitionColumnsOf } from '../../../plan/columns';
+import { operatorsOf, sqlIdOf } from '../../../plan/operators';
+import { sourceName } from '../../../plan/wording';
+import { sum } from '../../../statistics';
+import { estimate, type Rule } from '../../rule';
+import { accountedMs } from '../../stage-facts';
+
+/** Of the listed folders. If more are read, naming them would save little. */
+const MOST_READ = 0.2;
+
+/** A reader lists every folder of a table before it knows the filter, which then keeps a few. */
+export const slowListing: Rule = input => {
+  const listings = input.attempts.filter(stage => isListing(stage.record.row.description));
+  const scans = (listings.length ? input.queries : []).flatMap(query =>
+    operatorsOf(query)
+      .filter(each => SCAN.test(each.name))
+      .map(scan => ({ query, scan, read: readOf(scan) }))
+  );
+  return listings.flatMap(stage => {
+    const [, count, firstPath = ''] =
+      /for (\d+) paths:<br\/>([^<,]*)/.exec(asText(stage.record.row.description) ?? '') ?? [];
+    // A table in the catalog is not listed whole.
+    const own = scans.filter(({ read }) => !read.table && firstPath.startsWith(`${read.path}/`));
+    const [first] = own;
+    const folders = sum(own, ({ scan }) => scan.metric('number of partitions read') ?? Infinity);
+    const [column] = first ? partitionColumnsOf(first.scan) : [];
+    if (!first || !column || folders > MOST_READ * Number(count)) {
+      return [];
+    }
+    const ms = accountedMs([stage], input);
+    const name = sourceName(first.read) ?? 'a table';
+    return {
+      message: `Spark took ${wholeSeconds(ms)} to list ${plural(Number(count), 'folder')} of ${name}, and then read ${formatCount(folders)}.`,
+      advice: `It lists them before it knows the filter. Give the reader only the folders that you need, such as ${name}/${column}=…, and the table's own path as the option basePath.`,
+      sqlId: sqlIdOf(first.query),
+      cause: `listing ${name}`,
+      ...estimate(ms, input)
+    };
+  });
+};

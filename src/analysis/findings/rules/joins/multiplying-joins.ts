@@ -1,0 +1,198 @@
+/** Joins on keys that repeat on both sides: one alone, several in a row, and one whose condition hides it. */
+
+import type { IRecordedQuery } from '../../../../model/application/query';
+import { formatCount, formatRows } from '../../../format';
+import {
+  columnsIn,
+  conditionOf,
+  costlyFunctionsIn,
+  keysOf,
+  RANGE_TEST
+} from '../../../plan/columns';
+import { stageFragments } from '../../../plan/fragments';
+import { isPlumbing } from '../../../plan/fingerprint';
+import {
+  AGGREGATE,
+  ANY_WRITE,
+  downstream,
+  FILTER,
+  type IOperator,
+  JOIN,
+  KEYED_JOIN,
+  PROJECT,
+  ROWS,
+  rowsIn,
+  rowsOut,
+  sqlIdOf,
+  upstream
+} from '../../../plan/operators';
+import { after, listed, nameOfOperator, quoted, tablesOf } from '../../../plan/wording';
+import { highest, sum } from '../../../statistics';
+import { columnarScanMs, isLightOrColumnarScan } from '../repetition/cache-cost';
+import { estimate, type IObservation, type IRuleInput } from '../../rule';
+import { shareOfStages, totalOf } from '../../stage-facts';
+
+export interface IGrowth {
+  /** The rows that there would be without it. */
+  before: number;
+  message: string;
+  advice: string;
+  hasNoRemedy?: boolean;
+}
+
+/** A join that makes fewer rows for each that it reads is not counted among several that multiply. */
+const LEAST_STEP = 1.5;
+/** The most task time that ordinary work takes: for a row that is joined or written, and for a byte that is moved. */
+const USUAL_MS = { aRow: 0.002, aByte: 0.00005 };
+/** A join must compute this many times as long as that, for its pairs to be the cause. */
+const UNUSUAL = 4;
+/** A stage that took longer, even had all rows the same key, was slow for another cause. */
+const MOST_MS_A_PAIR = 0.00005;
+
+export function growth(before: number, rows: number): string {
+  return `${formatRows(before)} rows into ${formatRows(rows)}`;
+}
+
+/** Joins that each make under `factor` rows of one are taken together, at the last of them. */
+export function ofJoin(join: IOperator, factor: number): IGrowth | undefined {
+  // With both sides aggregated, the pairs are meant, and nothing is left to advise.
+  const isAggregated = (side: IOperator): boolean =>
+    AGGREGATE.test(upstream(side).find(each => !isPlumbing(each))?.name ?? '');
+  if (!(factorOf(join) >= LEAST_STEP) || join.inputs.every(isAggregated)) {
+    return undefined;
+  }
+  const chain = chainUpTo(join, factor);
+  if (downstream(join).some(later => chainUpTo(later, factor).includes(join))) {
+    return undefined;
+  }
+  return chain.length > 1 ? ofChain(chain) : ofOneJoin(join);
+}
+
+function factorOf(join: IOperator): number {
+  return (join.metric(ROWS) ?? 0) / highest(join.inputs, side => rowsOut(side) ?? NaN);
+}
+
+/** The place among its inputs of the side with fewer rows. */
+function smallerSideOf({ inputs }: IOperator): number {
+  const [left = NaN, right = NaN] = inputs.map(rowsOut);
+  return Number(!(right > left));
+}
+
+function nameOfSmallerSide(join: IOperator): string | undefined {
+  const side = smallerSideOf(join);
+  const [tables = [], others = []] = [side, 1 - side].map(place => {
+    const input = join.inputs[place];
+    return input ? tablesOf(input) : [];
+  });
+  return tables.length === 1 ? tables.find(each => !others.includes(each)) : undefined;
+}
+
+function keepOne(keys: readonly string[]): string {
+  return keys.length ? `dropDuplicates([${quoted(keys)}])` : 'dropDuplicates() with the keys';
+}
+
+function ofOneJoin(join: IOperator): IGrowth {
+  const rows = join.metric(ROWS) ?? 0;
+  const before = rows / factorOf(join);
+  const keys = keysOf(join, smallerSideOf(join));
+  const name = nameOfSmallerSide(join) ?? 'the smaller side';
+  const next = downstream(join).find(each => (rowsOut(each) ?? rows) < rows / 2);
+  return {
+    before,
+    message:
+      `The join${after('on', keysOf(join))} turns ${growth(before, rows)}: a row finds about ` +
+      `${formatRows(rows / before)} in ${name} with the same ${listed(keys) || 'key'}.`,
+    advice:
+      next && JOIN.test(next.name)
+        ? `${nameOfOperator(next).replace(/^t/, 'T')} then drops most of them. Join that table first, so that its keys are a part of this join's condition.`
+        : `If you mean one row for each, call ${keepOne(keys)} on ${name} before the join. ` +
+          'If you mean all pairs, aggregate each side before the join as far as the result allows.'
+  };
+}
+
+/** The joins that each add some rows, one after another up to this one. The first comes first. */
+function chainUpTo(last: IOperator, factor: number): IOperator[] {
+  const isStep = (each: IOperator): boolean =>
+    KEYED_JOIN.test(each.name) && factorOf(each) >= LEAST_STEP && factorOf(each) < factor;
+  const chain: IOperator[] = [];
+  let next: IOperator | undefined = isStep(last) ? last : undefined;
+  while (next) {
+    const { name, inputs }: IOperator = next;
+    if (isStep(next)) {
+      chain.unshift(next);
+    }
+    if (KEYED_JOIN.test(name)) {
+      next = factorOf(next) < factor ? inputs[1 - smallerSideOf(next)] : undefined;
+    } else {
+      next = PROJECT.test(name) || FILTER.test(name) || isPlumbing(next) ? inputs[0] : undefined;
+    }
+  }
+  return chain;
+}
+
+function ofChain(joins: IOperator[]): IGrowth {
+  const rows = joins.at(-1)?.metric(ROWS) ?? 0;
+  const before = joins.reduce((count, join) => count / factorOf(join), rows);
+  const keys = [...new Set(joins.flatMap(join => keysOf(join, smallerSideOf(join))))];
+  const names = joins.flatMap(join => nameOfSmallerSide(join) ?? []);
+  const tables = names.length === joins.length ? listed([...new Set(names)]) : 'the joined tables';
+  const isOneKey = joins.every(join => keysOf(join, smallerSideOf(join)).length === keys.length);
+  return {
+    before,
+    message:
+      `${formatCount(joins.length)} joins${after('on', keys)} turn ${growth(before, rows)}: ` +
+      `a row finds several in each of ${tables}, and each join multiplies the rows of the one before.`,
+    advice:
+      `If you mean one row for each, call ${keepOne(isOneKey ? keys : [])} on ${tables} before the joins. ` +
+      'Otherwise aggregate each of those to one row for a key.'
+  };
+}
+
+/**
+ * Spark counts a join's rows after its whole condition, so the pairs that a range then drops are in
+ * no metric. They show as time that nothing else in the stage accounts for.
+ */
+export function hiddenPairs(query: IRecordedQuery, input: IRuleInput): IObservation[] {
+  return [...stageFragments(input.application, query)].flatMap(([stage, { operators }]) => {
+    const joins = operators.filter(each => KEYED_JOIN.test(each.name));
+    const [join, ...others] = joins.filter(each => RANGE_TEST.test(conditionOf(each)));
+    const isOrdinary = (each: IOperator): boolean =>
+      joins.includes(each)
+        ? costlyFunctionsIn(conditionOf(each)).length === 0
+        : isLightOrColumnarScan(each) ||
+          isPlumbing(each) ||
+          ANY_WRITE.test(each.name) ||
+          each.name === 'Range';
+    if (!join || others.length > 0 || !operators.every(isOrdinary)) {
+      return [];
+    }
+    const rows = sum(joins, each => rowsIn(each) + (each.metric(ROWS) ?? 0));
+    const bytes = totalOf(stage, 'shuffleReadBytes', 'shuffleWriteBytes', 'outputBytes');
+    const usualMs =
+      rows * USUAL_MS.aRow +
+      bytes * USUAL_MS.aByte +
+      sum(operators, each => columnarScanMs(each) ?? each.ms('sort time') ?? 0);
+    const computedMs = totalOf(stage, 'executorCpuTime') / 1e6;
+    const [left = 0, right = 0] = join.inputs.map(rowsOut);
+    if (computedMs < UNUSUAL * usualMs || computedMs > left * right * MOST_MS_A_PAIR) {
+      return [];
+    }
+    const keys = listed(keysOf(join)) || 'its key';
+    const columns = listed(columnsIn([conditionOf(join)], join));
+    return {
+      message:
+        `The join on ${keys} pairs each of ${formatRows(Math.max(left, right))} rows with all that have the same ${keys}, ` +
+        `and only then tests the range on ${columns}.`,
+      advice:
+        'Add an equality on a bucket of the range to the condition, such as the day of a time, so that a row meets only those near it. A range that spans several buckets needs a row for each.',
+      stageId: stage.record.stageId,
+      sqlId: sqlIdOf(query),
+      stages: [stage],
+      cause: `range ${keys}`,
+      ...estimate(
+        shareOfStages(stage.record.executorRunTime * (1 - usualMs / computedMs), [stage], input),
+        input
+      )
+    };
+  });
+}

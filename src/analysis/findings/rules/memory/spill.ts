@@ -1,0 +1,84 @@
+import { COLUMN } from '../../../../model/application/task-table';
+import { formatBytes, formatCount, plural } from '../../../format';
+import { keyExpressions } from '../../../plan/columns';
+import { fragmentOf } from '../../../plan/fragments';
+import { SHUFFLE } from '../../../plan/operators';
+import { describeOperator } from '../../../plan/wording';
+import { sum } from '../../../statistics';
+import { type Advice, eachStage } from '../../rule';
+import { spreadOf } from '../skew/task-spread';
+import { onTheClock, placeOf, queryOf, taskMsOf, totalOf } from '../../stage-facts';
+import { asSize, SQL, Tuning } from '../../tuning';
+
+/** Tasks differ in size, and compete for memory. */
+const HEADROOM = 2;
+/** Where Spark does not tell how much a task could hold, as for RDDs. */
+const USUAL_EXCESS = 2;
+/** Spark does not time spilling. A task writes and reads back about this much of its memory. */
+const SPILLED_BYTES_A_MS = 200_000;
+const MOST_SHARE = 0.5;
+/** Before a shuffle, smaller partitions did not gain: only a spill that weighs is worth words. */
+const LEAST_SHARE_BEFORE_SHUFFLE = 0.25;
+
+/** Tasks wrote to disk what did not fit in memory. */
+export const spill = eachStage((attempt, input) => {
+  const { tasks, record } = attempt;
+  const inMemory = totalOf(attempt, 'memoryBytesSpilled');
+  const onDisk = totalOf(attempt, 'diskBytesSpilled');
+  if (onDisk <= input.thresholds.spillFloorMB * 1e6) {
+    return undefined;
+  }
+  const large = spreadOf(attempt, input)?.skewed.filter(task => task.isLarge) ?? [];
+  const ofLarge = sum(large, task =>
+    tasks.value(tasks.rowOf(task.taskId) ?? -1, COLUMN.diskBytesSpilled)
+  );
+  const { stageId, numTasks, numCompleteTasks, shuffleReadBytes, inputBytes } = record;
+  const taskMs = Math.min(inMemory / SPILLED_BYTES_A_MS, MOST_SHARE * taskMsOf([attempt]));
+  const isAfterShuffle = shuffleReadBytes > inputBytes;
+  if (
+    2 * ofLarge > onDisk ||
+    (!isAfterShuffle && taskMs < LEAST_SHARE_BEFORE_SHUFFLE * taskMsOf([attempt]))
+  ) {
+    return undefined;
+  }
+  const held = totalOf(attempt, 'peakExecutionMemory');
+  const fitting = numTasks * Math.ceil(HEADROOM * (held ? 1 + inMemory / held : USUAL_EXCESS));
+  const each = shuffleReadBytes / Math.max(numCompleteTasks, 1) / (fitting / numTasks);
+  const fragment = fragmentOf(input.application, attempt);
+  const tuning = new Tuning(input, queryOf(attempt, input));
+  const shuffles = fragment?.sources.filter(source => SHUFFLE.test(source.name)) ?? [];
+  const isGathered =
+    numTasks === 1 &&
+    shuffles.length > 0 &&
+    shuffles.every(one => keyExpressions(one).length === 0);
+  const about = `About ${formatCount(fitting)} partitions would each fit in memory`;
+  const morePartitions = (): Advice =>
+    tuning.advise(
+      about,
+      tuning.setsPartitions
+        ? {
+            ...(Number(tuning.get(SQL.partitions)) < fitting && { [SQL.partitions]: fitting }),
+            ...(tuning.mergesPartitions && tuning.atMost(SQL.advisorySize, each))
+          }
+        : {},
+      `${about}. Ask for that many where the data is shuffled.`
+    );
+  const moreMemory = (): Advice =>
+    tuning.advise(
+      'Each task holds more than its share of the heap. Carry fewer columns, or give it more',
+      { [tuning.heapKey]: asSize(2 * tuning.bytes(tuning.heapKey, 'm')) },
+      'Each task holds more than its share of the heap. Carry fewer columns.'
+    );
+  const operator = describeOperator(fragment);
+  return {
+    message:
+      `Stage ${stageId} spilled ${formatBytes(onDisk)} to disk, which was ${formatBytes(inMemory)} ` +
+      `in memory, in ${plural(numTasks, 'task')}.${operator}`,
+    ...(isAfterShuffle && !isGathered ? morePartitions() : moreMemory()),
+    ...placeOf(attempt, input),
+    stages: [attempt],
+    cause: `${isAfterShuffle} ${operator || String(record.row.name)}`,
+    lostMs: onTheClock(taskMs, attempt, input),
+    costIs: 'estimated'
+  };
+});

@@ -1,0 +1,350 @@
+/** Why a stage has so few tasks, as its plan states it, and the remedy for that cause alone. */
+
+import type { StageAttempt } from '../../../../model/application/stage-attempt';
+import { readOf, SCAN } from '../../../data';
+import { formatBytes, formatCount, plural } from '../../../format';
+import {
+  itemsInBrackets,
+  itemsOf,
+  keyExpressions,
+  keysOf,
+  lengthOfList,
+  pushedFiltersOf
+} from '../../../plan/columns';
+import type { IFragment } from '../../../plan/fragments';
+import {
+  AGGREGATE,
+  downstream,
+  type IOperator,
+  PANDAS_INDEX,
+  rowsOut,
+  SHUFFLE,
+  SHUFFLE_READ,
+  upstream,
+  WINDOW
+} from '../../../plan/operators';
+import { listed, sourceName } from '../../../plan/wording';
+import { highest, sum } from '../../../statistics';
+import type { Advice } from '../../rule';
+import { rowsReadBy, totalOf } from '../../stage-facts';
+import { BY_NUMBER, SQL, type Tuning } from '../../tuning';
+
+export interface IPin extends Advice {
+  /** A clause that follows "because". */
+  reason: string;
+  /** Whether the advice is only what is known, with no remedy. */
+  hasNoRemedy?: boolean;
+  /** Whether the remedy does away with the stage, and does not merely spread it. */
+  isNeedless?: boolean;
+  /** What the remedy itself costs, on the clock. */
+  remedyMs?: number;
+}
+
+export interface IPinnedStage {
+  attempt: StageAttempt;
+  fragment: IFragment;
+  /** The tasks that have rows. */
+  busy: number;
+  /** How many it should have. */
+  fitting: number;
+  /** What all cores would save. */
+  gainMs: number;
+  tuning: Tuning;
+  /** Whether pandas-on-Spark made its query. */
+  isPandas: boolean;
+}
+
+/** Spark's `openCostInBytes`: it splits no file more finely. */
+const SMALLEST_SPLIT_BYTES = 4 * 2 ** 20;
+/** `repartition(n)` sorts and writes every row, in the few tasks that there are. */
+const SHUFFLE_MS = { aRow: 0.0015, aValue: 0.0002 };
+const LEAST_SPLITS = 'spark.sql.files.minPartitionNum';
+const LEAST_MERGED_SIZE = 'spark.sql.adaptive.coalescePartitions.minPartitionSize';
+
+export function pinOf(stage: IPinnedStage): IPin | undefined {
+  const { operators, sources } = stage.fragment;
+  const coalesce = operators.find(each => /^(?:Gpu)?Coalesce$/.test(each.name));
+  const [source] = sources.toSorted((a, b) => (rowsOut(b) ?? 0) - (rowsOut(a) ?? 0));
+  // `show` and `take` read one partition first, on purpose.
+  if (
+    operators.some(each => each.name.endsWith('CollectLimit')) &&
+    !stage.attempt.record.shuffleReadBytes
+  ) {
+    return undefined;
+  }
+  // To number rows, pandas-on-Spark counts those of every partition but the last.
+  const index = operators.find(each => PANDAS_INDEX.test(each.name));
+  if (index && rowsReadBy(stage.attempt) < (rowsOut(index) ?? 0)) {
+    return undefined;
+  }
+  // A sorted limit shuffles by itself, with no exchange in the plan.
+  if (
+    totalOf(stage.attempt, 'shuffleReadRecords') > 0 &&
+    !sources.some(each => SHUFFLE.test(each.name))
+  ) {
+    const limit = operators.find(each => /TakeOrdered|CollectLimit/.test(each.name));
+    return limit && ofLimit(limit, stage);
+  }
+  if (coalesce && parseInt(coalesce.summary) === stage.attempt.record.numTasks) {
+    return ofCoalesce(coalesce, stage);
+  }
+  return source && (SHUFFLE.test(source.name) ? ofShuffle(source, stage) : ofSource(source, stage));
+}
+
+function ofCoalesce(coalesce: IOperator, { attempt, fitting }: IPinnedStage): IPin {
+  const count = attempt.record.numTasks;
+  const isNarrowed = 2 * (rowsOut(coalesce) ?? Infinity) <= rowsReadBy(attempt);
+  return {
+    reason: `coalesce(${count}) also narrows every step before it, back to the last shuffle`,
+    advice: isNarrowed
+      ? `Use repartition(${count}) in place of coalesce(${count}). The steps before it then use all cores, and only the rows that are left are gathered.`
+      : `Remove coalesce(${count}), or raise it to coalesce(${fitting}). A write then makes a file for each task.`
+  };
+}
+
+function ofShuffle(exchange: IOperator, stage: IPinnedStage): IPin | undefined {
+  const { attempt, fragment, fitting, tuning } = stage;
+  const { numTasks, shuffleReadBytes } = attempt.record;
+  const readers = downstream(exchange).filter(each => fragment.operators.includes(each));
+  if (BY_NUMBER.test(exchange.summary)) {
+    const isForFiles = readers.some(each => /WriteFiles|InsertInto/.test(each.name));
+    return {
+      reason: `the code asks for repartition(${numTasks})`,
+      advice: isForFiles
+        ? `Remove it, or make it repartition(${fitting}). The write makes a file for each task.`
+        : 'Remove it. If you need it for a write, move it to just before the write, after the costly steps.'
+    };
+  }
+  const isSingle =
+    exchange.summary.startsWith('SinglePartition') && tuning.get(SQL.partitions) !== '1';
+  if (isSingle || readers.some(isWindowOverAll)) {
+    return ofSinglePartition(readers, stage);
+  }
+  if (tuning.get(SQL.partitions) === String(numTasks)) {
+    const fallback = `Raise ${SQL.partitions}.`;
+    return (
+      ofSinglePartition(readers, stage, true) ?? {
+        reason: `${SQL.partitions} is ${numTasks}`,
+        ...tuning.advise('Raise it', { [SQL.partitions]: fitting }, fallback)
+      }
+    );
+  }
+  if (
+    !readers.some(each => SHUFFLE_READ.test(each.name)) ||
+    shuffleReadBytes > 2 * numTasks * tuning.bytes(LEAST_MERGED_SIZE)
+  ) {
+    return undefined;
+  }
+  const empty = highest(readers, each => each.metric('number of empty partitions') ?? 0);
+  if (empty >= (exchange.metric('number of partitions') ?? Infinity) - numTasks) {
+    return {
+      reason: `its rows have only ${plural(numTasks, 'value')} of ${listed(keysOf(exchange)) || 'the key'}, and each value stays in one task`,
+      advice: 'No setting changes that. Only a key with more values spreads them.',
+      hasNoRemedy: true
+    };
+  }
+  const kibibytes = Math.max(Math.floor(shuffleReadBytes / fitting / 1024), 1);
+  return {
+    reason: `adaptive execution merged its partitions: it goes by their ${formatBytes(shuffleReadBytes)}, and not by the work that they make`,
+    ...tuning.advise(
+      'Let it merge less',
+      { [LEAST_MERGED_SIZE]: `${kibibytes}k` },
+      `Call repartition(${fitting}) before the costly step.`
+    )
+  };
+}
+
+/** Spark 3 keeps a constant, as in `partitionBy(lit(1))`, as a key. */
+function isWindowOverAll(operator: IOperator): boolean {
+  return WINDOW.test(operator.name) && !keyExpressions(operator).some(key => key.includes('#'));
+}
+
+/** With `isOnlyIfStated`, an aggregation does not count: one shuffle partition looks the same. */
+function ofSinglePartition(
+  readers: IOperator[],
+  stage: IPinnedStage,
+  isOnlyIfStated = false
+): IPin | undefined {
+  const window = readers.find(isWindowOverAll);
+  if (window) {
+    return {
+      reason:
+        'a window with no partitionBy(), or only a constant in it, sends every row to one task',
+      ...forWindow(window, stage)
+    };
+  }
+  const limit = readers.find(each => each.name.endsWith('GlobalLimit'));
+  if (limit) {
+    return ofLimit(limit, stage);
+  }
+  const aggregate = !isOnlyIfStated && readers.find(each => AGGREGATE.test(each.name));
+  if (!aggregate) {
+    return undefined;
+  }
+  const reason = 'an aggregation with no groupBy() ends in one task';
+  return /\b(?:percentile|median)\(/.test(aggregate.summary)
+    ? {
+        reason: `${reason}, and an exact percentile or median gathers every value there`,
+        advice: 'Use percentile_approx(), if a rank that is off by one in 10,000 will do.',
+        isNeedless: true
+      }
+    : {
+        reason,
+        advice: 'That task merges all that the others gathered, as for collect_list().',
+        hasNoRemedy: true
+      };
+}
+
+function forWindow(window: IOperator, { isPandas }: IPinnedStage): Omit<IPin, 'reason'> {
+  const functions = itemsInBrackets(itemsOf(window.summary)[0]);
+  const isTotal = (each: string): boolean =>
+    /^(?:sum|count|avg|min|max|stddev\w*)\(.*unboundedpreceding\$\(\), unboundedfollowing/.test(
+      each
+    );
+  if (functions.length > 0 && functions.every(isTotal) && !isPandas) {
+    return {
+      advice:
+        'The window only puts a total on every row. Compute the total with agg(), and crossJoin() that one row.',
+      isNeedless: true
+    };
+  }
+  const order = /^row_number\(\) windowspecdefinition\((\w+#\d+)/.exec(functions.join())?.[1];
+  const isForIds = upstream(window).some(each =>
+    each.summary.includes(`monotonically_increasing_id() AS ${order}`)
+  );
+  if (isForIds) {
+    return {
+      advice:
+        'The window only numbers the rows. If ids with gaps will do, use monotonically_increasing_id() itself. For the index of pandas-on-Spark, set compute.default_index_type to "distributed".'
+    };
+  }
+  return {
+    advice: isPandas
+      ? 'pandas-on-Spark makes such a window for shift(), diff(), rank(), cumsum() and rolling(). Call it after groupby(), which gives the window a partitionBy().'
+      : 'Give the window a partitionBy(), with the column within which the order matters. If you only need unique ids, use monotonically_increasing_id().'
+  };
+}
+
+function ofLimit({ summary }: IOperator, stage: IPinnedStage): IPin {
+  return {
+    reason: 'limit() gathers its rows in one task, and the steps after it stay there',
+    ...bySpreading('right after the limit()', Number(/\d+/.exec(summary)?.[0]), stage)
+  };
+}
+
+function ofSource(source: IOperator, stage: IPinnedStage): IPin {
+  const { attempt, busy, fitting } = stage;
+  const { numTasks } = attempt.record;
+  const {
+    format = '',
+    path = '',
+    files = 0,
+    bytes = 0,
+    ...read
+  } = SCAN.test(source.name) ? readOf(source) : {};
+  const name = sourceName({ ...read, path }) || 'its input';
+  const columns = lengthOfList(source.field('Output'));
+  if (format === 'jdbc') {
+    return ofJdbc(name, stage);
+  }
+  // A bucket's files are always read by one task.
+  if (files >= 2 * numTasks && busy === numTasks && !source.field('SelectedBucketsCount')) {
+    const byHand = `Lower ${SQL.splitSize}.`;
+    return {
+      reason: `Spark's settings pack the ${plural(files, 'file')} of ${name} together`,
+      ...stage.tuning.advise('Ask for more partitions', { [LEAST_SPLITS]: fitting }, byHand)
+    };
+  }
+  const isText = /^(?:csv|json|text|xml)$/.test(format);
+  // A union reads several sources in one stage.
+  const allFiles = sum(stage.fragment.sources, each => each.metric('number of files read') ?? 0);
+  const isSplitless = files > 0 && numTasks <= allFiles && bytes / files > 2 * SMALLEST_SPLIT_BYTES;
+  if (isText && (isSplitless || /\.gz\b|gzip/.test(path)) && !isAtSplitSize(bytes, stage)) {
+    const subject =
+      /\.\w+$/.test(name) && files === 1
+        ? `${name} is one file`
+        : `${name} has ${files ? plural(files, 'file') : 'files'}`;
+    const causes = `a compression such as gzip${format === 'text' ? '' : ', or the option multiLine'}`;
+    return {
+      reason: /\bgz\b|gzip|[_-]gz/.test(path)
+        ? `${subject} in gzip, and such a file cannot be split`
+        : `${subject} that Spark cannot split, which means ${causes}`,
+      advice: `Store the data as ${fitting} files or more. A task then reads each.`
+    };
+  }
+  if (busy < numTasks && pushedFiltersOf(source).length > 0) {
+    return {
+      reason: `its filter lets Spark skip the rest of ${name}`,
+      ...bySpreading('right after the filter', rowsReadBy(attempt), stage, columns)
+    };
+  }
+  if (busy < numTasks && /^(?:parquet|orc)$/.test(format)) {
+    return {
+      reason: `${name} has ${plural(busy, format === 'orc' ? 'stripe' : 'row group')} with rows to read, and a task reads a whole one`,
+      advice: `Write the table again as ${fitting} files or more, with repartition(${fitting}) before the write. A task then reads each.`
+    };
+  }
+  if (source.name === 'Range') {
+    return {
+      reason: `range() was given ${plural(numTasks, 'partition')}`,
+      advice: `Give it numPartitions=${fitting}.`
+    };
+  }
+  return {
+    reason:
+      bytes > 0 && bytes <= 2 * numTasks * SMALLEST_SPLIT_BYTES
+        ? `${name} is only ${formatBytes(bytes)}, and Spark splits by bytes, not by the work that they make`
+        : `${name} has ${plural(numTasks, 'partition')}`,
+    ...bySpreading(
+      'right after reading, before the costly steps',
+      rowsReadBy(attempt),
+      stage,
+      columns
+    )
+  };
+}
+
+function ofJdbc(name: string, { attempt, busy, fitting }: IPinnedStage): IPin {
+  const { numTasks } = attempt.record;
+  const source = name === 'a query' ? 'a JDBC query' : `the JDBC source ${name}`;
+  if (busy < numTasks) {
+    return {
+      reason: `the rows of ${source} lie in only ${formatCount(busy)} of its ${plural(numTasks, 'range')} of partitionColumn`,
+      advice: 'Set lowerBound and upperBound to the real ends of that column.'
+    };
+  }
+  return {
+    reason: `${source} is read through ${plural(numTasks, 'connection')}`,
+    advice:
+      (numTasks > 1
+        ? `Raise numPartitions to ${fitting}, if the database can take that many connections.`
+        : `Give the reader a numeric or date column to split by: the options partitionColumn, lowerBound, upperBound and numPartitions=${fitting}.`) +
+      ' A repartition() after the read comes too late.'
+  };
+}
+
+/** A shuffle of its own pays only where a row takes much longer to compute than to shuffle. */
+export function bySpreading(
+  where: string,
+  rows: number,
+  { busy, fitting, gainMs }: Omit<IPinnedStage, 'fragment'>,
+  columns = 1
+): Omit<IPin, 'reason'> {
+  const remedyMs = (rows * (SHUFFLE_MS.aRow + columns * SHUFFLE_MS.aValue)) / busy;
+  return 2 * remedyMs < gainMs
+    ? { advice: `Call repartition(${fitting}) ${where}.`, remedyMs }
+    : {
+        advice:
+          'A repartition() would not help: shuffling these rows costs about what it would gain.',
+        hasNoRemedy: true
+      };
+}
+
+/** Under dynamic allocation, Spark splits by the cores that it has as it plans, which can be few. */
+function isAtSplitSize(bytes: number, { attempt, tuning }: IPinnedStage): boolean {
+  return (
+    attempt.record.numTasks > 1 &&
+    tuning.hasDynamicAllocation &&
+    bytes / attempt.record.numTasks <= tuning.bytes(SQL.splitSize)
+  );
+}

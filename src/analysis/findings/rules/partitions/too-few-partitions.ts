@@ -1,0 +1,140 @@
+import { asText } from '../../../../model/values/json';
+import type { StageAttempt } from '../../../../model/application/stage-attempt';
+import { COLUMN } from '../../../../model/application/task-table';
+import { formatBytes, formatCount, formatRows, plural } from '../../../format';
+import { bytesReadBy } from '../../../scope/input-bytes';
+import { rowsOf } from '../../../scope/tasks';
+import { fragmentOf } from '../../../plan/fragments';
+import { highest } from '../../../statistics';
+import { bySpreading, type IPin, type IPinnedStage, pinOf } from './few-tasks-cause';
+import { eachStage, highFloorMs, type IRuleInput } from '../../rule';
+import {
+  isPandasQuery,
+  isWithinLibrary,
+  PARTITION_BYTES,
+  placeOf,
+  queryOf,
+  ranAlone,
+  rowsReadBy,
+  slotsDuring,
+  timeOf,
+  totalOf,
+  workersDuring
+} from '../../stage-facts';
+import { SQL, Tuning } from '../../tuning';
+
+/** With fewer records, nothing shows that the work could be divided. */
+const FLOOR_RECORDS = 1000;
+/** Or they are large: what an aggregation has gathered in each task is one record. */
+const FLOOR_BYTES = 1e6;
+/** A task should have about this much work at least. */
+const LEAST_TASK_MS = 1000;
+
+/** A long stage leaves half of the cores or more without a task. */
+export const tooFewPartitions = eachStage((attempt, input) => {
+  const { stageId, attemptId, status } = attempt.record;
+  const ms = timeOf(attempt, input);
+  const floorMs = input.thresholds.fewPartitionsFloorSeconds * 1000;
+  if (attemptId > 0 || status === 'FAILED' || ms < floorMs / 2) {
+    return undefined;
+  }
+  const fragment = fragmentOf(input.application, attempt);
+  const query = queryOf(attempt, input);
+  const tuning = new Tuning(input, query);
+  const [busy, slots] = [busyTasksOf(attempt), slotsToBeHad(attempt, tuning, input)];
+  // A few rows can make much work, where the plan multiplies them.
+  const rows = Math.max(
+    rowsReadBy(attempt),
+    totalOf(attempt, 'shuffleWriteRecords', 'outputRecords')
+  );
+  const isSmall =
+    rows < FLOOR_RECORDS && !(fragment && attempt.record.shuffleReadBytes > FLOOR_BYTES);
+  if (isSmall || 2 * busy > slots || !ranAlone(attempt, input)) {
+    return undefined;
+  }
+  const bytes = bytesReadBy(input.application, attempt.record);
+  const byWork = Math.max(Math.ceil((ms * busy) / LEAST_TASK_MS), 4 * busy);
+  const fitting = Math.max(Math.min(2 * slots, byWork), Math.ceil(bytes / PARTITION_BYTES));
+  // One slow task among quick ones, or one that is slow to start, is another matter.
+  const workMs = attempt.hasEnded ? Math.min(attempt.record.executorRunTime / busy, ms) : ms;
+  const gainMs = workMs * (1 - busy / Math.min(slots, fitting));
+  const stage = { attempt, busy, fitting, gainMs, tuning, isPandas: isPandasQuery(query, input) };
+  const pin = fragment ? pinOf({ ...stage, fragment }) : withoutPlan(stage, input);
+  if (!pin) {
+    return undefined;
+  }
+  const { reason, hasNoRemedy, isNeedless, remedyMs = 0, ...advice } = pin;
+  const size = bytes ? formatBytes(bytes) : `${formatRows(rowsReadBy(attempt) || rows)} rows`;
+  return {
+    message:
+      `Stage ${stageId} has ${plural(busy, 'task')} for ${size}${reason && `, because ${reason}`}. ` +
+      `${formatCount(slots)} could run at once.`,
+    ...advice,
+    ...placeOf(attempt, input),
+    ...(hasNoRemedy && { severity: 'info' }),
+    stages: [attempt],
+    cause: reason.replace(/ [\d.]+ \w?B/, '') || String(attempt.record.row.name),
+    lostMs: isNeedless ? workMs : gainMs - remedyMs,
+    costIs: 'estimated',
+    floorMs: hasNoRemedy ? highFloorMs(input) : floorMs / 2
+  };
+});
+
+/** A file is split by its bytes, and a task whose part begins no row group gets no rows. */
+function busyTasksOf({ record, tasks, hasEveryTask, hasEnded }: StageAttempt): number {
+  if (!hasEnded || !hasEveryTask || record.shuffleReadBytes > 0) {
+    return record.numTasks;
+  }
+  return (
+    rowsOf(tasks, 'SUCCESS').filter(row => tasks.value(row, COLUMN.inputRecords) > 0).length ||
+    record.numTasks
+  );
+}
+
+/**
+ * Dynamic allocation keeps no more executors than there are tasks. So it counts those that could be
+ * had, as far as each would get a partition of Spark's usual size.
+ */
+function slotsToBeHad(attempt: StageAttempt, tuning: Tuning, input: IRuleInput): number {
+  const present = slotsDuring(attempt, input);
+  if (!tuning.hasDynamicAllocation) {
+    return present;
+  }
+  const each = Math.max(
+    highest(workersDuring(attempt, input), worker => worker.maxTasks),
+    1
+  );
+  const most = each * Number(tuning.get('spark.dynamicAllocation.maxExecutors') ?? Infinity);
+  const byBytes = Math.floor(bytesReadBy(input.application, attempt.record) / PARTITION_BYTES);
+  return Math.max(present, Math.min(most, byBytes));
+}
+
+function withoutPlan(stage: Omit<IPinnedStage, 'fragment'>, input: IRuleInput): IPin | undefined {
+  const { attempt, fitting } = stage;
+  if (queryOf(attempt, input) ?? !attempt.hasEnded) {
+    const advice = 'Spark tells which step of the plan this is once the query has ended.';
+    return attempt.hasEnded ? undefined : { reason: '', advice };
+  }
+  if (!attempt.record.shuffleReadBytes) {
+    const where = isWithinLibrary(attempt)
+      ? 'on the data that you give to fit()'
+      : 'before the costly step';
+    return { reason: '', ...bySpreading(where, rowsReadBy(attempt), stage) };
+  }
+  if (isWithinLibrary(attempt)) {
+    return undefined;
+  }
+  // A DataFrame that became an RDD has no plan on record either.
+  const isSetting =
+    stage.tuning.get(SQL.partitions) === String(attempt.record.numTasks) &&
+    /sql\.\S*Dataset/.test(asText(attempt.record.row.details) ?? '');
+  const otherwise = `Ask for ${fitting} partitions in the step that shuffles, such as repartition() or reduceByKey().`;
+  return {
+    reason: '',
+    ...stage.tuning.advise(
+      'Raise their number',
+      isSetting ? { [SQL.partitions]: fitting } : {},
+      otherwise
+    )
+  };
+}

@@ -1,0 +1,75 @@
+import { formatBytes, formatCount, formatDuration, plural } from '../../../format';
+import { bytesReadBy } from '../../../scope/input-bytes';
+import { columnOf, duration, rowsOf } from '../../../scope/tasks';
+import { median } from '../../../statistics';
+import { eachStage } from '../../rule';
+import {
+  fittingPartitions,
+  onTheClock,
+  placeOf,
+  queryOf,
+  rowsReadBy,
+  timeOf
+} from '../../stage-facts';
+import { SQL, Tuning } from '../../tuning';
+
+/** A task that is over sooner spends much of its time on being a task. */
+const TINY_MS = 50;
+const FLOOR_MS = 1000;
+const FEW_ROWS = 1000;
+/** The least reduction that is worth advice. */
+const FACTOR = 10;
+/** Enough for a median. */
+const SAMPLE = 2000;
+
+const runTime = columnOf('executorRunTime');
+
+/** Starting the tasks takes longer than their work. */
+export const tooManyPartitions = eachStage((attempt, input) => {
+  const { record, tasks } = attempt;
+  const { stageId, numTasks, numCompleteTasks } = record;
+  if (
+    numTasks < input.thresholds.manyPartitionsFloor ||
+    timeOf(attempt, input) < FLOOR_MS ||
+    2 * numCompleteTasks < numTasks
+  ) {
+    return undefined;
+  }
+  const all = rowsOf(tasks, 'SUCCESS');
+  const rows = all.filter((_, place) => place % Math.ceil(all.length / SAMPLE) === 0);
+  const computeMs = median(rows.map(row => runTime(tasks, row)));
+  const overheadMs = median(rows.map(row => duration(tasks, row) - runTime(tasks, row)));
+  const fitting = fittingPartitions(attempt, input);
+  const isWasteful = overheadMs > computeMs || computeMs + overheadMs < TINY_MS;
+  if (!rows.length || !isWasteful || numTasks < FACTOR * fitting) {
+    return undefined;
+  }
+  const query = queryOf(attempt, input);
+  const tuning = new Tuning(input, query);
+  const lostMs = onTheClock(
+    // In a task with next to no rows, the run time is overhead too.
+    (overheadMs + (rowsReadBy(attempt) < FEW_ROWS * numTasks ? computeMs : 0)) *
+      (numCompleteTasks - fitting),
+    attempt,
+    input
+  );
+  const bytes = bytesReadBy(input.application, record);
+  const size = bytes ? ` for ${formatBytes(bytes)}` : '';
+  const about = `About ${formatCount(fitting)} would fit the data and the cores`;
+  return {
+    message:
+      `Stage ${stageId} has ${plural(numTasks, 'task')}${size}. The median one computes for ` +
+      `${formatDuration(computeMs)}, and takes ${formatDuration(overheadMs)} to schedule and ` +
+      'start.',
+    ...tuning.advise(
+      about,
+      tuning.setsTasksOf(record) ? { [SQL.partitions]: fitting } : {},
+      `${about}. Ask for that many where the data is made or shuffled, or use coalesce(${fitting}).`
+    ),
+    ...placeOf(attempt, input),
+    stages: [attempt],
+    cause: `${numTasks} ${tuning.setsTasksOf(record)}`,
+    lostMs,
+    costIs: 'estimated'
+  };
+});

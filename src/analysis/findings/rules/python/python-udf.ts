@@ -1,0 +1,109 @@
+import type { StageAttempt } from '../../../../model/application/stage-attempt';
+import { formatDuration, formatRows, formatShare } from '../../../format';
+import { fragmentOf } from '../../../plan/fragments';
+import { type IOperator, PYTHON, rowsIn, upstream } from '../../../plan/operators';
+import { nameOfPython, ofTables } from '../../../plan/wording';
+import { highest } from '../../../statistics';
+import {
+  measuredPythonMs,
+  pythonMsOf,
+  pythonShareOf,
+  runsPythonRdd
+} from '../../../time/breakdown';
+import {
+  eachStage,
+  estimate,
+  highFloorMs,
+  type IObservation,
+  type IRuleInput,
+  type Rule
+} from '../../rule';
+import { placeOf, shareOfStages, totalOf } from '../../stage-facts';
+
+/** Of a stage's task time. */
+const LEAST_SHARE = 0.4;
+/** A function that takes this long for a row computes or waits, and no built-in stands for it. */
+const OWN_WORK_MS_A_ROW = 1;
+const FOR_GROUPS = /Groups|Aggregate|Window/;
+
+/** Much of a stage's time goes to a Python function. */
+export const pythonUdf: Rule = input => [...inPlans(input), ...inRdds(input)];
+
+const inPlans = eachStage((attempt, input) => {
+  const operators = (fragmentOf(input.application, attempt)?.operators ?? [])
+    .filter(each => PYTHON.test(each.name))
+    .sort((a, b) => (measuredPythonMs(b) ?? 0) - (measuredPythonMs(a) ?? 0));
+  const [operator] = operators;
+  const rows = highest(operators, rowsIn);
+  if (!operator || !rows) {
+    return undefined;
+  }
+  const taskMs = pythonMsOf(input.application, attempt);
+  const share = pythonShareOf(input.application, attempt);
+  const isPickled =
+    operator.name === 'BatchEvalPython' && rows >= input.thresholds.pythonUdfFloorRows;
+  const subject = nameOfPython(operators);
+  const remedy = (share >= LEAST_SHARE || isPickled) && remedyFor(operator, taskMs, attempt, input);
+  return remedy
+    ? {
+        message:
+          `${subject.replace(/^t/, 'T')} took ${formatShare(share)} of the task time of stage ` +
+          `${attempt.record.stageId}, for ${formatRows(rows)} rows${ofTables(operator)}.`,
+        ...remedy,
+        ...(isPickled && { floorMs: 0 }),
+        ...placeOf(attempt, input),
+        cause: subject
+      }
+    : undefined;
+});
+
+/** Spark counts an RDD's rows only where it reads them from files. Elsewhere it counts batches. */
+const inRdds = eachStage((attempt, input) => {
+  const rows = totalOf(attempt, 'inputRecords');
+  if (!attempt.hasEnded || !rows || !runsPythonRdd(input.application, attempt)) {
+    return undefined;
+  }
+  const taskMs = pythonMsOf(input.application, attempt);
+  const share = pythonShareOf(input.application, attempt);
+  if (share < LEAST_SHARE || taskMs >= OWN_WORK_MS_A_ROW * rows) {
+    return undefined;
+  }
+  const isToDriver = attempt.record.action === 'collect' && totalOf(attempt, 'resultSize') > rows;
+  return {
+    message:
+      `The Python functions of an RDD took ${formatShare(share)} of the task time of stage ` +
+      `${attempt.record.stageId}, which read ${formatRows(rows)} rows.`,
+    advice:
+      "An RDD pickles every row for Python. Use a DataFrame and Spark's built-in functions in place of map() and the like, where they can do the same: no row then leaves the JVM." +
+      (isToDriver ? ' To get the rows into Python, call toPandas() on that.' : ''),
+    ...placeOf(attempt, input),
+    stages: [attempt],
+    cause: 'RDD',
+    ...estimate(shareOfStages(taskMs, [attempt], input), input)
+  };
+});
+
+function remedyFor(
+  operator: IOperator,
+  taskMs: number,
+  attempt: StageAttempt,
+  input: IRuleInput
+): Omit<IObservation, 'message'> | undefined {
+  const ms = shareOfStages(taskMs, [attempt], input);
+  const rowMs = taskMs / rowsIn(operator);
+  if (rowMs < OWN_WORK_MS_A_ROW) {
+    return { advice: adviceFor(operator), stages: [attempt], ...estimate(ms, input) };
+  }
+  const advice = `That is ${formatDuration(rowMs)} for a row, so the time is the function's own and not Spark's. Only a quicker function, fewer calls or more cores shorten it.`;
+  return ms >= highFloorMs(input) ? { advice, severity: 'info' } : undefined;
+}
+
+function adviceFor(operator: IOperator): string {
+  if (FOR_GROUPS.test(operator.name)) {
+    return "It is called once for each group. Where Spark's built-in aggregates or window functions can do the same, use those.";
+  }
+  if (upstream(operator).some(each => /UDF\(struct\(/.test(each.summary))) {
+    return "Use Spark's built-in functions where they can do the same. For MLlib's vectors, vector_to_array() gives the elements.";
+  }
+  return "Write it with Spark's built-in functions, from pyspark.sql.functions, where they can do the same: no row then leaves the JVM.";
+}

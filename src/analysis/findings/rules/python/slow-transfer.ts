@@ -1,0 +1,131 @@
+import type { IDriverSpan } from '../../../../model/time-account';
+import { formatRows, wholeSeconds } from '../../../format';
+import { operatorsOf, rowsOut } from '../../../plan/operators';
+import { groupBy, sum } from '../../../statistics';
+import { ITERATOR } from '../../../time/account';
+import type { IAction } from '../../../time/actions';
+import { overlap, spansOf } from '../../../time/spans';
+import {
+  type Advice,
+  causeFloorMs,
+  estimate,
+  highFloorMs,
+  type IObservation,
+  type IRuleInput,
+  type Rule
+} from '../../rule';
+import { accountedMs, placeOfActions, slotsDuring } from '../../stage-facts';
+import { Tuning } from '../../tuning';
+
+const ARROW = 'spark.sql.execution.arrow.pyspark.enabled';
+/** What is left of a transfer's time once it goes through Arrow. */
+const ARROW_SHARE = 0.15;
+/** In a log, a `toPandas` of this many rows without Arrow is worth a word. */
+const FLOOR_ROWS = 500_000;
+
+/** Rows move between the JVM and the driver's Python one by one. */
+export const slowTransfer: Rule = input => {
+  const { driver, timeline } = input;
+  if (!driver?.some(span => span.call)) {
+    return timeline.actions.flatMap(action => fromTitle(action, input) ?? []);
+  }
+  const moving = driver.filter(span => span.call && (span.part === 'transfer' || span.route));
+  return [...groupBy(moving, span => span.call ?? '')].flatMap(
+    ([call, spans]) => fromCall(call, spans, input) ?? []
+  );
+};
+
+function fromCall(call: string, own: IDriverSpan[], input: IRuleInput): IObservation | undefined {
+  const spans = spansOf(own);
+  const ms = overlap(input.timeline.spans.transfer, spans);
+  if (ms <= causeFloorMs(input)) {
+    return undefined;
+  }
+  const actions = input.timeline.actions.filter(
+    ({ start, end }) => overlap([[start, end]], spans) > (end - start) / 2
+  );
+  const isByRow = own.some(span => span.route === 'rows');
+  const isToSpark = /createDataFrame|parallelize|from_pandas/.test(call);
+  const rows = isToSpark ? 0 : sum(actions, rowsReturnedBy);
+  const name = call.replace(/^\w+\./, '');
+  const message =
+    `${name}() took ${wholeSeconds(ms)} to move ${rows ? formatRows(rows) : 'its'} rows ` +
+    `${isToSpark ? 'from Python to Spark' : 'from Spark to Python'}${isByRow ? ', one by one' : ''}.`;
+  const place = { message, ...placeOfActions(actions, input) };
+  if (isByRow) {
+    const idleMs = ITERATOR.test(call) ? idleMsOf(actions, input) : 0;
+    return {
+      ...place,
+      ...(idleMs > 0 && { message: `${message} It also computes only one partition at a time.` }),
+      ...adviceFor(name, isToSpark, input, actions[0]),
+      ...estimate(ms * (1 - ARROW_SHARE) + idleMs, input)
+    };
+  }
+  const objectsMs = overlap(
+    input.timeline.spans.transfer,
+    spansOf(own.filter(span => span.route === 'objects'))
+  );
+  if (!isToSpark && 2 * objectsMs > ms) {
+    return {
+      ...place,
+      advice:
+        'Most of that went to making a Python object of each vector, struct or map. Select plain columns or arrays first, with vector_to_array() for a vector.',
+      ...estimate(objectsMs, input)
+    };
+  }
+  const advice = isToSpark
+    ? 'They already go in batches. If they come from files, let Spark read those itself.'
+    : 'They already go in batches, through Arrow. Only fewer rows or columns are quicker: select, filter or aggregate first.';
+  return { ...place, advice, severity: 'info', lostMs: ms, floorMs: highFloorMs(input) };
+}
+
+/** What their stages of one task each would save by running side by side. */
+function idleMsOf(actions: readonly IAction[], input: IRuleInput): number {
+  // By their jobs: an iterator's query ends at once, and so short a query is not read under a cell.
+  const stageIds = new Set(actions.flatMap(({ jobs }) => jobs.flatMap(job => job.stageIds)));
+  const single = input.attempts.filter(
+    ({ record }) => stageIds.has(record.stageId) && record.numTasks === 1
+  );
+  const atOnce = single[0] ? Math.min(slotsDuring(single[0], input), single.length) : 1;
+  return accountedMs(single, input) * (1 - 1 / atOnce);
+}
+
+/** A log shows the setting and the rows, but not the time that Python took over them. */
+function fromTitle(action: IAction, input: IRuleInput): IObservation | undefined {
+  const [query] = action.queries;
+  const rows = action.title.startsWith('toPandas at') ? rowsReturnedBy(action) : 0;
+  if (rows < FLOOR_ROWS || new Tuning(input, query).isOn(ARROW)) {
+    return undefined;
+  }
+  return {
+    severity: 'info',
+    message: `toPandas() moved ${formatRows(rows)} rows from Spark to Python one by one.`,
+    ...adviceFor('toPandas', false, input, action),
+    cause: 'toPandas',
+    ...placeOfActions([action], input)
+  };
+}
+
+function adviceFor(name: string, isToSpark: boolean, input: IRuleInput, action?: IAction): Advice {
+  const tuning = new Tuning(input, action?.queries[0]);
+  const withArrow = (lead: string, otherwise: string): Advice =>
+    tuning.advise(lead, { [ARROW]: true }, otherwise);
+  if (/^(?:toPandas|to_pandas|to_numpy|to_list|tolist)$/.test(name)) {
+    return withArrow(
+      'Let them go in batches through Arrow, which needs pyarrow',
+      'Arrow is switched on, but PySpark fell back to rows. Its warning tells why: install pyarrow, or cast the column whose type it names.'
+    );
+  }
+  const lead = isToSpark
+    ? 'Give createDataFrame() a pandas DataFrame, which goes in batches through Arrow'
+    : 'Aggregate in Spark where you can. If the rows are needed, use toPandas(), which moves them in batches through Arrow';
+  return withArrow(`${lead} with this setting`, `${lead}.`);
+}
+
+function rowsReturnedBy({ queries }: IAction): number {
+  const operators = operatorsOf(queries.at(-1));
+  const [root] = operators;
+  // A limit counts no rows of its own.
+  const isLimited = operators.some(each => /CollectLimit|TakeOrdered/.test(each.name));
+  return (!isLimited && root && rowsOut(root)) || 0;
+}

@@ -1,0 +1,112 @@
+/** Passes over the rows that Spark makes for its own ends, before the one that the code asked for. */
+
+import type { IRecordedQuery } from '../../../../model/application/query';
+import type { StageAttempt } from '../../../../model/application/stage-attempt';
+import { keysOf } from '../../../plan/columns';
+import { isSort, stageFragments, stagesOfQuery, stagesRunning } from '../../../plan/fragments';
+import {
+  AGGREGATE,
+  type IOperator,
+  operatorsOf,
+  PANDAS_INDEX,
+  sqlIdOf,
+  upstream
+} from '../../../plan/operators';
+import { after, nameOfFragment, ofTables, quoted } from '../../../plan/wording';
+import { COSTLY_MS_A_ROW, isLightOrColumnarScan } from './cache-cost';
+import { isForPivot } from './repeated-plans';
+import { estimate, type IRuleInput, type Rule } from '../../rule';
+import { accountedMs, placeOfActions, rowsReadBy, taskMsOf, totalOf } from '../../stage-facts';
+
+export const GIVE_AN_INDEX =
+  'Name a column as the index: give index_col to the reader, or to pandas_api().';
+
+export const extraPasses: Rule = input => [
+  ...forSorts(input),
+  ...forPivots(input),
+  ...forIndexes(input)
+];
+
+/** To split the range of a key, Spark first runs all that leads up to the sort, and keeps a sample. */
+const forSorts: Rule = input =>
+  input.queries.flatMap(query =>
+    [...stageFragments(input.application, query)].flatMap(([stage, fragment]) => {
+      const isSample =
+        isSort(fragment.top) && stage.hasEnded && totalOf(stage, 'shuffleWriteRecords') === 0;
+      if (!isSample || taskMsOf([stage]) < COSTLY_MS_A_ROW * rowsReadBy(stage)) {
+        return [];
+      }
+      const keys = keysOf(fragment.top);
+      return {
+        message:
+          `The sort${after('by', keys)} ran the steps before it twice (${nameOfFragment(fragment)?.replace(/ for the sort$/, '') ?? `stage ${stage.record.stageId}`}): ` +
+          'once only to sample the keys.',
+        advice:
+          `If order within each file or partition is enough, use sortWithinPartitions(${quoted(keys)}) in place of orderBy(). ` +
+          'Otherwise call localCheckpoint() just before the orderBy().',
+        stageId: stage.record.stageId,
+        sqlId: sqlIdOf(query),
+        stages: [stage],
+        cause: `sort ${keys.join()}`,
+        ...estimate(accountedMs([stage], input), input)
+      };
+    })
+  );
+
+const forPivots: Rule = input =>
+  input.timeline.actions.filter(isForPivot).map(action => {
+    const { sqlId, explains: stages } = placeOfActions([action], input);
+    const distinct = operatorsOf(action.queries[0]).find(each => AGGREGATE.test(each.name));
+    const columns = distinct ? keysOf(distinct) : [];
+    return {
+      message: `The pivot${after('on', columns)} ran the steps before it twice: once only to find its values.`,
+      advice: `Give it the values, as in pivot(${quoted(columns) || 'column'}, [first, second, …]).`,
+      stageId: stages[0]?.record.stageId,
+      sqlId,
+      stages,
+      cause: `pivot ${columns.join()}`,
+      ...estimate(accountedMs(stages, input), input)
+    };
+  });
+
+/** That pass also keeps the rows for the next. So only after light steps is all of it needless. */
+const forIndexes: Rule = input =>
+  input.queries.flatMap(query =>
+    operatorsOf(query).flatMap(index => {
+      const isAlone =
+        PANDAS_INDEX.test(index.name) &&
+        upstream(index).every(each => each === index || isLightOrColumnarScan(each));
+      const stages = isAlone ? numberingStages(index, query, input) : [];
+      if (stages.length === 0) {
+        return [];
+      }
+      return {
+        message: `pandas-on-Spark went through the rows${ofTables(index)} twice: once only to number them for its default index.`,
+        advice: GIVE_AN_INDEX,
+        stageId: stages[0]?.record.stageId,
+        sqlId: sqlIdOf(query),
+        stages,
+        cause: `index${ofTables(index)}`,
+        causedBy: 'unpruned-scan' as const,
+        ...estimate(accountedMs(stages, input), input)
+      };
+    })
+  );
+
+/** To number rows, Spark first counts those of every partition but the last. */
+export function numberingStages(
+  index: IOperator,
+  query: IRecordedQuery,
+  { application }: IRuleInput
+): StageAttempt[] {
+  const [main] = stagesRunning(application, query, [index])
+    .sort((a, b) => rowsReadBy(b) - rowsReadBy(a))
+    .map(stage => stage.record);
+  return stagesOfQuery(application, query).filter(
+    stage =>
+      main &&
+      stage.record.stageId < main.stageId &&
+      stage.record.numTasks === main.numTasks - 1 &&
+      totalOf(stage, 'shuffleWriteRecords') === 0
+  );
+}

@@ -1,0 +1,260 @@
+/** The parts of plans that several actions computed again, where keeping the result would gain. */
+
+import type { IRecordedQuery } from '../../../../model/application/query';
+import type { StageAttempt } from '../../../../model/application/stage-attempt';
+import { readOf, SCAN, WRITE, writeOf } from '../../../data';
+import { costlyFunctionsIn, itemsInBrackets, withoutColumnIds } from '../../../plan/columns';
+import { fragmentsOf, isSort, stageFragments } from '../../../plan/fragments';
+import { isPlumbing, likenessOf } from '../../../plan/fingerprint';
+import {
+  AGGREGATE,
+  ANY_WRITE,
+  CACHE_SCAN,
+  downstream,
+  FILTER,
+  type IOperator,
+  operatorsOf,
+  PYTHON,
+  rowsOut,
+  SHUFFLE,
+  upstream
+} from '../../../plan/operators';
+import { groupBy, lowest, sum } from '../../../statistics';
+import type { IAction } from '../../../time/actions';
+import {
+  CACHED_BYTES_A_VALUE,
+  columnarScanMs,
+  fitsInMemory,
+  gainFromCache,
+  isLight
+} from './cache-cost';
+import type { IRuleInput } from '../../rule';
+import { accountedMs, taskMsOf, totalOf } from '../../stage-facts';
+
+export interface IRepeat {
+  /** The last operator that the actions have in common, as the first of them ran it. */
+  operator: IOperator;
+  rows: number;
+  count: number;
+  /** Whether it is no more than a scan and plain filters. */
+  isScan: boolean;
+  fitsInMemory: boolean;
+  /** The second action's. */
+  query: IRecordedQuery;
+  /** Those of every action but the first. */
+  stages: StageAttempt[];
+  /** What the actions after the first spent on it, less what keeping it would cost. */
+  gainMs: number;
+}
+
+interface IOccurrence {
+  operator: IOperator;
+  query: IRecordedQuery;
+  actionMs: number;
+  /** Whether `show` or `take` stopped it after a few rows. The shuffles before it still ran whole. */
+  isCutShort: boolean;
+}
+
+/** A shorter action has nothing that is worth keeping. */
+const FLOOR_MS = 300;
+/** Each place in a plan costs a walk through it. The best place for a cache is near the top. */
+const MOST_PLACES = 50;
+/** Task time for a row in the steps after the common part, by the heaviest of them. */
+const MS_A_ROW = { light: 0.0001, shuffle: 0.001, heavy: 0.002 };
+
+const KNOWN = new WeakMap<IRuleInput, IRepeat[]>();
+
+export function repeatsIn(input: IRuleInput): IRepeat[] {
+  const repeats = KNOWN.get(input) ?? findRepeats(input);
+  KNOWN.set(input, repeats);
+  return repeats;
+}
+
+function findRepeats(input: IRuleInput): IRepeat[] {
+  const covered = new Set<IOperator>();
+  return occurrencesIn(input)
+    .flatMap(occurrences => {
+      const repeat = repeatOf(occurrences, input);
+      return repeat ? { occurrences, repeat } : [];
+    })
+    .sort((a, b) => b.repeat.gainMs - a.repeat.gainMs)
+    .filter(({ occurrences }) => {
+      // One cache at the best place serves all that lies before it, and shortens all that follows.
+      const isNew = !occurrences.some(({ operator }) => covered.has(operator));
+      for (const { operator } of isNew ? occurrences : []) {
+        [...upstream(operator), ...downstream(operator)].forEach(each => covered.add(each));
+      }
+      return isNew;
+    })
+    .map(each => each.repeat);
+}
+
+/** Given no values, `pivot` runs a query of its own to find them. */
+export function isForPivot({ title }: IAction): boolean {
+  return title.startsWith('pivot at ');
+}
+
+/** Those that could share a cache. */
+export function comparedActions({ timeline }: IRuleInput): IAction[] {
+  const actions = timeline.actions.filter(
+    action =>
+      action.end - action.start >= FLOOR_MS &&
+      !isForPivot(action) &&
+      action.jobs.every(job => job.streamingBatch === undefined)
+  );
+  return actions.length < 2 ? [] : actions;
+}
+
+/** By what is computed: one from each action that computed it. */
+function occurrencesIn(input: IRuleInput): IOccurrence[][] {
+  /** By path, when it was last written. What is read after a write is other data. */
+  const writes = new Map<unknown, number>();
+  const all = comparedActions(input).flatMap(({ queries, start, end }) => {
+    const own = new Map<string, IOccurrence>();
+    for (const query of queries) {
+      const operators = operatorsOf(query);
+      const data = operators
+        .filter(each => SCAN.test(each.name))
+        .map(scan => writes.get(readOf(scan).path) ?? 0);
+      const limited = fragmentsOf(query).find(each =>
+        each.operators.some(({ name }) => name.endsWith('CollectLimit'))
+      );
+      for (const operator of operators.filter(canBeKept).slice(0, MOST_PLACES)) {
+        const key = [likenessOf(operator), Math.max(0, ...data)].join();
+        const isCutShort = !!limited?.operators.includes(operator);
+        own.set(key, own.get(key) ?? { operator, query, actionMs: end - start, isCutShort });
+      }
+      operators
+        .filter(each => WRITE.test(each.name))
+        .forEach(each => writes.set(writeOf(each).path, start));
+    }
+    return [...own];
+  });
+  return [...groupBy(all, ([key]) => key).values()].flatMap(group =>
+    withSameRows(group.map(([, occurrence]) => occurrence))
+  );
+}
+
+/** Nearly the same are enough: which rows pass `dropDuplicates` and a filter differs from run to run. */
+function withSameRows(alike: IOccurrence[]): IOccurrence[][] {
+  const whole = alike.filter(each => !each.isCutShort);
+  const groups = groupBy(whole, each => rowsOut(each.operator)?.toPrecision(3));
+  return [...groups.values()].map(group =>
+    alike.filter(each => group.includes(each) || (each.isCutShort && groups.size === 1))
+  );
+}
+
+/** Whether a DataFrame can end with it, and it ran. */
+function canBeKept(operator: IOperator): boolean {
+  const { name, parent } = operator;
+  const isPartial =
+    AGGREGATE.test(name) &&
+    parent &&
+    SHUFFLE.test(parent.name) &&
+    !parent.summary.includes('REPARTITION');
+  return (
+    !!rowsOut(operator) &&
+    !isPartial &&
+    !ANY_WRITE.test(name) &&
+    !CACHE_SCAN.test(name) &&
+    !/Limit|Expand|Subquery/.test(name) &&
+    !isPlumbing(operator)
+  );
+}
+
+function repeatOf(occurrences: IOccurrence[], input: IRuleInput): IRepeat | undefined {
+  const [first, second] = [occurrences.find(each => !each.isCutShort), occurrences[1]];
+  if (!first || !second || !haveSameMeasures(occurrences)) {
+    return undefined;
+  }
+  const { operator } = first;
+  const rows = rowsOut(operator) ?? 0;
+  const costs = occurrences.map(each => ({ ...each, ...costOf(each, rows, input) }));
+  const whole = costs.filter(each => !each.isCutShort);
+  const isMeasured = whole.some(each => each.ownMs !== undefined);
+  // The same work takes the same time, so the least that any action can have spent on it holds.
+  const onceMs = lowest(
+    whole,
+    ({ belowMs, ownMs }) => belowMs + (ownMs ?? (isMeasured ? Infinity : 0))
+  );
+  const savedMs =
+    (whole.length - 1) * onceMs + sum(costs, each => (each.isCutShort ? each.belowMs : 0));
+  const values = rows * columnsOf(occurrences);
+  const stages = [...new Set(costs.slice(1).flatMap(each => each.stages))];
+  const actionsMs = sum(occurrences, each => each.actionMs);
+  const gainMs = gainFromCache({ savedMs, stages, values, actionsMs }, input);
+  if (gainMs === undefined || !accountedMs(stages, input)) {
+    return undefined;
+  }
+  const isPlain = (each: IOperator): boolean =>
+    SCAN.test(each.name) || ((FILTER.test(each.name) || isPlumbing(each)) && isLight(each));
+  return {
+    operator,
+    rows,
+    count: occurrences.length,
+    isScan: upstream(operator).every(isPlain),
+    fitsInMemory: fitsInMemory(values * CACHED_BYTES_A_VALUE, stages[0], input),
+    query: second.query,
+    stages,
+    gainMs
+  };
+}
+
+/** Two aggregations of the same rows are one only if Spark has merely pruned some measures from either. */
+function haveSameMeasures(occurrences: readonly IOccurrence[]): boolean {
+  const lists = occurrences.map(({ operator: { name, summary } }) => {
+    const measures = AGGREGATE.test(name) ? /functions=(\[.*\])/.exec(summary)?.[1] : undefined;
+    return itemsInBrackets(withoutColumnIds(measures ?? ''));
+  });
+  const [fullest = []] = lists.toSorted((a, b) => b.length - a.length);
+  return lists.every(list => list.every(measure => fullest.includes(measure)));
+}
+
+/** Task time: of the stages wholly before the operator, and of its own stage up to it, if that can be told. */
+function costOf(
+  { operator, query }: IOccurrence,
+  rows: number,
+  { application }: IRuleInput
+): { stages: StageAttempt[]; belowMs: number; ownMs?: number } {
+  const before = new Set(upstream(operator));
+  // A sort's sample is a repeat of its own.
+  const ran = [...stageFragments(application, query)].filter(
+    ([stage, { top }]) => !isSort(top) || totalOf(stage, 'shuffleWriteRecords') > 0
+  );
+  const isInCache = (top: IOperator): boolean =>
+    downstream(top).some(each => before.has(each) && CACHE_SCAN.test(each.name));
+  const below = ran
+    .filter(([, { top }]) => top !== operator && before.has(top) && !isInCache(top))
+    .map(([stage]) => stage);
+  const fragment = fragmentsOf(query).find(each => each.operators.includes(operator));
+  const own = ran.filter(([, each]) => each === fragment).map(([stage]) => stage);
+  const rest = fragment?.operators.filter(each => !before.has(each)) ?? [];
+  const isOpaque = rest.some(
+    each =>
+      PYTHON.test(each.name) ||
+      /Join|Generate|Expand|Union/.test(each.name) ||
+      (!isLight(each) &&
+        /Project|Filter|Agg/.test(each.name) &&
+        costlyFunctionsIn(each.summary).length > 0)
+  );
+  const heavy = rest.filter(each => !isLight(each));
+  const isShuffled = heavy.every(each => SHUFFLE.test(each.name) && !isSort(each));
+  const restMs = rows * MS_A_ROW[heavy.length === 0 ? 'light' : isShuffled ? 'shuffle' : 'heavy'];
+  const ownMs =
+    columnarScanMs(operator) ?? (isOpaque ? undefined : Math.max(taskMsOf(own) - restMs, 0));
+  return { stages: [...below, ...own], belowMs: taskMsOf(below), ownMs };
+}
+
+/** How many columns a cache would need for all of the actions. */
+function columnsOf(occurrences: readonly IOccurrence[]): number {
+  const columns = occurrences.flatMap(({ operator }) => {
+    const narrowing = operator.parent?.name.endsWith('Project') ? operator.parent : undefined;
+    const lists = narrowing
+      ? [narrowing.summary]
+      : upstream(operator)
+          .filter(each => SCAN.test(each.name))
+          .map(scan => scan.field('Output'));
+    return lists.flatMap(itemsInBrackets).map(withoutColumnIds);
+  });
+  return Math.max(new Set(columns).size, 1);
+}

@@ -1,0 +1,178 @@
+import { asList, asNumber } from '../../../../model/values/json';
+import type { StageAttempt } from '../../../../model/application/stage-attempt';
+import { formatRows } from '../../../format';
+import { costlyFunctionsIn } from '../../../plan/columns';
+import {
+  FILTER,
+  type IOperator,
+  PROJECT,
+  SHUFFLE_READ,
+  sqlIdOf,
+  upstream
+} from '../../../plan/operators';
+import { isPlumbing } from '../../../plan/fingerprint';
+import { listed, listedCalls, nameOfOperator, ofTables } from '../../../plan/wording';
+import { groupBy, lowest, sum } from '../../../statistics';
+import {
+  CACHED_BYTES_A_VALUE,
+  COSTLY_MS_A_ROW,
+  fitsInMemory,
+  isLight,
+  TOO_LARGE_TO_CACHE
+} from './cache-cost';
+import { extraPasses } from './extra-passes';
+import { repeatedExpressions } from './repeated-expressions';
+import { repeatsIn } from './repeated-plans';
+import { estimate, type IObservation, type IRuleInput, type Rule } from '../../rule';
+import {
+  isMllibQuery,
+  isPandasQuery,
+  queryOf,
+  rowsReadBy,
+  shareOfStages,
+  taskMsOf,
+  timeOf,
+  totalOf
+} from '../../stage-facts';
+import { Tuning } from '../../tuning';
+
+/** Stages whose times differ by more did not do the same work. */
+const ALIKE = 1.6;
+
+/** The same costly steps run again: in several actions, for Spark's own ends, or in jobs of RDDs. */
+export const repeatedWork: Rule = input => [
+  ...inActions(input),
+  ...repeatedExpressions(input, new Set(repeatsIn(input).flatMap(repeat => repeat.stages))),
+  ...extraPasses(input),
+  ...inRddJobs(input)
+];
+
+const inActions: Rule = input =>
+  repeatsIn(input)
+    .filter(repeat => !repeat.isScan)
+    .map(({ operator, rows, count, fitsInMemory: fits, query, stages, gainMs }) => {
+      const step = nameOfStep(operator);
+      return {
+        message: `${count} actions each computed ${step} anew, for the same ${formatRows(rows)} ${rows === 1 ? 'row' : 'rows'}.`,
+        advice: fits
+          ? howToKeep(operator, isPandasQuery(query, input), input)
+          : `Keep the result of that step. ${TOO_LARGE_TO_CACHE}.`,
+        stageId: stages[0]?.record.stageId,
+        sqlId: sqlIdOf(query),
+        stages,
+        cause: step,
+        ...estimate(gainMs, input)
+      };
+    });
+
+function howToKeep(operator: IOperator, isPandas: boolean, input: IRuleInput): string {
+  const [select, cache, checkpoint] = isPandas
+    ? ['pick', '.spark.cache()', '.spark.local_checkpoint()']
+    : ['select()', 'cache()', 'localCheckpoint()'];
+  const advice = `Keep the result of that step: on the DataFrame that the actions share, ${select} the columns that they need and call ${cache}. A cache before the step does not help.`;
+  const isMerged = upstream(operator).some(
+    each => SHUFFLE_READ.test(each.name) && each.summary.includes('coalesced')
+  );
+  // A checkpoint is lost with its executor, so it is not for those that come and go.
+  return isMerged && !new Tuning(input).hasDynamicAllocation
+    ? `${advice} ${checkpoint} in place of ${cache} is quicker still, since it lets Spark merge the small partitions.`
+    : advice;
+}
+
+/** The last step up to the operator that is not light. */
+function nameOfStep(operator: IOperator): string {
+  const step = upstream(operator).find(each => !isLight(each) && !isPlumbing(each)) ?? operator;
+  const isForEachRow = FILTER.test(step.name) || PROJECT.test(step.name);
+  return isForEachRow
+    ? `${listedCalls(costlyFunctionsIn(step.summary))} over the rows${ofTables(step)}`
+    : nameOfOperator(step);
+}
+
+/** There is no plan, so stages are compared: by their source or their name, their rows and their time. */
+const inRddJobs: Rule = input => {
+  const candidates = input.attempts.filter(
+    stage =>
+      stage.record.status === 'COMPLETE' &&
+      stage.record.attemptId === 0 &&
+      timeOf(stage, input) >= 500 &&
+      !queryOf(stage, input)
+  );
+  const ran =
+    candidates.length < 2 ? [] : input.application.allAttempts.filter(each => each.launched > 0);
+  const bySource = groupBy(ran, sourceOf);
+  const reading = candidates.filter(stage =>
+    readsFiles(stage, bySource.get(sourceOf(stage))?.[0], input)
+  );
+  const told = new Set<StageAttempt>();
+  return [sourceOf, (stage: StageAttempt): unknown => stage.record.row.name].flatMap(keyOf => {
+    const left = reading.filter(stage => !told.has(stage));
+    const groups = groupBy(left, stage =>
+      [keyOf(stage), stage.record.numTasks, rowsReadBy(stage)].join()
+    );
+    return [...groups.values()].flatMap(group => {
+      const least = lowest(group, stage => taskMsOf([stage]));
+      const isAlike = (stage: StageAttempt): boolean =>
+        taskMsOf([stage]) >= least / ALIKE && taskMsOf([stage]) <= ALIKE * least;
+      const ofRdds = group.filter(isAlike);
+      // Some of MLlib's estimators take their figures with a query.
+      const ofMllib =
+        ofRdds.length < 2
+          ? []
+          : input.attempts.filter(
+              stage =>
+                !told.has(stage) &&
+                rowsReadBy(stage) === rowsReadBy(ofRdds[0] ?? stage) &&
+                isAlike(stage) &&
+                isMllibQuery(queryOf(stage, input))
+            );
+      const alike = [...ofRdds, ...ofMllib].sort((a, b) => a.record.stageId - b.record.stageId);
+      const observation = ofRddStages(alike, least, input);
+      alike.forEach(stage => observation && told.add(stage));
+      return observation ?? [];
+    });
+  });
+};
+
+function ofRddStages(
+  [first, ...again]: StageAttempt[],
+  onceMs: number,
+  input: IRuleInput
+): IObservation | undefined {
+  const rows = first ? rowsReadBy(first) : 0;
+  if (!first || again.length === 0 || onceMs < COSTLY_MS_A_ROW * rows) {
+    return undefined;
+  }
+  const bytes = Math.max(first.record.inputBytes, rows * CACHED_BYTES_A_VALUE);
+  const stageIds = [first, ...again].map(stage => String(stage.record.stageId));
+  return {
+    message: `Stages ${listed(stageIds)} each read the same ${formatRows(rows)} rows from their files, and took about as long over them.`,
+    advice: fitsInMemory(bytes, first, input)
+      ? 'Call cache() on the DataFrame or RDD that they share, after its costly steps. In MLlib that is the one given to fit() or evaluate().'
+      : `Keep what they share, after its costly steps. ${TOO_LARGE_TO_CACHE}.`,
+    stageId: again[0]?.record.stageId,
+    stages: again,
+    cause: `${rows} rows`,
+    ...estimate(shareOfStages(onceMs * again.length, again, input), input)
+  };
+}
+
+function sourceOf({ record }: StageAttempt): number {
+  return Math.min(...asList(record.row.rddIds).flatMap(id => asNumber(id) ?? []));
+}
+
+/** Spark counts reading a cache as input too, but then with other bytes than the `first` read of the source had. */
+function readsFiles(
+  stage: StageAttempt,
+  first: StageAttempt | undefined,
+  { application }: IRuleInput
+): boolean {
+  const { inputBytes } = stage.record;
+  if (!inputBytes || totalOf(stage, 'shuffleReadRecords') > 0) {
+    return false;
+  }
+  const cachedBytes = sum(application.executors ?? [], each => each.memoryUsed);
+  // Of a part of an application, the stage that filled a cache may be missing.
+  const mayBeCache =
+    !application.jobs.has(0) && cachedBytes >= 0.9 * inputBytes && inputBytes > rowsReadBy(stage);
+  return !mayBeCache && Math.abs((first?.record.inputBytes ?? 0) / inputBytes - 1) < 0.05;
+}

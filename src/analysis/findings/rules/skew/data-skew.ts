@@ -1,0 +1,211 @@
+import type { StageAttempt } from '../../../../model/application/stage-attempt';
+import { readOf, SCAN } from '../../../data';
+import { formatBytes, formatRows } from '../../../format';
+import { isInputCounted } from '../../../scope/input-bytes';
+import { keyExpressions, keysOf } from '../../../plan/columns';
+import { fragmentOf, type IFragment, isSort } from '../../../plan/fragments';
+import {
+  downstream,
+  type IOperator,
+  rowsOut,
+  SHUFFLE,
+  SHUFFLE_JOIN,
+  WINDOW
+} from '../../../plan/operators';
+import { describeOperator, listed, quoted } from '../../../plan/wording';
+import { mergedSpreadOf, PARTITION_SIZE } from './merged-skew';
+import { type Advice, eachStage, type IRuleInput } from '../../rule';
+import {
+  describeWait,
+  type IMeasuredTask,
+  type IStageSpread,
+  spreadOf,
+  timeLost
+} from './task-spread';
+import { placeOf, queryOf, slotsDuring, taskMsOf, timeOf } from '../../stage-facts';
+import { SQL, Tuning } from '../../tuning';
+
+/** Below this, a large task ended with the rest, and it would be untrue to say the stage waited. */
+const WAITED_MS = 1000;
+const SKEW_JOIN = 'spark.sql.adaptive.skewJoin';
+
+/** Some tasks read far more than the others. */
+export const dataSkew = eachStage((attempt, input) => {
+  const plain = spreadOf(attempt, input);
+  const spread = plain?.skewed.some(task => task.isLarge) ? plain : mergedSpreadOf(attempt, input);
+  const large = spread?.skewed.filter(task => task.isLarge).sort((a, b) => b.size - a.size) ?? [];
+  const [worst] = large;
+  if (!spread || !worst) {
+    return undefined;
+  }
+  const { stageId } = attempt.record;
+  const lostMs = Math.min(
+    timeLost(spread, task => task.isLarge),
+    mostToGain(attempt, input)
+  );
+  const isShuffled = worst.shuffleReadBytes > worst.inputBytes;
+  const hasWaited = lostMs >= WAITED_MS;
+  // Files and row groups are never of one size, and a filter skips some.
+  if (!hasWaited && (!isShuffled || spread !== plain)) {
+    return undefined;
+  }
+  const fragment = fragmentOf(input.application, attempt);
+  const exchange = isShuffled ? skewedShuffle(fragment) : undefined;
+  const keys = exchange ? keysOf(exchange) : [];
+  const sentences = [
+    (hasWaited ? describeWait(spread, large) : `Stage ${stageId} has uneven partitions.`) +
+      describeOperator(fragment),
+    keys.length > 0 && `A few values of ${listed(keys)} hold most of its rows.`,
+    describeSizes(worst, spread, spread !== plain, input),
+    !hasWaited && (worst.isRunning ? 'No time lost so far.' : 'Little time was lost.')
+  ];
+  return {
+    message: sentences.filter(Boolean).join(' '),
+    ...(isShuffled ? forKeys(exchange, fragment, spread, worst, input) : forFiles(fragment)),
+    ...placeOf(attempt, input),
+    taskId: worst.taskId,
+    executorId: worst.executorId,
+    stages: [attempt],
+    cause: keys.join() || (fragment && describeOperator(fragment)) || undefined,
+    lostMs,
+    costIs: hasWaited ? (large.some(task => task.isRunning) ? 'growing' : 'measured') : undefined
+  };
+});
+
+/** The large task's rows do not vanish: at best, all cores share them. */
+function mostToGain(attempt: StageAttempt, input: IRuleInput): number {
+  const evenMs = taskMsOf([attempt]) / slotsDuring(attempt, input);
+  return attempt.hasEnded ? Math.max(timeOf(attempt, input) - evenMs, 0) : Infinity;
+}
+
+function describeSizes(
+  worst: IMeasuredTask,
+  spread: IStageSpread,
+  isMerged: boolean,
+  input: IRuleInput
+): string {
+  const isInBytes = isInputCounted(input.application, spread.attempt.record);
+  const format = isInBytes ? formatBytes : (rows: number): string => `${formatRows(rows)} rows`;
+  const usual = isMerged ? 'before Spark merged them, the mean partition had' : 'the median is';
+  return `Task ${worst.taskId} ${worst.isRunning ? 'has read' : 'read'} ${format(worst.size)}; ${usual} ${format(spread.usualSize)}.`;
+}
+
+/** Of a join's two, the one whose largest partition has most of its bytes, or else the one with most rows. */
+function skewedShuffle(fragment: IFragment | undefined): IOperator | undefined {
+  const shuffles = fragment?.sources.filter(each => SHUFFLE.test(each.name)) ?? [];
+  const shareOf = ({ parent }: IOperator): number =>
+    (parent?.largest(PARTITION_SIZE) ?? 0) / (parent?.metric(PARTITION_SIZE) || 1);
+  return shuffles.sort(
+    (a, b) => shareOf(b) - shareOf(a) || (rowsOut(b) ?? 0) - (rowsOut(a) ?? 0)
+  )[0];
+}
+
+function forFiles(fragment: IFragment | undefined): Advice {
+  const formats =
+    fragment?.sources.flatMap(each => (SCAN.test(each.name) && readOf(each).format) || []) ?? [];
+  if (formats.includes('jdbc')) {
+    return {
+      advice:
+        'One range of partitionColumn holds most rows. Set lowerBound and upperBound to its real ends, or split by a more even column.'
+    };
+  }
+  if (formats.some(format => /parquet|orc/.test(format))) {
+    return {
+      advice:
+        'One file or row group holds far more than the others. Write the table again in even files, with repartition() before the write.'
+    };
+  }
+  return {
+    advice: formats.length
+      ? 'One file is far larger than the others, and Spark cannot split it. Store it as several files.'
+      : 'One partition of the input is far larger than the others. Call repartition() right after reading, before the costly steps.'
+  };
+}
+
+function forKeys(
+  exchange: IOperator | undefined,
+  fragment: IFragment | undefined,
+  spread: IStageSpread,
+  worst: IMeasuredTask,
+  input: IRuleInput
+): Advice {
+  const keys = exchange ? keysOf(exchange) : [];
+  const key = listed(keys) || 'the key';
+  const readers = exchange
+    ? downstream(exchange).filter(each => fragment?.operators.includes(each))
+    : [];
+  const reader = readers.find(
+    each => SHUFFLE_JOIN.test(each.name) || WINDOW.test(each.name) || /Agg|Groups/.test(each.name)
+  );
+  const find = keys.length ? `groupBy(${quoted(keys)}).count() shows which. ` : '';
+  if (reader && SHUFFLE_JOIN.test(reader.name)) {
+    return forJoin(reader, readers, key, spread, worst, input);
+  }
+  if (reader && WINDOW.test(reader.name)) {
+    return {
+      advice: `${find}A window keeps each value in one task. Filter out a value that stands for "none", or add a column to partitionBy() if the meaning allows.`
+    };
+  }
+  if (exchange && isSort(exchange)) {
+    return {
+      advice: `A sort keeps equal values in one task. Add a column with many values after ${key} in orderBy().`
+    };
+  }
+  if (exchange?.summary.includes('REPARTITION') && !reader) {
+    return {
+      advice: `repartition() keeps each value in one task. Remove it if no later step needs that, or add a column with many values to it.`
+    };
+  }
+  return {
+    advice: `${find}All rows of one value go to one task. Filter out a value that stands for "none", or add a random salt to the key and combine the parts afterwards.`
+  };
+}
+
+function forJoin(
+  join: IOperator,
+  readers: IOperator[],
+  key: string,
+  spread: IStageSpread,
+  worst: IMeasuredTask,
+  input: IRuleInput
+): Advice {
+  if (join.name.includes('skew=true')) {
+    return {
+      advice:
+        'Spark has split the large partitions, but no finer than the tasks that wrote them. ' +
+        'Give the stage before more partitions, or add a salt to the frequent keys.'
+    };
+  }
+  const side = Number(join.inputs[1] !== undefined && readers.includes(join.inputs[1]));
+  // Spark drops null keys before the shuffle, except on a side whose every row is kept.
+  const keepsNulls = new RegExp(`FullOuter|${side ? 'RightOuter' : 'Left(?:Outer|Anti)'}`).test(
+    join.summary
+  );
+  if (keepsNulls && keyExpressions(join, side).length > 0) {
+    return {
+      advice:
+        `In an outer join that is most often null, which matches nothing. Join only the rows where ${key} is not null, and add the others back with unionByName(…, allowMissingColumns=True). ` +
+        'Set any other frequent value apart in the same way, and join it with broadcast().'
+    };
+  }
+  // Spark's limits are for each side of the join, and the task's bytes are of both.
+  const tuning = new Tuning(input, queryOf(spread.attempt, input));
+  const factor = `${SKEW_JOIN}.skewedPartitionFactor`;
+  const wanted = {
+    [SQL.adaptive]: true,
+    [`${SKEW_JOIN}.enabled`]: true,
+    ...tuning.atMost(`${SKEW_JOIN}.skewedPartitionThresholdInBytes`, worst.size / 3),
+    ...tuning.atMost(
+      SQL.advisorySize,
+      Math.max(Math.min(spread.usualSize, worst.size / 4), worst.size / 16)
+    ),
+    ...(worst.size < 1.5 * Number(tuning.get(factor)) * spread.usualSize && { [factor]: 2 })
+  };
+  const lead = 'Let Spark split their partitions';
+  const byHand = `Set the frequent values of ${key} apart, and join those rows with broadcast().`;
+  const advice = tuning.advise(lead, wanted, byHand);
+  // Spark does not split by itself where what follows would need a new shuffle.
+  return advice.changes
+    ? advice
+    : tuning.advise(lead, { 'spark.sql.adaptive.forceOptimizeSkewedJoin': true }, byHand);
+}

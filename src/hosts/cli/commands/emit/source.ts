@@ -1,0 +1,163 @@
+/** What a SOURCE stands for to the emitter. */
+
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+
+import { asName } from '../../../../emitter/destinations/destination';
+import { readJson } from '../../../../emitter/files';
+import { isAlive, lock } from '../../../../emitter/processes';
+import type { Category } from '../../../../emitter/settings';
+import { isBeingWritten } from '../../../../emitter/sources/event-log';
+import {
+  type ILiveApplication,
+  type ILivePlan,
+  LiveSource
+} from '../../../../emitter/sources/running-applications';
+import { finishedLog, growingLog } from '../../../../emitter/sources/log-source';
+import type { ISource } from '../../../../emitter/sources/source';
+import { asNumber, asObjects, asText, type Json } from '../../../../model/values/json';
+import { InputError } from '../../../../model/recording/reading';
+import { recognise } from '../../../../sources/event-log/recognise';
+import { filesAt } from '../../input/disk';
+import { SparkServer } from '../../input/http';
+import { type IServed, locate, withItsLog } from '../../input/server';
+import { placeOf } from '../../input/source';
+
+/** As sparkwatch/companion/emitter/folder.py writes it. */
+interface ISessionFile {
+  format: number;
+  /** Of the process without which no application of it goes on. */
+  pid: number;
+  applications: (ILiveApplication & { apiUrl: string | null })[];
+  unreachable: ILivePlan['unreachable'];
+}
+
+export interface IOpening {
+  follow: boolean;
+  state: string | undefined;
+  categories: Category[];
+}
+
+const SESSION_FORMAT = 1;
+/** A driver that has not answered for this long has ended. */
+const SILENCE_MS = 30_000;
+
+/** `work` is given the folder for checkpoints too. */
+export async function withSource<T>(
+  text: string,
+  opening: IOpening,
+  work: (source: ISource, folder: string) => Promise<T>
+): Promise<T> {
+  const ofLog = (source: ISource): Promise<T> =>
+    work(source, folderFor(source.streams[0]?.applicationAt(0).id ?? '', opening));
+  const ofFiles = async (location: string, name: string): Promise<T> =>
+    ofLog(await finishedLog(await recognise(filesAt(location), name), name));
+  const place = placeOf(text);
+  if ('url' in place) {
+    const served = await locate(place.url, undefined);
+    const isRunning = !asObjects(served.application.attempts)[0]?.completed;
+    const result = await withItsLog(served, undefined, zip => {
+      if (opening.follow && isRunning) {
+        throw new InputError(
+          "A History Server cannot be followed. Give the driver's URL, or its log."
+        );
+      }
+      return ofFiles(zip, `The log of ${served.prefix}`);
+    });
+    return result ?? work(...ofDriver(served, opening));
+  }
+  const location = path.resolve(place.path);
+  if (fs.existsSync(path.join(location, 'session.json'))) {
+    const folder = folderFor('', { ...opening, state: location });
+    const result = await work(ofSession(folder, opening), folder);
+    clearIfDelivered(folder);
+    return result;
+  }
+  return opening.follow && isBeingWritten(location)
+    ? ofLog(await growingLog(location))
+    : ofFiles(place.path, place.path);
+}
+
+function folderFor(applicationId: string, { state }: IOpening): string {
+  const home = process.env.XDG_STATE_HOME || path.join(os.homedir(), '.local', 'state');
+  const folder = state ?? path.join(home, 'sparkwatch', 'emit', asName(applicationId));
+  try {
+    fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
+    lock(folder);
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    throw code
+      ? new InputError(`Checkpoints cannot be kept in ${folder} (${code}). Give another --state.`)
+      : error;
+  }
+  return folder;
+}
+
+/** The folder that a kernel keeps for its session. */
+function ofSession(folder: string, { categories, follow }: IOpening): ISource {
+  let goneAt = follow ? undefined : 1;
+  const readPlan = (): ILivePlan => {
+    const file = readJson(path.join(folder, 'session.json')) as ISessionFile | undefined;
+    if (file?.format !== SESSION_FORMAT) {
+      throw new InputError(`${folder} has a session.json that this Sparkwatch cannot read.`);
+    }
+    goneAt ??= isAlive(file.pid) ? undefined : Date.now();
+    const applications = file.applications.map(({ apiUrl, ...each }) => {
+      const url = apiUrl ? new URL(apiUrl) : undefined;
+      const server = url && new SparkServer(url, url.pathname.replace(/\/$/, ''), "Spark's UI");
+      const get =
+        server && ((tail: string) => server.json(`/${encodeURIComponent(each.id)}/${tail}`));
+      return { ...each, endedAt: each.endedAt ?? goneAt, get };
+    });
+    return { applications, unreachable: file.unreachable };
+  };
+  return new LiveSource(folder, readPlan, categories);
+}
+
+/** While its JVM lives, another application may write there. */
+function clearIfDelivered(folder: string): void {
+  const read = (name: string): Json => readJson(path.join(folder, name)) ?? {};
+  if (read('status.json').isSpent && !isAlive(Number(read('session.json').pid))) {
+    ['spool', 'events', 'livy.log'].forEach(name =>
+      fs.rmSync(path.join(folder, name), { recursive: true, force: true })
+    );
+  }
+}
+
+function ofDriver({ server, application, prefix }: IServed, opening: IOpening): [ISource, string] {
+  if (!opening.follow) {
+    throw new InputError(
+      `${server.name} has no finished log to give. For a running application, add --follow.`
+    );
+  }
+  let heardAt = Date.now();
+  const running: ILiveApplication = {
+    id: asText(application.id) ?? '',
+    name: asText(application.name) ?? '',
+    startedAt: asNumber(asObjects(application.attempts)[0]?.startTimeEpoch) ?? heardAt,
+    get: async tail => {
+      try {
+        const reply = await server.json(`/${prefix}/${tail}`);
+        // Another application may have taken its port.
+        running.endedAt ??= reply === null ? Date.now() : undefined;
+        heardAt = Date.now();
+        return reply;
+      } catch (error) {
+        const isGone =
+          String(error).includes('refuses the connection') || Date.now() - heardAt > SILENCE_MS;
+        running.endedAt ??= isGone ? Date.now() : undefined;
+        throw error;
+      }
+    }
+  };
+  const folder = folderFor(running.id, opening);
+  return [
+    new LiveSource(
+      folder,
+      () => ({ applications: [running], unreachable: {} }),
+      opening.categories
+    ),
+    folder
+  ];
+}

@@ -1,0 +1,106 @@
+import { type Command, InvalidArgumentError } from 'commander';
+
+import {
+  diagnose,
+  summarizeApplication
+} from '../../../../analysis/application/application-summary';
+import { FINDING_KINDS } from '../../../../analysis/findings/kinds';
+import {
+  DEFAULT_LIMITS,
+  DEFAULT_THRESHOLDS,
+  type Limits
+} from '../../../../analysis/findings/thresholds';
+import { inspected } from '../../../../analysis/application/inspector-data';
+import { wholeScope } from '../../../../analysis/scope/scope';
+import { writeHtml } from './html';
+import { reportJson } from './json';
+import { reportText } from './text';
+import { ATTEMPT_HELP, readSource, SOURCE_HELP } from '../../input/source';
+import { print } from '../../output/terminal';
+
+interface IOptions {
+  json?: boolean;
+  tasks?: boolean;
+  html?: string;
+  failOn?: string[];
+  mute?: string[];
+  threshold?: Partial<Limits>;
+  attempt?: string;
+}
+
+const MORE_HELP = `
+Examples:
+  sparkwatch report /tmp/spark-events/eventlog_v2_app-20260101120000-0001
+  sparkwatch report eventLogs.zip --json > report.json
+  sparkwatch report http://history:18080/history/application_1_0001 --fail-on data-skew
+  sparkwatch report http://localhost:4040
+
+Exit status: 0; 1 if --fail-on found one; 2 for bad input or usage.`;
+
+export function addReportCommand(program: Command): void {
+  const command = program
+    .command('report')
+    .description("Print where an application's time went, its findings and its slowest stages.")
+    .argument('<source>', SOURCE_HELP)
+    .option('--json', "print all of it as one JSON object, in the terms of Spark's REST API")
+    .option('--html <file>', 'also write the inspector as one self-contained page')
+    .option('--tasks', 'with --json, add every task to its stage')
+    .option(
+      '--fail-on <kinds>',
+      `exit with 1 if there is a finding of one of these, given with commas: ${FINDING_KINDS.join(', ')}`,
+      readKinds
+    )
+    .option('--mute <kinds>', 'leave these kinds out', readKinds)
+    .option(
+      '--threshold <name=number>',
+      'change where a rule begins to speak, such as spillFloorMB=500',
+      readThreshold
+    )
+    .option('--attempt <id>', ATTEMPT_HELP)
+    .addHelpText('after', MORE_HELP);
+  command.action((source: string, options: IOptions) =>
+    options.tasks && !options.json
+      ? command.error('error: --tasks needs --json.')
+      : report(source, options)
+  );
+}
+
+function readKinds(list: string, earlier: string[] = []): string[] {
+  const kinds = list
+    .toLowerCase()
+    .split(/[\s,]+/)
+    .filter(Boolean);
+  if (kinds.length === 0 || kinds.some(kind => !FINDING_KINDS.some(known => known === kind))) {
+    throw new InvalidArgumentError(`The kinds are ${FINDING_KINDS.join(', ')}.`);
+  }
+  return [...earlier, ...kinds];
+}
+
+function readThreshold(pair: string, earlier: Partial<Limits> = {}): Partial<Limits> {
+  const [, name = '', value] = /^\s*(\w+)\s*=\s*(\d+(?:\.\d+)?)\s*$/.exec(pair) ?? [];
+  if (!Object.hasOwn(DEFAULT_LIMITS, name)) {
+    throw new InvalidArgumentError(
+      `Write NAME=NUMBER, with one of ${Object.keys(DEFAULT_LIMITS).join(', ')}.`
+    );
+  }
+  return { ...earlier, [name]: Number(value) };
+}
+
+async function report(
+  source: string,
+  { json, html, tasks = false, failOn = [], mute = [], threshold, attempt }: IOptions
+): Promise<void> {
+  const recording = await readSource(source, { attemptId: attempt, withDetails: tasks });
+  const thresholds = { ...DEFAULT_THRESHOLDS, ...threshold, mutedFindings: mute };
+  if (html !== undefined) {
+    writeHtml(html, inspected(recording, thresholds));
+  }
+  const summary = json ? undefined : summarizeApplication(recording, thresholds);
+  const diagnosis = summary ?? diagnose(wholeScope(recording), thresholds);
+  const found = failOn.filter(kind => diagnosis.findings.some(finding => finding.kind === kind));
+  process.exitCode = Number(found.length > 0);
+  await print(summary ? [reportText(summary)] : reportJson(recording, diagnosis, tasks));
+  if (found.length) {
+    process.stderr.write(`sparkwatch: Found ${found.join(', ')}.\n`);
+  }
+}

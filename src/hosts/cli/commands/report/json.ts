@@ -1,0 +1,79 @@
+/** The report as JSON, in pieces: with its tasks it can be longer than a string may be. */
+
+import { dataOf } from '../../../../analysis/data';
+import { wholeScope } from '../../../../analysis/scope/scope';
+import { maskTexts, withoutSecrets } from '../../../../analysis/secrets/mask';
+import type { IDiagnosis } from '../../../../analysis/run/run-diagnosis';
+import { accountsOfQueries } from '../../../../analysis/time/report';
+import type { Json } from '../../../../model/values/json';
+import type { IRecordedStage, IRecording } from '../../../../model/recording/recording';
+import { COLUMN } from '../../../../model/application/task-table';
+import { taskRow } from '../../../../sources/spark-rest/task-rows';
+import { taskSummary } from '../../../../sources/spark-rest/task-summary';
+
+const FORMAT = 1;
+
+type Pieces = Iterable<string>;
+
+export function* reportJson(
+  unmasked: IRecording,
+  { findings, time, taskTime }: IDiagnosis,
+  withTasks: boolean
+): Pieces {
+  const recording = withoutSecrets(unmasked);
+  const { application, attemptId, jobs, stages, executors, environment, storage, sql, problems } =
+    recording;
+  const logs = new Map(executors.map(each => [each.id, each.executorLogs]));
+  const data = maskTexts(dataOf(recording));
+  yield opened({
+    format: FORMAT,
+    application,
+    attemptId,
+    findings: maskTexts(findings),
+    time,
+    taskTime: maskTexts(taskTime),
+    problems,
+    data,
+    executors,
+    environment,
+    storage
+  });
+  yield* list('jobs', jobs, job => [JSON.stringify(job)]);
+  yield* list('stages', stages, stage => stageJson(stage, withTasks, logs));
+  const accounts = accountsOfQueries(wholeScope(unmasked));
+  const times = new Map([...accounts].map(([query, account]) => [query.row.id, account]));
+  yield* list('sql', sql, ({ row }) => [JSON.stringify({ ...row, time: times.get(row.id) })]);
+  yield '}\n';
+}
+
+function* stageJson(
+  { row, tasks, parentIds, details }: IRecordedStage,
+  withTasks: boolean,
+  logs: Map<unknown, unknown>
+): Pieces {
+  yield opened({ ...row, parentIds, taskSummary: taskSummary(tasks), ...(withTasks && details) });
+  if (withTasks) {
+    const idOf = (place: number): number => tasks.value(place, COLUMN.taskId);
+    const places = Array.from({ length: tasks.size }, (_, place) => place).sort(
+      (a, b) => idOf(a) - idOf(b)
+    );
+    yield* list('tasks', places, place => [
+      JSON.stringify(taskRow(tasks, place, id => logs.get(id)))
+    ]);
+  }
+  yield '}';
+}
+
+/** Without its closing brace, so that more can follow. */
+function opened(json: Json): string {
+  return JSON.stringify(json).slice(0, -1);
+}
+
+function* list<T>(key: string, items: T[], write: (item: T) => Pieces): Pieces {
+  yield `,"${key}":[`;
+  for (const [place, item] of items.entries()) {
+    yield place ? ',' : '';
+    yield* write(item);
+  }
+  yield ']';
+}

@@ -1,0 +1,41 @@
+/** The report for a person at a terminal. */
+
+import {
+  type IApplicationSummary,
+  STAGE_COLUMNS
+} from '../../../../analysis/application/application-summary';
+import type { IFinding } from '../../../../analysis/findings/rule';
+import { formatCount } from '../../../../analysis/format';
+import { table, text, wrap } from '../../output/layout';
+import { timeLines } from '../../output/time-text';
+
+const MOST_FINDINGS = 10;
+
+export function reportText(summary: IApplicationSummary): string {
+  const { name, id, attemptId, attemptIds, facts, problems, findings, failures, slowestStages } =
+    summary;
+  const attempt =
+    attemptIds.length > 1
+      ? `, attempt ${attemptId} (of ${attemptIds.toReversed().join(', ')})`
+      : '';
+  const more = findings.length - MOST_FINDINGS;
+  const sections: [string, string[]][] = [
+    ['Problems with the input', problems.flatMap(each => wrap(each))],
+    [
+      'Findings',
+      [
+        ...(findings.length ? findings.slice(0, MOST_FINDINGS).flatMap(describe) : ['None.']),
+        ...(more > 0 ? [`And ${formatCount(more)} more, which --json lists.`] : [])
+      ]
+    ],
+    ['Where the time went', timeLines(summary)],
+    ['Failed jobs', failures.flatMap(each => wrap(each))],
+    ['Slowest stages', slowestStages.length ? table([STAGE_COLUMNS, ...slowestStages], true) : []],
+    ['Application', table(facts, false)]
+  ];
+  return text(`${name} (${id})${attempt}`, sections);
+}
+
+function describe({ kind, severity, message, advice }: IFinding): string[] {
+  return [...wrap(`${kind} (${severity}): ${message}`), ...wrap(advice, '  ')];
+}

@@ -1,0 +1,101 @@
+/** Decompresses a large file on a second thread, while this one parses what has come. */
+
+import { on } from 'node:events';
+import { type MessagePort, Worker } from 'node:worker_threads';
+
+import { BrokenStream, type Chunks } from '../../../sources/event-log/log-file';
+import { decoded } from '../../../sources/event-log/codecs';
+
+/** Text comes back in these slots of shared memory, in turn. */
+const SLOTS = 4;
+const SLOT_SIZE = 1 << 19;
+
+/** A length says that the next slot is full, and `more` asks for input. */
+type Report = number | 'more' | { fault?: BrokenStream['fault'] };
+
+export interface IShared {
+  slots: SharedArrayBuffer;
+  /** One number: how many slots have been read so far. */
+  taken: Int32Array;
+}
+
+export async function* decodedOnThread(chunks: Chunks): Chunks {
+  const shared = {
+    slots: new SharedArrayBuffer(SLOTS * SLOT_SIZE),
+    taken: new Int32Array(new SharedArrayBuffer(4))
+  };
+  const thread = new Worker(__filename, { workerData: shared });
+  const input = chunks[Symbol.asyncIterator]();
+  let brokenInput: unknown;
+  try {
+    for await (const [report] of on(thread, 'message') as AsyncIterable<[Report]>) {
+      if (report === 'more') {
+        const next = await input.next().catch((error: unknown) => void (brokenInput = error));
+        const copy = next?.done === false ? new Uint8Array(next.value) : null;
+        thread.postMessage(copy, copy ? [copy.buffer] : []);
+      } else if (typeof report === 'number') {
+        yield slot(shared, Atomics.load(shared.taken, 0)).subarray(0, report);
+        Atomics.add(shared.taken, 0, 1);
+        Atomics.notify(shared.taken, 0);
+      } else if (brokenInput || report.fault) {
+        throw brokenInput instanceof Error
+          ? brokenInput
+          : new BrokenStream(report.fault ?? 'damaged');
+      } else {
+        return;
+      }
+    }
+  } finally {
+    void thread.terminate();
+    await input.return?.();
+  }
+}
+
+/** What the second thread runs. */
+export async function decodeFor(port: MessagePort, shared: IShared): Promise<void> {
+  const report = (message: Report): void => port.postMessage(message);
+  let [filled, length] = [0, 0];
+  let fault: BrokenStream['fault'] | undefined;
+  const send = (): void => {
+    report(length);
+    length = 0;
+    // It sleeps only while every slot is unread.
+    Atomics.wait(shared.taken, 0, ++filled - SLOTS);
+  };
+  try {
+    for await (const chunk of decoded(inputFrom(port))) {
+      for (let at = 0; at < chunk.length;) {
+        const piece = chunk.subarray(at, at + SLOT_SIZE - length);
+        slot(shared, filled).set(piece, length);
+        at += piece.length;
+        if ((length += piece.length) === SLOT_SIZE) {
+          send();
+        }
+      }
+    }
+  } catch (error) {
+    if (!(error instanceof BrokenStream)) {
+      throw error;
+    }
+    fault = error.fault;
+  }
+  send();
+  report({ fault });
+}
+
+/** It asks one chunk ahead. */
+async function* inputFrom(port: MessagePort): Chunks {
+  const answers = on(port, 'message') as AsyncIterable<[Uint8Array | null]>;
+  port.postMessage('more');
+  for await (const [chunk] of answers) {
+    if (!chunk) {
+      return;
+    }
+    port.postMessage('more');
+    yield chunk;
+  }
+}
+
+function slot({ slots }: IShared, count: number): Uint8Array {
+  return new Uint8Array(slots, (count % SLOTS) * SLOT_SIZE, SLOT_SIZE);
+}

@@ -1,0 +1,94 @@
+/** An application on a driver or a History Server. */
+
+import fs from 'node:fs';
+import os from 'node:os';
+import path from 'node:path';
+
+import { asObjects, asText, type Json } from '../../../model/values/json';
+import { InputError, type IReadOptions } from '../../../model/recording/reading';
+import type { IRecording } from '../../../model/recording/recording';
+import { attemptOf } from '../../../sources/spark-rest/applications';
+import { readSnapshot } from '../../../sources/spark-rest/snapshot';
+import { readFromDisk } from './disk';
+import { SparkServer } from './http';
+
+/** The tabs of Spark's UI. A URL is usually copied from one of them. */
+const PAGE =
+  /\/(?:jobs|stages|storage|environment|executors|allexecutors|SQL|sql|StreamingQuery|streaming|connect|logs)(?:\/.*)?$/;
+const APPLICATION = /^(.*?)\/(?:api\/v1\/applications|history)(?:\/([^/]+)(?:\/([^/]+))?)?$/;
+/** What a driver answers for its logs. */
+const EMPTY_ZIP = 22;
+
+export interface IServed {
+  server: SparkServer;
+  application: Json;
+  attemptId: string | undefined;
+  /** Its path below `api/v1/applications/`. */
+  prefix: string;
+}
+
+export async function readFromServer(source: string, options: IReadOptions): Promise<IRecording> {
+  const served = await locate(source, options.attemptId);
+  const { server, application, attemptId, prefix } = served;
+  const chosen = { ...options, attemptId };
+  const fromLog = await withItsLog(served, options.onProgress, zip =>
+    readFromDisk(zip, `The log of ${prefix}`, chosen)
+  );
+  return fromLog
+    ? { ...fromLog, application }
+    : readSnapshot(tail => server.json(`/${prefix}/${tail}`), application, chosen);
+}
+
+export async function locate(source: string, attempt: string | undefined): Promise<IServed> {
+  if (!URL.canParse(source)) {
+    throw new InputError('The URL is not well formed.');
+  }
+  const url = new URL(source);
+  const trimmed = url.pathname.replace(PAGE, '').replace(/\/+$/, '');
+  const [, base = trimmed.replace(/\/api\/v1$/, ''), id, inUrl] = APPLICATION.exec(trimmed) ?? [];
+  const server = new SparkServer(url, base);
+  const application = await findApplication(server, id);
+  const attemptId = attemptOf(application, attempt ?? inUrl);
+  const prefix = [asText(application.id) ?? '', attemptId ?? []]
+    .flat()
+    .map(encodeURIComponent)
+    .join('/');
+  return { server, application, attemptId, prefix };
+}
+
+async function findApplication(server: SparkServer, id: string | undefined): Promise<Json> {
+  const listed = await server.json(id ? `/${id}` : '?limit=2');
+  const [application, another] = asObjects(id && listed ? [listed] : listed);
+  if (!Array.isArray(listed) && !(id && (await server.json('?limit=1')))) {
+    throw new InputError(`${server.name} is not a Spark driver or a History Server.`);
+  }
+  if (!application) {
+    throw new InputError(`${server.name} has no application${id ? ` ${id}` : ''}.`);
+  }
+  if (another) {
+    throw new InputError(
+      `${server.name} has several applications. Give the URL of one, such as ${server.name}/history/${asText(application.id)}`
+    );
+  }
+  return application;
+}
+
+/** A History Server takes far longer to replay a log than to send it, and drops old jobs. */
+export async function withItsLog<T>(
+  { server, prefix }: IServed,
+  onProgress: IReadOptions['onProgress'],
+  work: (zip: string) => Promise<T>
+): Promise<T | undefined> {
+  const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'sparkwatch-'));
+  const remove = (): void => fs.rmSync(folder, { recursive: true, force: true });
+  const interrupt = (): never => (remove(), process.exit(130));
+  process.once('SIGINT', interrupt);
+  try {
+    const zip = path.join(folder, 'logs.zip');
+    const size = await server.download(`/${prefix}/logs`, zip, done => onProgress?.({ done }));
+    return size > EMPTY_ZIP ? await work(zip) : undefined;
+  } finally {
+    process.off('SIGINT', interrupt);
+    remove();
+  }
+}

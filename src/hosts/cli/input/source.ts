@@ -1,0 +1,52 @@
+/** What a SOURCE on the command line stands for. */
+
+import fs from 'node:fs';
+import { fileURLToPath } from 'node:url';
+
+import { InputError, type IReadOptions } from '../../../model/recording/reading';
+import type { IRecording } from '../../../model/recording/recording';
+import { readFromDisk } from './disk';
+import { readFromServer } from './server';
+import { ProgressBar } from '../output/terminal';
+
+export const SOURCE_HELP =
+  'an event log (file, folder or zip), or the URL of an application on a driver or a History Server';
+export const ATTEMPT_HELP = 'of an application that was tried several times (default: the latest)';
+
+/** With a progress bar, on a terminal. */
+export async function readSource(source: string, options: IReadOptions): Promise<IRecording> {
+  const bar = new ProgressBar();
+  return read(source, { ...options, onProgress: bar.show }).finally(bar.clear);
+}
+
+function read(source: string, options: IReadOptions): Promise<IRecording> {
+  const place = placeOf(source);
+  return 'url' in place
+    ? readFromServer(place.url, options)
+    : readFromDisk(place.path, place.path, options);
+}
+
+export function placeOf(source: string): { url: string } | { path: string } {
+  // One letter before a colon is a drive.
+  const scheme = /^([a-z][a-z\d+.-]+):\//i.exec(source)?.[1]?.toLowerCase();
+  if (scheme === 'http' || scheme === 'https') {
+    return { url: source };
+  }
+  if (scheme && scheme !== 'file') {
+    throw new InputError(
+      `${scheme}: addresses cannot be read. Copy the log to this machine, or give its URL on a History Server.`
+    );
+  }
+  if (/^[\w.-]+:\d+(?:\/|$)/.test(source) && !fs.existsSync(source)) {
+    return { url: `http://${source}` };
+  }
+  return { path: scheme ? pathOf(source) : source };
+}
+
+function pathOf(url: string): string {
+  try {
+    return fileURLToPath(url);
+  } catch {
+    throw new InputError(`${url} is not the URL of a file on this machine. Give its path.`);
+  }
+}
