@@ -1,17 +1,22 @@
-"""The addresses that are never called on the word of a kernel, Livy or Spark."""
+"""The addresses that Sparkwatch refuses to call when a kernel, Livy or Spark names them."""
 
 from __future__ import annotations
 
 import ipaddress
 
-#: Cloud metadata services that are not link-local.
-_METADATA = {ipaddress.ip_address(text) for text in ("fd00:ec2::254", "100.100.100.200")}
+from .contract import read_contract
+
+#: Link-local and multicast addresses, and the clouds' metadata services that are neither.
+#: Private ranges are allowed, since Spark runs there.
+_REFUSED = [
+    ipaddress.ip_network(each) for each in read_contract("protocol.json")["refusedNetworks"]
+]
 
 
 def refusal_of(text: str) -> str | None:
-    """Private ranges are allowed, since that is where Spark lives."""
+    """Why this IP address must not be called, or None if it may be."""
     address = ipaddress.ip_address(text)
     address = getattr(address, "ipv4_mapped", None) or address
-    if address.is_link_local or address.is_multicast or address in _METADATA:
+    if any(address in network for network in _REFUSED):
         return f"{address} is a link-local or metadata address"
     return None

@@ -55,7 +55,10 @@ class Transport(ABC):
         timeout: float = TIME_LIMIT_S,
     ) -> Any:
         """The JSON of a successful reply, or None for an empty one."""
-        reply = self.send(method, url, body, headers or {}, timeout)
+        return self.json_in(self.send(method, url, body, headers or {}, timeout), url)
+
+    def json_in(self, reply: Reply, url: str) -> Any:
+        """As `call`, for a reply that has already come from that URL."""
         if reply.status >= 300:
             raise self.fault_of(reply, url)
         try:

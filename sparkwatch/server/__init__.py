@@ -1,1 +1,1 @@
-"""The gateway: runs in the Jupyter server, and reads Spark on behalf of the browser."""
+"""The extension of the Jupyter server. It decides who may call the gateway, and calls it."""

@@ -4,8 +4,8 @@ import asyncio
 
 import pytest
 
-from sparkwatch.server.addresses import check
-from sparkwatch.server.problems import Problem
+from sparkwatch.gateway.addresses import check
+from sparkwatch.gateway.problems import Problem
 
 
 def checked(url, *addresses):

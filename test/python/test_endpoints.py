@@ -14,9 +14,9 @@ from sparkwatch.endpoints.configured import configured_endpoints
 from sparkwatch.endpoints.endpoint import read_endpoint
 from sparkwatch.endpoints.faults import EndpointFault
 from sparkwatch.endpoints.http_transport import HttpTransport
+from sparkwatch.gateway.ambari import read_defaults
 from sparkwatch.livy.client import LivyClient
 from sparkwatch.livy.dialects import dialect_of, gateway_of
-from sparkwatch.server.ambari import read_defaults
 
 SECRET = "hunter2"
 

@@ -15,9 +15,9 @@ import httpx
 import pytest
 from real_kernel import SUPPORT, until
 
+from sparkwatch.gateway.routes import ROUTES
+from sparkwatch.gateway.upstream import SIZE_LIMIT
 from sparkwatch.runtime_folder import RuntimeFolder
-from sparkwatch.server.routes import ROUTES
-from sparkwatch.server.upstream import SIZE_LIMIT
 
 TOKEN = "the-jupyter-token"
 API = "/api/v1/applications/app-1"
@@ -122,20 +122,18 @@ def as_json(content):
     return (200, JSON, json.dumps(content).encode())
 
 
-@pytest.mark.parametrize("route", [route for route, _ in ROUTES])
+@pytest.mark.parametrize("route", ROUTES, ids=lambda route: route.path)
 @pytest.mark.parametrize("method", ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE"])
 @pytest.mark.parametrize("token", [None, "wrong"])
 def test_every_route_refuses_a_request_without_credentials(jupyter, spark, route, method, token):
-    path = route.replace(r"([\w-]+)", jupyter.kernel).replace("([0-9a-f]+)", "abc")
-    path = path.replace("(stage|task)", "task").replace("(log|emitter|batches)", "log")
+    path = route.path.format(kernel=jupyter.kernel, session="abc", endpoint="abc")
     # A matching XSRF pair, so that it is the lack of credentials that is refused.
     headers = {"Cookie": "_xsrf=00", "X-XSRFToken": "00"}
     if token:
         headers["Authorization"] = f"token {token}"
-    url = jupyter.base_url.join(f"/{path}?path=jobs")
+    url = jupyter.base_url.join(f"/sparkwatch/{path}?path=jobs")
     response = httpx.request(method, url, headers=headers, json=CANCEL, trust_env=False)
-    handles = method.lower() in vars(dict(ROUTES)[route])
-    assert response.status_code in ((403,) if handles else (403, 405))
+    assert response.status_code in ((403,) if method == route.method else (403, 405))
     assert spark.requests == []
 
 

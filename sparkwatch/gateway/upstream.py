@@ -1,4 +1,7 @@
-"""Outgoing HTTP: bounded in time, size and number, with no redirect, proxy or cookie."""
+"""HTTP to the addresses that a kernel gives: its drivers and its companion.
+
+Calls are bounded in time, size and number. They follow no redirect, and use no proxy or cookie.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +14,7 @@ import httpx
 
 from ..endpoints.transport import Reply
 from . import addresses
-from .addresses import Target
+from .addresses import CheckedUrl
 from .problems import Problem
 
 #: A busy driver's first REST answer can take ten seconds.
@@ -19,33 +22,46 @@ TIME_LIMIT_S = 30.0
 SIZE_LIMIT = 64_000_000
 _CONNECT_LIMIT_S = 5.0
 _CONNECTIONS = 32
+#: A name is resolved and checked again after this long.
 _ADDRESS_LIFE_S = 60.0
 
 
 class Upstream:
     def __init__(self) -> None:
         self._client: httpx.AsyncClient | None = None
-        self._targets: dict[str, tuple[float, Target]] = {}
+        self._checked_urls: dict[str, tuple[float, CheckedUrl]] = {}
 
     async def request(self, base_url: str, path: str, body: dict[str, Any] | None = None) -> Reply:
         """GET the path, or POST JSON to it."""
-        target = await self._target(base_url)
+        target = await self._check(base_url)
         try:
-            return await asyncio.wait_for(self._try_each(target, path, body), TIME_LIMIT_S)
+            return await asyncio.wait_for(self._try_each_address(target, path, body), TIME_LIMIT_S)
         except (asyncio.TimeoutError, httpx.TimeoutException) as error:
-            raise Problem("timeout", target.name) from error
+            raise Problem("timeout", target.host_and_port) from error
         except (httpx.TransportError, httpx.DecodingError) as error:
             raise Problem("bad-reply", "the reply was cut off") from error
 
-    async def _target(self, base_url: str) -> Target:
-        now = time.monotonic()
-        self._targets = {url: kept for url, kept in self._targets.items() if kept[0] > now}
-        if base_url not in self._targets:
-            checked = await addresses.check(base_url)
-            self._targets[base_url] = (now + _ADDRESS_LIFE_S, checked)
-        return self._targets[base_url][1]
+    async def close(self) -> None:
+        """Closes the open connections. Call it before the event loop ends."""
+        client, self._client = self._client, None
+        if client:
+            await client.aclose()
 
-    async def _try_each(self, target: Target, path: str, body: dict[str, Any] | None) -> Reply:
+    async def _check(self, base_url: str) -> CheckedUrl:
+        now = time.monotonic()
+        self._checked_urls = {
+            url: (expiry, checked)
+            for url, (expiry, checked) in self._checked_urls.items()
+            if expiry > now
+        }
+        if base_url not in self._checked_urls:
+            checked = await addresses.check(base_url)
+            self._checked_urls[base_url] = (now + _ADDRESS_LIFE_S, checked)
+        return self._checked_urls[base_url][1]
+
+    async def _try_each_address(
+        self, target: CheckedUrl, path: str, body: dict[str, Any] | None
+    ) -> Reply:
         reason = "nothing listens at"
         for address in target.addresses:
             try:
@@ -53,10 +69,10 @@ class Upstream:
             except httpx.ConnectError as error:
                 if "SSL" in str(error):
                     reason = "TLS could not be verified or agreed with"
-        raise Problem("unreachable", f"{reason} {target.name}")
+        raise Problem("unreachable", f"{reason} {target.host_and_port}")
 
     async def _send(
-        self, target: Target, address: str, path: str, body: dict[str, Any] | None
+        self, target: CheckedUrl, address: str, path: str, body: dict[str, Any] | None
     ) -> Reply:
         url = target.url.copy_with(
             host=address, raw_path=target.url.raw_path.rstrip(b"/") + path.encode("ascii")
@@ -65,7 +81,7 @@ class Upstream:
             "GET" if body is None else "POST",
             url,
             json=body,
-            headers={"Host": target.name},
+            headers={"Host": target.host_and_port},
             extensions={"sni_hostname": target.url.host},
         ) as response:
             content = bytearray()

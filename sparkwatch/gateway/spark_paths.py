@@ -1,11 +1,11 @@
-"""The whole of Spark's REST API that the browser may read, below one application."""
+"""The only paths of Spark's REST API that a page may read, below one application."""
 
 from __future__ import annotations
 
 import re
 from urllib.parse import parse_qsl, urlencode
 
-from .problems import bad_request
+from .messages import BadRequest
 
 _ID = r"[0-9]{1,9}"
 _LENGTH = r"[1-9][0-9]{0,2}"
@@ -28,13 +28,13 @@ _PATHS: dict[str, dict[str, str]] = {
     "sql": {"offset": _ID, "length": _LENGTH, "details": "false", "planDescription": "false"},
     f"sql/{_ID}": {"details": "false", "planDescription": "false"},
     r"executors/(?:driver|[0-9]{1,9})/threads": {},
-    # Not of Spark's API: see `job_page`.
+    # Spark's API has no such path. The gateway reads it from the job's page in Spark's UI.
     f"jobs/{_ID}/edges": {},
 }
 
 
 def job_page(path: str) -> str | None:
-    """For a job's edges, the page of Spark's UI that has them."""
+    """The page of Spark's UI to read for `jobs/ID/edges`. None for any other path."""
     match = re.fullmatch(f"jobs/({_ID})/edges", path)
     return f"jobs/job/?id={match[1]}" if match else None
 
@@ -44,11 +44,11 @@ def rebuild(request: str) -> str:
     path, _, query = request.partition("?")
     allowed = next((keys for form, keys in _PATHS.items() if re.fullmatch(form, path)), None)
     if allowed is None:
-        raise bad_request("That path is not one that Sparkwatch reads from Spark.")
+        raise BadRequest("That path is not one that Sparkwatch reads from Spark.")
     parameters = dict(parse_qsl(query, keep_blank_values=True))
     for key, value in parameters.items():
         if key not in allowed or not re.fullmatch(allowed[key], value):
-            raise bad_request(f"A parameter of {path} is not one that Sparkwatch sends to Spark.")
+            raise BadRequest(f"A parameter of {path} is not one that Sparkwatch sends to Spark.")
     if "details" in allowed and not path.startswith("sql"):
-        parameters["details"] = "false"  # Spark's default is every task: tens of megabytes.
+        parameters["details"] = "false"  # By default Spark sends every task: tens of megabytes.
     return f"{path}?{urlencode(parameters)}" if parameters else path

@@ -1,4 +1,4 @@
-"""Which addresses the gateway may call. It is never given one by the browser."""
+"""Checks a URL from a kernel's description before the gateway calls it."""
 
 from __future__ import annotations
 
@@ -16,14 +16,14 @@ Resolver = Callable[[str, int], Awaitable[list[str]]]
 
 
 @dataclass(frozen=True)
-class Target:
+class CheckedUrl:
     """A base URL, with the checked addresses to connect to in place of its host name."""
 
     url: httpx.URL
     addresses: tuple[str, ...]
 
     @property
-    def name(self) -> str:
+    def host_and_port(self) -> str:
         return self.url.netloc.decode("ascii")
 
 
@@ -32,7 +32,7 @@ async def resolve(host: str, port: int) -> list[str]:
     return list(dict.fromkeys(str(entry[4][0]) for entry in found))
 
 
-async def check(base_url: str, resolver: Resolver = resolve) -> Target:
+async def check(base_url: str, resolver: Resolver = resolve) -> CheckedUrl:
     try:
         url = httpx.URL(base_url)
     except httpx.InvalidURL as error:
@@ -48,4 +48,4 @@ async def check(base_url: str, resolver: Resolver = resolve) -> Target:
     for text in addresses:
         if reason := refusal_of(text):
             raise Problem("refused-address", reason)
-    return Target(url, tuple(addresses))
+    return CheckedUrl(url, tuple(addresses))

@@ -1,11 +1,10 @@
-"""The two ways in which the gateway says no."""
+"""Why the gateway could not get an answer to a request that was sound."""
 
 from __future__ import annotations
 
-from typing import Literal, cast
+from typing import Any, Literal, cast
 
-from tornado.web import HTTPError
-
+#: The same as `problemKinds` in contract/protocol.json.
 Kind = Literal[
     "no-description",
     "version-mismatch",
@@ -33,10 +32,7 @@ Kind = Literal[
 
 
 class Problem(Exception):
-    """The request was sound, but the kernel or Spark could not answer it.
-
-    `src/model/problems.ts` has the words for each kind. `detail` never holds a whole reply.
-    """
+    """The page has the words for each kind. `detail` never holds a whole reply of Spark's."""
 
     def __init__(self, kind: Kind, detail: str = "") -> None:
         super().__init__(kind, detail)
@@ -48,6 +44,5 @@ class Problem(Exception):
         """From the kind and the message of an `EndpointFault`."""
         return cls(cast(Kind, f"endpoint-{kind}"), message)
 
-
-def bad_request(message: str) -> HTTPError:
-    return HTTPError(400, "%s", message)
+    def as_content(self) -> dict[str, Any]:
+        return {"problem": {"kind": self.kind, "detail": self.detail}}

@@ -5,9 +5,6 @@ from __future__ import annotations
 import asyncio
 from typing import Any
 
-from jupyter_server.auth.decorator import authorized
-from tornado.web import authenticated
-
 from ..configuration.cell import check_cell
 from ..configuration.editing import edit_cell
 from ..configuration.request import changed_settings
@@ -15,41 +12,34 @@ from ..configuration.syntax import Unreadable
 from ..configuration.target import Target
 from ..masking import mask_settings
 from .descriptions import read_description
-from .handler import GatewayHandler
-from .problems import Problem, bad_request
+from .messages import BadRequest, Request
+from .problems import Problem
+from .services import Services
 
 _LONGEST_SOURCE = 200_000
 
 
-class _SourceHandler(GatewayHandler):
-    def source(self) -> str:
-        source = self.field("source", str)
-        if len(source) > _LONGEST_SOURCE:
-            raise bad_request("The cell is too long to be a configuration.")
-        return source
+async def check(request: Request, services: Services, kernel_id: str) -> dict[str, Any]:
+    source = _source_in(request)
+    try:
+        description = read_description(services.kernels, kernel_id)
+    except Problem:
+        description = {}
+    return await asyncio.to_thread(_check, source, description)
 
 
-class CheckHandler(_SourceHandler):
-    # `--file` reads a file, as only someone who may run code could.
-    @authenticated
-    @authorized(action="execute")  # type: ignore[untyped-decorator]
-    async def post(self, kernel_id: str) -> None:
-        source = self.source()
-        try:
-            description = read_description(self.folder(kernel_id))
-        except Problem:
-            description = {}
-        await self.respond(asyncio.to_thread(_check, source, description))
+async def edit(request: Request, _services: Services) -> dict[str, Any]:
+    source, values = _source_in(request), request.body_field("values", dict)
+    if any(type(value) not in (str, int) for value in values.values()):
+        raise BadRequest('Each of "values" must be text or a whole number.')
+    return await asyncio.to_thread(_edit, source, values)
 
 
-class EditHandler(_SourceHandler):
-    @authenticated
-    @authorized(action="read")  # type: ignore[untyped-decorator]
-    async def post(self) -> None:
-        source, values = self.source(), self.field("values", dict)
-        if any(type(value) not in (str, int) for value in values.values()):
-            raise bad_request('Each of "values" must be text or a whole number.')
-        await self.respond(asyncio.to_thread(_edit, source, values))
+def _source_in(request: Request) -> str:
+    source = request.body_field("source", str)
+    if len(source) > _LONGEST_SOURCE:
+        raise BadRequest("The cell is too long to be a configuration.")
+    return source
 
 
 def _check(source: str, description: dict[str, Any]) -> dict[str, Any]:

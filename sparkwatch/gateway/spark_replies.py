@@ -8,13 +8,16 @@ from typing import Any
 from ..masking import mask_settings, mask_text, mask_value
 from .problems import Problem
 
-_TEXTS = {"planDescription", "desc", "description", "errorMessage", "failureReason", "name"}
+_TEXT_FIELDS = {"planDescription", "desc", "description", "errorMessage", "failureReason", "name"}
 _STAGE = re.compile(r'class="stage-metadata"[^>]*?\bstage-id="(\d+)"')
 _EDGE = re.compile(r'class="incoming-edge"[^>]*>\s*(\d+),')
 
 
 def masked(body: Any) -> Any:
-    """Spark masks too little in settings and plans, and nothing in descriptions and errors."""
+    """Masks a row or a list of rows in place, and returns it.
+
+    Spark itself masks too little in settings and plans, and nothing in descriptions and errors.
+    """
     try:
         for row in body if isinstance(body, list) else [body]:
             if isinstance(row, dict):
@@ -25,7 +28,7 @@ def masked(body: Any) -> Any:
 
 
 def _mask_row(row: dict[str, Any]) -> None:
-    for name in row.keys() & _TEXTS:
+    for name in row.keys() & _TEXT_FIELDS:
         row[name] = row[name] and mask_text(row[name])
     for name in [each for each in row if each.endswith("Properties")]:
         row[name] = [[key, mask_value(key, str(text))] for key, text in row[name]]
@@ -35,9 +38,10 @@ def _mask_row(row: dict[str, Any]) -> None:
 
 
 def edges_in(job_page: bytes) -> dict[str, list[int]]:
-    """By stage, the RDDs of other stages that it reads. Only the page of a job tells them.
+    """For each stage, the ids of the RDDs that it reads from other stages.
 
-    An error page gives none: a gateway that serves the API alone must not fail the whole reading.
+    Only the job's page in Spark's UI has them. An error page gives an empty result: some proxies
+    serve only Spark's API, and that must not fail the other paths of the same request.
     """
     _, *parts = _STAGE.split(job_page.decode(errors="replace"))
     return {

@@ -1,4 +1,4 @@
-"""The endpoints that the server's own configuration names, each with its transport."""
+"""The endpoints in Jupyter's and sparkmagic's configuration, each with its transport."""
 
 from __future__ import annotations
 
@@ -11,16 +11,17 @@ from .problems import Problem
 
 
 class EndpointDirectory:
-    def __init__(self, jupyters: Mapping[str, Any]) -> None:
-        self._jupyters = jupyters
+    def __init__(self, configured: Mapping[str, Any]) -> None:
+        """`configured` is the value of the setting `Sparkwatch.endpoints`."""
+        self._configured = configured
         self._transports: dict[str, HttpTransport] = {}
         histories = self.read().of_type("history")
-        #: Where there is only one History Server, it is taken for every session's.
+        #: If exactly one History Server is configured, it is the default for every session.
         self.history_url = histories[0].url if len(histories) == 1 else None
 
     def read(self) -> Endpoints:
-        """Afresh, since sparkmagic's file can change while the server runs."""
-        return configured_endpoints(self._jupyters)
+        """Reads sparkmagic's file each time, since that can change while the server runs."""
+        return configured_endpoints(self._configured)
 
     def transport(self, endpoint_id: str, type: str) -> HttpTransport:
         endpoint = next(

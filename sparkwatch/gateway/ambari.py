@@ -36,7 +36,7 @@ def _read(transport: Transport) -> dict[str, Any]:
     ]
     if not types:
         raise EndpointFault("http", f"The cluster at {transport.endpoint.url} has no Spark.")
-    newest = max(types)  # spark3-defaults, before spark2-defaults, before spark-defaults.
+    newest = max(types)  # As text, spark-defaults < spark2-defaults < spark3-defaults.
     service = newest.removesuffix("-defaults").upper()
     history = transport.call(
         "GET",
@@ -61,7 +61,7 @@ def _read(transport: Transport) -> dict[str, Any]:
 
 
 def _cluster_url(transport: Transport) -> str:
-    """Not from Ambari's own `href`, which on HDInsight is an internal address."""
+    """Built from the cluster's name. Ambari's own `href` is an internal address on HDInsight."""
     base, _, cluster = transport.endpoint.url.partition("/api/v1")
     if cluster.startswith("/clusters/"):
         return transport.endpoint.url
