@@ -57,15 +57,14 @@ function bundleCommand() {
   const beside = (/** @type {string} */ name) => path.join(path.dirname(COMMAND), name);
   bundle({
     minify: true,
-    entryPoints: ['style/standalone.css'],
+    entryPoints: ['style/hosts/report.css'],
     outfile: beside('page.css')
   });
   bundle({
     minify: true,
     entryPoints: ['src/hosts/report/index.tsx'],
     outfile: beside('page.js'),
-    loader: { '.md': 'text' },
-    alias: { '@jupyterlab/ui-components': './src/hosts/report/icons.tsx' }
+    loader: { '.md': 'text' }
   });
   // Apart, since parsing Azure's clients would slow every start.
   bundle({

@@ -1,5 +1,6 @@
-import { launchIcon } from '@jupyterlab/ui-components';
 import React from 'react';
+
+import { NEW_TAB_ICON } from './icons';
 
 export function Action(props: React.ButtonHTMLAttributes<HTMLButtonElement>): React.JSX.Element {
   return <button type="button" className="jp-Sparkwatch-action" {...props} />;
@@ -16,9 +17,7 @@ export const Link = React.memo(function Link({
   return (
     <a className="jp-Sparkwatch-action" href={href} target="_blank" rel="noopener noreferrer">
       {children}
-      <span className="jp-Sparkwatch-mark" aria-hidden="true">
-        <launchIcon.react tag={null} />
-      </span>
+      {NEW_TAB_ICON}
     </a>
   );
 });

@@ -19,8 +19,8 @@ export function chartConfig(ink: string): Config {
       labelColor: ink,
       titleColor: ink,
       titleFontWeight: 'normal',
-      domainColor: 'var(--jp-border-color1)',
-      gridColor: 'var(--jp-border-color3)'
+      domainColor: 'var(--sw-strong-border-color)',
+      gridColor: 'var(--sw-faint-border-color)'
     }
   };
 }

@@ -1,7 +1,7 @@
 import React, { useState } from 'react';
 
-import { FINDING_TITLES, type FindingKind, MISHAPS } from '../analysis/findings/kinds';
-import { byKind } from '../analysis/findings/ranking';
+import { FINDING_TITLES, type FindingKind, KINDS_FOR_ANY_WORK } from '../analysis/findings/kinds';
+import { rankByKind } from '../analysis/findings/ranking';
 import type { IFinding, ISettingChange } from '../analysis/findings/rule';
 import { formatCount, plural } from '../analysis/format';
 import { Action } from './action';
@@ -26,7 +26,7 @@ export function Findings({
   ...actions
 }: { findings: readonly IFinding[]; kindsShown?: number } & IFindingActions): React.JSX.Element {
   const [showsAll, setShowsAll] = useState(false);
-  const groups = byKind(findings);
+  const groups = rankByKind(findings);
   const shown = showsAll
     ? groups.flatMap(group => group.slice(0, MOST_OF_A_KIND))
     : groups.slice(0, kindsShown).flatMap(group => group.slice(0, 1));
@@ -64,7 +64,7 @@ export function FindingButtons({
     <div className="jp-Sparkwatch-actions">
       {onDiagnose && <Action onClick={() => onDiagnose(finding)}>Diagnose</Action>}
       {onApply && changes && <Action onClick={() => onApply(changes)}>Apply</Action>}
-      {onMean && !MISHAPS.includes(kind) && finding.severity !== 'error' && (
+      {onMean && !KINDS_FOR_ANY_WORK.includes(kind) && finding.severity !== 'error' && (
         <Action title="Never show this kind under this cell again" onClick={() => onMean(kind)}>
           I mean this
         </Action>

@@ -1,11 +1,11 @@
 import React, { useLayoutEffect, useMemo, useRef, useState } from 'react';
 
 import { formatCount } from '../analysis/format';
-import { filterLog, type Level, readLog } from '../analysis/inspection/log-records';
+import { filterLog, type LogLevel, readLogRecords } from '../analysis/inspection/log-records';
 import { Pending, useLoaded } from './loading';
 
 const MOST_SHOWN = 500;
-const CHOICES: Partial<Record<Level, string>> = {
+const CHOICES: Partial<Record<LogLevel, string>> = {
   TRACE: 'All levels',
   INFO: 'Info and above',
   WARN: 'Warnings and errors',
@@ -32,8 +32,8 @@ export function LogView({
 }: ILogViewProps): React.JSX.Element {
   const log = useLoaded(read, subject, refreshMs);
   const [search, setSearch] = useState('');
-  const [level, setLevel] = useState<Level>('TRACE');
-  const records = useMemo(() => readLog(log.value ?? []), [log.value]);
+  const [level, setLevel] = useState<LogLevel>('TRACE');
+  const records = useMemo(() => readLogRecords(log.value ?? []), [log.value]);
   const found = filterLog(records, level, search);
   const box = useRef<HTMLPreElement>(null);
   const isAtEnd = useRef(true);
@@ -56,7 +56,7 @@ export function LogView({
         <select
           aria-label="Level"
           value={level}
-          onChange={event => setLevel(event.target.value as Level)}
+          onChange={event => setLevel(event.target.value as LogLevel)}
         >
           {Object.entries(CHOICES).map(([value, label]) => (
             <option key={value} value={value}>

@@ -1,12 +1,12 @@
 import React from 'react';
 
-import type { ICellCheck } from '../../model/settings/configure-cell';
+import type { IConfigureCheck } from '../../model/settings/configure-cell';
 import { Action } from '../action';
 import { Mark } from '../icons';
 
 export interface IConfigureNotesProps {
   source: string;
-  check: ICellCheck;
+  check: IConfigureCheck;
   onMend: (source: string) => void;
 }
 

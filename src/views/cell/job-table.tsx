@@ -12,7 +12,7 @@ import type { IJobProgress, IProgress, IStageProgress } from '../../analysis/run
 import type { IRunSummary } from '../../analysis/run/run-summary';
 import { sum } from '../../analysis/statistics';
 import type { Application } from '../../model/application/application';
-import { figure } from '../../model/values/json';
+import { sumOfFields } from '../../model/values/json';
 import type { IJob, IStage } from '../../model/application/records';
 import { Action } from '../action';
 import { formatTasks, ProgressBar } from './progress-bar';
@@ -144,7 +144,7 @@ function Row({
   };
   const read = records.every(record => isInputCounted(application, record))
     ? bytes(stage => stage.inputBytes + stage.shuffleReadBytes)
-    : `${formatRows(sum(records, ({ row }) => figure(row, 'inputRecords', 'shuffleReadRecords'))).replace(/ (m|b)illion/, (_, letter: string) => ` ${letter.toUpperCase()}`)} rows`;
+    : `${formatRows(sum(records, ({ row }) => sumOfFields(row, 'inputRecords', 'shuffleReadRecords'))).replace(/ (m|b)illion/, (_, letter: string) => ` ${letter.toUpperCase()}`)} rows`;
   const remark = remarks.filter(Boolean).join(' · ');
   return (
     <tr className={isNested ? 'jp-mod-nested' : undefined}>

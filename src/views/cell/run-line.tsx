@@ -4,12 +4,11 @@ import type { IFinding } from '../../analysis/findings/rule';
 import { formatClock, formatDuration, plural } from '../../analysis/format';
 import { hasResult, type IRunSummary } from '../../analysis/run/run-summary';
 import { sum } from '../../analysis/statistics';
-import { describeLargest, SLOW_MS } from '../../analysis/time/sentence';
+import { describeLargest, SLOW_RUN_MS } from '../../analysis/time/sentence';
 import type { ITimeLeft } from '../../analysis/run/time-left';
 import { isStreaming } from '../../model/kernel/run';
 import { Action, Link } from '../action';
-import { CARET } from '../caret';
-import { Mark } from '../icons';
+import { CARET, Mark } from '../icons';
 import { formatTasks, ProgressBar } from './progress-bar';
 
 export interface IRunProps {
@@ -128,7 +127,7 @@ function remarkOn(summary: IRunSummary): string {
   }
   const dropped = sum(parts, part => part.droppedJobIds.length);
   const uncounted = dropped ? `; Spark dropped ${dropped} before their tasks were counted` : '';
-  const isSlow = summary.state === 'succeeded' && summary.elapsedMs >= SLOW_MS && !dropped;
+  const isSlow = summary.state === 'succeeded' && summary.elapsedMs >= SLOW_RUN_MS && !dropped;
   const jobs = plural(jobIds.length, 'job') + uncounted;
   return isSlow ? `${describeLargest(summary)} · ${jobs}` : jobs;
 }

@@ -32,7 +32,7 @@ const SPEC: VisualizationSpec = {
       mark: {
         type: 'area',
         interpolate: 'step-after',
-        color: 'var(--jp-brand-color1)',
+        color: 'var(--sw-accent-color)',
         opacity: 0.6
       },
       encoding: {
@@ -47,14 +47,14 @@ const SPEC: VisualizationSpec = {
       mark: {
         type: 'line',
         interpolate: 'step-after',
-        color: 'var(--jp-ui-font-color1)',
+        color: 'var(--sw-text-color)',
         strokeWidth: 1,
         strokeDash: [4, 3]
       },
       encoding: { y: { field: 'slots', type: 'quantitative' } }
     }
   ],
-  config: chartConfig('var(--jp-ui-font-color2)')
+  config: chartConfig('var(--sw-faint-text-color)')
 };
 
 /** Running tasks against available cores. It is redrawn once a second. */

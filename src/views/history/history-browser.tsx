@@ -1,7 +1,7 @@
 import React, { useState } from 'react';
 
 import { formatCount, formatDuration } from '../../analysis/format';
-import type { IOverview } from '../../model/endpoint';
+import type { IEndpointOverview } from '../../model/endpoint';
 import type { IApplicationList, IListedApplication } from '../../model/recording/application-list';
 import { Action } from '../action';
 import { Pending, useLoaded } from '../loading';
@@ -9,7 +9,7 @@ import { Pending, useLoaded } from '../loading';
 const MOST_SHOWN = 200;
 
 export interface IHistoryBrowserProps {
-  readOverview: () => Promise<IOverview>;
+  readOverview: () => Promise<IEndpointOverview>;
   readApplications: (endpointId: string) => Promise<IApplicationList>;
   onOpen: (
     endpointId: string,

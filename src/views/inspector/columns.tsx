@@ -3,7 +3,7 @@
 import React from 'react';
 
 import { formatBytes, formatCount, formatDuration, formatShare } from '../../analysis/format';
-import type { Cell } from '../../analysis/inspection/csv';
+import type { CsvCell } from '../../analysis/inspection/csv';
 import { Mark } from '../icons';
 import { Ids } from './navigation';
 import type { TabName } from '../../analysis/inspection/place';
@@ -19,7 +19,7 @@ export const UNITS = {
 export interface IColumn<T> {
   title: string;
   /** What is sorted, searched and exported. */
-  value: (row: T) => Cell;
+  value: (row: T) => CsvCell;
   /** A column with a unit holds figures, and is not searched. */
   unit?: keyof typeof UNITS;
   render?: (row: T) => React.ReactNode;
@@ -28,9 +28,9 @@ export interface IColumn<T> {
 export function idColumn<T>(
   title: string,
   tab: TabName,
-  ids: (row: T) => readonly Cell[]
+  ids: (row: T) => readonly CsvCell[]
 ): IColumn<T> {
-  const value = (row: T): Cell => (ids(row).length === 1 ? ids(row)[0] : ids(row).join(' '));
+  const value = (row: T): CsvCell => (ids(row).length === 1 ? ids(row)[0] : ids(row).join(' '));
   return { title, value, render: row => <Ids tab={tab} ids={ids(row)} /> };
 }
 
@@ -76,7 +76,10 @@ export function shown<T>(column: IColumn<T>, row: T): React.ReactNode {
 }
 
 /** The heading and the rows, with figures unrounded and times as ISO 8601. */
-export function* exported<T>(columns: readonly IColumn<T>[], rows: readonly T[]): Iterable<Cell[]> {
+export function* exported<T>(
+  columns: readonly IColumn<T>[],
+  rows: readonly T[]
+): Iterable<CsvCell[]> {
   yield columns.map(({ title, unit }) =>
     unit === 'bytes' || unit === 'ms' ? `${title} (${unit})` : title
   );

@@ -5,7 +5,7 @@ import {
   summarize
 } from '../../analysis/application/application-summary';
 import type { IThresholds } from '../../analysis/findings/thresholds';
-import { type IScope, narrowed, wholeScope } from '../../analysis/scope/scope';
+import { type IScope, scopeOfJobs, wholeScope } from '../../analysis/scope/scope';
 import type { IRecording } from '../../model/recording/recording';
 import { Action, Link } from '../action';
 import { Note } from '../note';
@@ -42,7 +42,10 @@ export function Inspector({
   const [jobId, setJobId] = useState('');
   const [isHelpShown, setHelpShown] = useState(false);
   const whole = useMemo(() => wholeScope(recording), [recording]);
-  const scope = useMemo(() => (jobId ? narrowed(whole, [Number(jobId)]) : whole), [whole, jobId]);
+  const scope = useMemo(
+    () => (jobId ? scopeOfJobs(whole, [Number(jobId)]) : whole),
+    [whole, jobId]
+  );
   const summary = useMemo(
     () => (scope === whole ? wholeSummary : summarize(scope, thresholds)),
     [scope, whole, wholeSummary, thresholds]

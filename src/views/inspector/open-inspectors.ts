@@ -2,12 +2,12 @@
 
 import { useEffect, useSyncExternalStore } from 'react';
 
-import type { ICompared } from '../../analysis/compare';
+import type { IComparedApplication } from '../../analysis/compare';
 
-let open: ReadonlyMap<string, ICompared> = new Map();
+let open: ReadonlyMap<string, IComparedApplication> = new Map();
 const listeners = new Set<() => void>();
 
-function publish(id: string, compared?: ICompared): void {
+function publish(id: string, compared?: IComparedApplication): void {
   const next = new Map(open);
   if (compared) {
     next.set(id, compared);
@@ -23,11 +23,11 @@ function subscribe(listener: () => void): () => void {
   return () => listeners.delete(listener);
 }
 
-export function useOffered(id: string, { scope, summary }: ICompared): void {
+export function useOffered(id: string, { scope, summary }: IComparedApplication): void {
   useEffect(() => publish(id, { scope, summary }), [id, scope, summary]);
   useEffect(() => () => publish(id), [id]);
 }
 
-export function useOpenInspectors(): ReadonlyMap<string, ICompared> {
+export function useOpenInspectors(): ReadonlyMap<string, IComparedApplication> {
   return useSyncExternalStore(subscribe, () => open);
 }

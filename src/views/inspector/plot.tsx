@@ -5,11 +5,11 @@ import { Chart, CHART_DATA, chartConfig } from '../chart';
 import { type Colours, Legend, Quiet } from './parts';
 
 export const COLOURS = {
-  blue: 'var(--jp-brand-color1)',
-  green: 'var(--jp-success-color1)',
-  orange: 'var(--jp-warn-color1)',
-  red: 'var(--jp-error-color1)',
-  grey: 'var(--jp-layout-color4)',
+  blue: 'var(--sw-accent-color)',
+  green: 'var(--sw-success-color)',
+  orange: 'var(--sw-warning-color)',
+  red: 'var(--sw-error-color)',
+  grey: 'var(--sw-strong-fill-color)',
   purple: '#9575cd',
   teal: '#26a69a',
   brown: '#a1887f'
@@ -182,6 +182,6 @@ function specOf({
         ? { layer: [{ mark }, LABELS] }
         : { mark }),
     encoding: { ...axes, color, tooltip: { field: 'tip' } },
-    config: chartConfig('var(--jp-ui-font-color1)')
+    config: chartConfig('var(--sw-text-color)')
   } as VisualizationSpec;
 }

@@ -2,7 +2,7 @@
 
 import { createContext } from 'react';
 
-import type { IFirstPart, IThread } from '../../model/kernel/session-details';
+import type { IFileStart, IThread } from '../../model/kernel/session-details';
 import type { ISessionFacts } from '../../model/kernel/session';
 import type { IFindingActions } from '../findings';
 
@@ -19,7 +19,7 @@ export interface ILiveSession {
   readThreads: (executorId: string) => Promise<IThread[]>;
   /** With no name, the driver's log that the kernel keeps. */
   readLog: (executorId: string, name?: string) => Promise<string[]>;
-  readFirstPart: (path: string) => Promise<IFirstPart>;
+  readFirstPart: (path: string) => Promise<IFileStart>;
   /** Say which stage's tasks are wanted first. */
   showStage: (stageId: number | undefined) => void;
 }

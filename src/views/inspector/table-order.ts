@@ -1,6 +1,6 @@
 /** Which of a table's rows are shown, and in which order. Both are given as places in the rows. */
 
-import type { Cell } from '../../analysis/inspection/csv';
+import type { CsvCell } from '../../analysis/inspection/csv';
 import type { IColumn } from './columns';
 
 const COLLATOR = new Intl.Collator('en', { numeric: true });
@@ -48,7 +48,7 @@ export function sorted<T>(
 }
 
 /** Collating is slow, and a long column has few distinct texts. */
-function ranksOf(values: Cell[]): Cell[] {
+function ranksOf(values: CsvCell[]): CsvCell[] {
   const distinct = [...new Set(values)].sort((a, b) =>
     COLLATOR.compare(String(a ?? ''), String(b ?? ''))
   );

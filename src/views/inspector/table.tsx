@@ -3,7 +3,7 @@
 import React, { useDeferredValue, useMemo, useState } from 'react';
 
 import { formatCount } from '../../analysis/format';
-import { delimited } from '../../analysis/inspection/csv';
+import { toDelimitedText } from '../../analysis/inspection/csv';
 import { Action } from '../action';
 import { exported, type IColumn, shown } from './columns';
 import { download } from './download';
@@ -57,7 +57,7 @@ export function Table<T>({
   );
   const page = Math.max(Math.min(wantedPage, Math.ceil(places.length / PAGE) - 1), 0);
   const text = (separator: ',' | '\t'): string =>
-    delimited(
+    toDelimitedText(
       exported(
         all,
         places.map(place => rows[place] as T)

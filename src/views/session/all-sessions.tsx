@@ -1,6 +1,6 @@
 import React, { useState } from 'react';
 
-import type { IEndpoint, IHeldSession, IListedSession } from '../../model/endpoint';
+import type { IEndpoint, IKernelSession, ILivySession } from '../../model/endpoint';
 import { problemOf } from '../../model/problems';
 import { Action } from '../action';
 import { Mark } from '../icons';
@@ -60,7 +60,7 @@ export function AllSessions({ cluster }: { cluster: IClusterActions }): React.JS
 interface IEndpointProps {
   cluster: IClusterActions;
   endpoint: IEndpoint;
-  held: IHeldSession[];
+  held: IKernelSession[];
 }
 
 function EndpointSessions({ cluster, endpoint, held }: IEndpointProps): React.JSX.Element {
@@ -113,8 +113,8 @@ function EndpointSessions({ cluster, endpoint, held }: IEndpointProps): React.JS
 
 interface IRowProps {
   title: string;
-  session: IListedSession | IHeldSession;
-  held: IHeldSession | undefined;
+  session: ILivySession | IKernelSession;
+  held: IKernelSession | undefined;
   cluster: IClusterActions;
   stop: () => Promise<void>;
 }

@@ -2,7 +2,7 @@ import React, { useState } from 'react';
 
 import { executorMemory } from '../../analysis/settings/executor-memory';
 import { compareSettings, type ISettingRow } from '../../analysis/settings/comparison';
-import { managerOf } from '../../model/settings/spark-settings';
+import { clusterManagerOf } from '../../model/settings/spark-settings';
 import type { ISessionFacts } from '../../model/kernel/session';
 import { Action } from '../action';
 import { Mark } from '../icons';
@@ -30,7 +30,7 @@ export function Configuration({
   const shown = rows.filter(row =>
     words ? row.key.toLowerCase().includes(words) : showsAll || row.isMain
   );
-  const manager = managerOf(facts.master);
+  const manager = clusterManagerOf(facts.master);
   const measured = {
     heap: manager === 'local' ? facts.driverHeap : undefined,
     unified: notebook.workers?.[0]?.totalOnHeapStorageMemory

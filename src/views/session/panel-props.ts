@@ -6,11 +6,11 @@ import type { SparkSettings } from '../../model/settings/spark-settings';
 import type { IEmitterStatus } from '../../model/kernel/emitter-status';
 import type {
   IClusterDefaults,
-  IConnection,
+  IConnectionCheck,
   IEndpoint,
-  IHeldSession,
-  IListedSession,
-  IOverview
+  IKernelSession,
+  ILivySession,
+  IEndpointOverview
 } from '../../model/endpoint';
 import type { IExecutor } from '../../model/application/records';
 
@@ -42,13 +42,13 @@ export interface INotebookView {
 }
 
 export interface IClusterActions {
-  readOverview: () => Promise<IOverview>;
-  readSessions: (endpoint: IEndpoint) => Promise<IListedSession[]>;
+  readOverview: () => Promise<IEndpointOverview>;
+  readSessions: (endpoint: IEndpoint) => Promise<ILivySession[]>;
   readDefaults: (endpoint: IEndpoint) => Promise<IClusterDefaults>;
-  checkConnection: (endpoint: IEndpoint) => Promise<IConnection>;
+  checkConnection: (endpoint: IEndpoint) => Promise<IConnectionCheck>;
   /** These ask the person first. */
-  stopHeld: (session: IHeldSession) => Promise<void>;
-  stopListed: (endpoint: IEndpoint, session: IListedSession) => Promise<void>;
+  stopHeld: (session: IKernelSession) => Promise<void>;
+  stopListed: (endpoint: IEndpoint, session: ILivySession) => Promise<void>;
   onOpenNotebook: (path: string) => void;
 }
 

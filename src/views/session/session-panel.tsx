@@ -1,7 +1,7 @@
 import React, { useState } from 'react';
 
 import { Action } from '../action';
-import { CARET } from '../caret';
+import { CARET } from '../icons';
 import { Note, ProblemNote } from '../note';
 import { AllSessions } from './all-sessions';
 import { ClusterDefaults } from './cluster-defaults';

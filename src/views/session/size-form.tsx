@@ -1,10 +1,14 @@
 import React, { useState } from 'react';
 
-import { executorMemory, fitOnNode, type ISize } from '../../analysis/settings/executor-memory';
+import {
+  executorMemory,
+  fitOnNode,
+  type ICoresAndMemory
+} from '../../analysis/settings/executor-memory';
 import { formatBytes, plural } from '../../analysis/format';
 import {
-  type Manager,
-  managerOf,
+  type ClusterManager,
+  clusterManagerOf,
   sizeInBytes,
   type SparkSettings
 } from '../../model/settings/spark-settings';
@@ -40,7 +44,7 @@ export function SizeForm({ notebook }: { notebook: INotebookView }): React.JSX.E
   const [typed, setTyped] = useState<Partial<Values>>({});
   const [problem, setProblem] = useState<IProblem>();
   const settings = notebook.cellSettings ?? {};
-  const manager = managerOf(settings['spark.master'] ?? notebook.master);
+  const manager = clusterManagerOf(settings['spark.master'] ?? notebook.master);
   const values = { ...valuesOf(settings, manager), ...typed };
   const memory =
     sizeInBytes(values.memory) && manager !== 'local'
@@ -85,9 +89,7 @@ export function SizeForm({ notebook }: { notebook: INotebookView }): React.JSX.E
           </>
         )}
         {input('driverMemory')}
-        <button type="submit" className="jp-mod-styled jp-mod-accept">
-          Write the %%configure cell
-        </button>
+        <button type="submit">Write the %%configure cell</button>
       </form>
       {problem && <ProblemNote problem={problem} />}
       {manager !== 'local' && (
@@ -102,7 +104,7 @@ export function SizeForm({ notebook }: { notebook: INotebookView }): React.JSX.E
   );
 }
 
-function valuesOf(settings: SparkSettings, manager: Manager | undefined): Values {
+function valuesOf(settings: SparkSettings, manager: ClusterManager | undefined): Values {
   const cores = settings['spark.executor.cores'] ?? '';
   const byCores = Math.floor(Number(settings['spark.cores.max']) / Number(cores || NaN));
   const count = manager === 'standalone' && byCores ? String(byCores) : undefined;
@@ -117,7 +119,10 @@ function valuesOf(settings: SparkSettings, manager: Manager | undefined): Values
 }
 
 /** A standalone master takes a number of cores, and no number of executors. */
-function toWrite(values: Values, manager: Manager | undefined): Record<string, string | number> {
+function toWrite(
+  values: Values,
+  manager: ClusterManager | undefined
+): Record<string, string | number> {
   const [executors, cores] = [Number(values.executors), Number(values.cores)];
   const count =
     manager === 'standalone'
@@ -129,8 +134,8 @@ function toWrite(values: Values, manager: Manager | undefined): Record<string, s
 }
 
 function describeFit(values: Values, container: number | undefined): string {
-  const executor: ISize = { cores: Number(values.cores), memory: container ?? 0 };
-  const node: ISize = {
+  const executor: ICoresAndMemory = { cores: Number(values.cores), memory: container ?? 0 };
+  const node: ICoresAndMemory = {
     cores: Number(values.nodeCores),
     memory: sizeInBytes(values.nodeMemory, 'g') ?? 0
   };

@@ -5,7 +5,7 @@ import { IDefaultFileBrowser } from '@jupyterlab/filebrowser';
 import React from 'react';
 
 import { CommandIDs, IMonitors } from '../tokens';
-import { sparkIcon } from '../../../views/icons';
+import { sparkIcon } from '../widgets/spark-icon';
 import type { Origin } from '../worker/messages';
 import { showTab } from '../widgets/tabs';
 

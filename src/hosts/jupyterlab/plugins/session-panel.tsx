@@ -5,11 +5,11 @@ import { ReactWidget } from '@jupyterlab/ui-components';
 import React from 'react';
 
 import { settingChanges } from '../../../analysis/compare/change';
-import { tuningOf } from '../../../analysis/saved-runs/history';
+import { storableSettings } from '../../../analysis/saved-runs/history';
 import { settingsOf, type SparkSettings } from '../../../model/settings/spark-settings';
 import { ProblemError } from '../../../model/problems';
 import { CommandIDs, IMonitors, SESSION_PANEL_ID } from '../tokens';
-import { sparkIcon } from '../../../views/icons';
+import { sparkIcon } from '../widgets/spark-icon';
 import type { IClusterActions, INotebookView } from '../../../views/session/panel-props';
 import { changeSettings } from '../actions/finding-actions';
 import { stopAfterAsking, writeConfiguration } from '../actions/session-actions';
@@ -113,7 +113,7 @@ function restore(monitors: IMonitors, panel: NotebookPanel, settings: SparkSetti
         ...activity?.sqlSettingsAt(activity.runs.at(-1), session)
       }
     : (configureCells.cells[0]?.check.settings ?? {});
-  const changes = settingChanges(tuningOf(present), settings, session?.facts.version);
+  const changes = settingChanges(storableSettings(present), settings, session?.facts.version);
   if (changes.length) {
     changeSettings(monitors, panel, changes);
   } else {

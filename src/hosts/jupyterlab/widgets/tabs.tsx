@@ -2,7 +2,7 @@ import type { JupyterFrontEnd } from '@jupyterlab/application';
 import { ReactWidget } from '@jupyterlab/ui-components';
 import React from 'react';
 
-import { sparkIcon } from '../../../views/icons';
+import { sparkIcon } from './spark-icon';
 
 /** In the main area. A subject has one tab, and showing it again starts it afresh. */
 export function showTab(

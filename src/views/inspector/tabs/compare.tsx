@@ -2,7 +2,7 @@ import React, { useMemo, useState } from 'react';
 
 import {
   compare,
-  type ICompared,
+  type IComparedApplication,
   type IComparison,
   type IStageFigures
 } from '../../../analysis/compare';
@@ -104,7 +104,7 @@ export function CompareTab({ scope, summary, inspectorId }: ITabProps): React.JS
   );
 }
 
-function labelOf({ scope, summary }: ICompared): string {
+function labelOf({ scope, summary }: IComparedApplication): string {
   const ids = [...new Set([scope.jobs[0]?.jobId, scope.jobs.at(-1)?.jobId])];
   return `${summary.name} (${summary.id})${scope.isWhole ? '' : `, job ${ids.join(' to ')}`}`;
 }

@@ -1,6 +1,6 @@
 import React, { useContext, useMemo } from 'react';
 
-import { dataOf, type ITransfer } from '../../../analysis/data';
+import { dataAccessOf, type IReadOrWrite } from '../../../analysis/data';
 import type { ITableOperation } from '../../../analysis/data/tables';
 import { type IColumn, idColumn } from '../columns';
 import type { ITabProps } from '../navigation';
@@ -9,7 +9,7 @@ import { LiveSession } from '../surroundings';
 import { Table } from '../table';
 import { PathDetails } from './path-details';
 
-const TRANSFERS: IColumn<ITransfer>[] = [
+const TRANSFERS: IColumn<IReadOrWrite>[] = [
   { title: 'Path', value: each => each.path },
   { title: 'Table', value: each => each.table },
   { title: 'Format', value: each => each.format },
@@ -27,12 +27,12 @@ const OPERATIONS: IColumn<ITableOperation>[] = [
 
 export function DataTab({ scope }: ITabProps): React.JSX.Element {
   const { inputs, outputs, tableOperations } = useMemo(() => {
-    const data = dataOf(scope.recording);
+    const data = dataAccessOf(scope.recording);
     const [jobIds, sqlIds] = [
       new Set(scope.jobs.map(job => job.jobId)),
       new Set(scope.queries.map(query => query.row.id))
     ];
-    const inScope = (list: ITransfer[]): ITransfer[] =>
+    const inScope = (list: IReadOrWrite[]): IReadOrWrite[] =>
       list.filter(each => scope.isWhole || each.jobIds.some(id => jobIds.has(id)));
     return {
       inputs: inScope(data.inputs),
@@ -69,6 +69,6 @@ export function DataTab({ scope }: ITabProps): React.JSX.Element {
   );
 }
 
-function pathDetails({ path }: ITransfer): React.ReactNode {
+function pathDetails({ path }: IReadOrWrite): React.ReactNode {
   return path && <PathDetails path={path} />;
 }

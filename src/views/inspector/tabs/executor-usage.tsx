@@ -3,13 +3,17 @@
 import React, { useMemo } from 'react';
 
 import { formatDuration } from '../../../analysis/format';
-import { cellsOf, executorUsage, mostExecutors } from '../../../analysis/inspection/executor-usage';
+import {
+  cellsOf,
+  executorUsage,
+  executorLimitOf
+} from '../../../analysis/inspection/executor-usage';
 import type { IScope } from '../../../analysis/scope/scope';
 import { COLOURS, type IPlotRow, Plot } from '../plot';
 import { JOB_COLOURS, jobSpans } from './jobs';
 
 export function ExecutorUsage({ scope }: { scope: IScope }): React.JSX.Element {
-  const most = mostExecutors(scope);
+  const most = executorLimitOf(scope);
   const rows = useMemo(
     () =>
       executorUsage(scope).flatMap(({ time, ...counts }) =>

@@ -1,7 +1,7 @@
 import React, { useContext, useMemo, useState } from 'react';
 
 import { executorsIn } from '../../../analysis/scope/scope';
-import { asObject, asText, figure } from '../../../model/values/json';
+import { asObject, asText, sumOfFields } from '../../../model/values/json';
 import type { IExecutor } from '../../../model/application/records';
 import { Action } from '../../action';
 import { type IColumn, stateColumn, UNITS } from '../columns';
@@ -15,7 +15,7 @@ import { Threads } from './threads';
 const of = (title: string, name: string, unit: IColumn<IExecutor>['unit']): IColumn<IExecutor> => ({
   title,
   unit,
-  value: ({ row }) => figure(row, name)
+  value: ({ row }) => sumOfFields(row, name)
 });
 const COLUMNS: IColumn<IExecutor>[] = [
   { title: 'Executor', value: each => each.id },
@@ -30,7 +30,7 @@ const COLUMNS: IColumn<IExecutor>[] = [
   {
     title: 'Task time',
     unit: 'ms',
-    value: ({ id, row }) => (id === 'driver' ? undefined : figure(row, 'totalDuration'))
+    value: ({ id, row }) => (id === 'driver' ? undefined : sumOfFields(row, 'totalDuration'))
   },
   of('GC', 'totalGCTime', 'ms'),
   of('Shuffle read', 'totalShuffleRead', 'bytes'),
@@ -77,7 +77,8 @@ export function ExecutorsTab({ scope, place }: ITabProps): React.JSX.Element {
 
 function details(executor: IExecutor): React.ReactNode {
   const { hostPort, addTime, removeTime, row } = executor;
-  const peak = (name: string): string => UNITS.bytes(figure(asObject(row.peakMemoryMetrics), name));
+  const peak = (name: string): string =>
+    UNITS.bytes(sumOfFields(asObject(row.peakMemoryMetrics), name));
   return (
     <Facts
       of={{

@@ -2,9 +2,9 @@ import React, { useCallback, useContext, useMemo, useState } from 'react';
 
 import { formatBytes, formatCount, formatDuration, plural } from '../../../analysis/format';
 import {
-  type INodeMoment,
+  type IStageAtTime,
   type IStageNode,
-  momentOf,
+  stageAtTime,
   stageGraph
 } from '../../../analysis/inspection/stage-graph';
 import { highest } from '../../../analysis/statistics';
@@ -18,7 +18,7 @@ import { Choice, Legend, Quiet } from '../parts';
 import { COLOURS } from '../plot';
 
 const SHAPE: IShape = { width: 210, height: 96, direction: 'LR' };
-const BLANK = 'var(--jp-layout-color0)';
+const BLANK = 'var(--sw-background-color)';
 const STATES = {
   succeeded: COLOURS.green,
   retried: COLOURS.orange,
@@ -39,13 +39,13 @@ export function GraphTab({ scope }: ITabProps): React.JSX.Element {
   const states = useMemo(
     () =>
       new Map(
-        graph.nodes.map(node => [node.id, { node, moment: momentOf(node, scope.end, time) }])
+        graph.nodes.map(node => [node.id, { node, moment: stageAtTime(node, scope.end, time) }])
       ),
     [graph, scope, time]
   );
   const amount = display === 'Read' ? 'read' : 'written';
   const most = useMemo(
-    () => highest(graph.nodes, node => momentOf(node, scope.end)[amount]),
+    () => highest(graph.nodes, node => stageAtTime(node, scope.end)[amount]),
     [graph, scope, amount]
   );
   const colourOf = useCallback(
@@ -97,7 +97,13 @@ export function GraphTab({ scope }: ITabProps): React.JSX.Element {
   );
 }
 
-function StageNode({ node, moment }: { node: IStageNode; moment: INodeMoment }): React.JSX.Element {
+function StageNode({
+  node,
+  moment
+}: {
+  node: IStageNode;
+  moment: IStageAtTime;
+}): React.JSX.Element {
   const go = useContext(Go);
   const { stage, state, done, read, written, rows, ms } = moment;
   const { numTasks, numFailedTasks } = stage.record;

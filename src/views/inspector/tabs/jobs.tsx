@@ -10,7 +10,7 @@ import {
 } from '../../../analysis/scope/scope';
 import { jobFailure } from '../../../analysis/failures/root-cause';
 import { sum } from '../../../analysis/statistics';
-import { asText, figure } from '../../../model/values/json';
+import { asText, sumOfFields } from '../../../model/values/json';
 import { attemptRowOf } from '../../../model/recording/recording';
 import { type IColumn, idColumn, stateColumn } from '../columns';
 import { BackTo, Go, Ids, type ITabProps } from '../navigation';
@@ -83,7 +83,7 @@ function columnsOf(scope: IScope): IColumn<IScopedJob>[] {
     { title: 'Tasks', value: job => job.numCompletedIndices, unit: 'count' },
     {
       title: 'Failed tasks',
-      value: job => figure(job.row, 'numFailedTasks') || undefined,
+      value: job => sumOfFields(job.row, 'numFailedTasks') || undefined,
       unit: 'count'
     },
     idColumn('Stages', 'Stages', job => job.stageIds),

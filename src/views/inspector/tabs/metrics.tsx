@@ -2,7 +2,7 @@ import React from 'react';
 
 import { type IPoint, latencies, throughput, totalsBy } from '../../../analysis/inspection/metrics';
 import type { IScope } from '../../../analysis/scope/scope';
-import { columnOf, duration, PHASES, rowsOf, total } from '../../../analysis/scope/tasks';
+import { columnOf, duration, PHASES, rowsOf, sumOverTasks } from '../../../analysis/scope/tasks';
 import type { IStreamingBatch } from '../../../model/application/records';
 import { type IColumn, idColumn } from '../columns';
 import type { ITabProps } from '../navigation';
@@ -148,7 +148,7 @@ function phasesByStage({ stages }: IScope): IPoint[] {
       const rows = rowsOf(tasks);
       return Object.entries(PHASES).map(([series, of]) => ({
         x: key,
-        y: total(tasks, rows, of) / 1000,
+        y: sumOverTasks(tasks, rows, of) / 1000,
         series
       }));
     });

@@ -5,7 +5,7 @@ import { type IPlanStep, planSteps } from '../../../analysis/inspection/plan';
 import type { IScope } from '../../../analysis/scope/scope';
 import { highest } from '../../../analysis/statistics';
 import { accountsOfQueries } from '../../../analysis/time/report';
-import { asText, figure } from '../../../model/values/json';
+import { asText, sumOfFields } from '../../../model/values/json';
 import { type IRecordedQuery, jobsOfQuery } from '../../../model/application/query';
 import { TimeBar } from '../../time-bar';
 import { type IColumn, idColumn, stateColumn } from '../columns';
@@ -17,10 +17,10 @@ import { Choice, Facts, Quiet, Text } from '../parts';
 import { Table } from '../table';
 
 const COLUMNS: IColumn<IRecordedQuery>[] = [
-  idColumn('Query', 'SQL', ({ row }) => [figure(row, 'id')]),
+  idColumn('Query', 'SQL', ({ row }) => [sumOfFields(row, 'id')]),
   stateColumn(({ row }) => row.status),
   { title: 'Description', value: ({ row }) => asText(row.description) },
-  { title: 'Time', value: ({ row }) => figure(row, 'duration'), unit: 'ms' },
+  { title: 'Time', value: ({ row }) => sumOfFields(row, 'duration'), unit: 'ms' },
   idColumn('Jobs', 'Jobs', jobsOfQuery)
 ];
 const METRICS: IColumn<[string, string]>[] = [
@@ -90,12 +90,12 @@ function QueryPage({ scope, query }: { scope: IScope; query: IRecordedQuery }): 
     <>
       <BackTo tab="SQL">All queries</BackTo>
       <h3>
-        Query {figure(row, 'id')}: {asText(row.description)?.slice(0, 200)}
+        Query {sumOfFields(row, 'id')}: {asText(row.description)?.slice(0, 200)}
       </h3>
       <Facts
         of={{
           State: asText(row.status)?.toLowerCase(),
-          Time: formatDuration(figure(row, 'duration')),
+          Time: formatDuration(sumOfFields(row, 'duration')),
           Jobs: jobsOfQuery(query).length > 0 && (
             <Ids tab="Jobs" ids={jobsOfQuery(query)} most={50} />
           )

@@ -3,7 +3,7 @@ import React, { useContext, useEffect, useMemo, useState } from 'react';
 import { formatCount, formatDuration, plural } from '../../../analysis/format';
 import { totalsBy } from '../../../analysis/inspection/metrics';
 import { elapsed, type IScope, type IScopedStage } from '../../../analysis/scope/scope';
-import { figure } from '../../../model/values/json';
+import { sumOfFields } from '../../../model/values/json';
 import {
   duration,
   PHASES,
@@ -80,8 +80,8 @@ export function StagePage({ scope, stage }: IStageProps & { scope: IScope }): Re
           State: record.status.toLowerCase(),
           Time: ms !== undefined && formatDuration(ms),
           Tasks: `${formatCount(record.numCompletedIndices)} of ${formatCount(record.numTasks)}${record.numFailedTasks ? `, ${record.numFailedTasks} failed` : ''}`,
-          'Spilled to disk': UNITS.bytes(figure(row, 'diskBytesSpilled')),
-          'Spilled, as in memory': UNITS.bytes(figure(row, 'memoryBytesSpilled')),
+          'Spilled to disk': UNITS.bytes(sumOfFields(row, 'diskBytesSpilled')),
+          'Spilled, as in memory': UNITS.bytes(sumOfFields(row, 'memoryBytesSpilled')),
           Jobs: <Ids tab="Jobs" ids={stage.jobIds} />,
           'Other attempts': others.length > 0 && (
             <Ids tab="Stages" ids={others.map(each => each.key)} />

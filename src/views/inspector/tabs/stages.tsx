@@ -1,7 +1,7 @@
 import React, { useMemo } from 'react';
 
 import { elapsed, type IScope, type IScopedStage } from '../../../analysis/scope/scope';
-import { figure } from '../../../model/values/json';
+import { sumOfFields } from '../../../model/values/json';
 import { type IColumn, idColumn, stateColumn } from '../columns';
 import type { ITabProps } from '../navigation';
 import { Text } from '../parts';
@@ -27,7 +27,7 @@ export function StagesTab({ scope, place }: ITabProps): React.JSX.Element {
 function columnsOf(scope: IScope): IColumn<IScopedStage>[] {
   const bytes = (title: string, name: string): IColumn<IScopedStage> => ({
     title,
-    value: ({ row }) => figure(row, name),
+    value: ({ row }) => sumOfFields(row, name),
     unit: 'bytes'
   });
   return [

@@ -1,23 +1,24 @@
 import React, { useContext, useMemo } from 'react';
 
-import { asList, asObjects, asText, figure, type Json } from '../../../model/values/json';
+import { asList, asObjects, asText, sumOfFields, type Json } from '../../../model/values/json';
 import type { IColumn } from '../columns';
 import type { ITabProps } from '../navigation';
 import { LiveSession } from '../surroundings';
 import { Table } from '../table';
 
 const SIZES: IColumn<Json>[] = [
-  { title: 'In memory', value: row => figure(row, 'memoryUsed'), unit: 'bytes' },
-  { title: 'On disk', value: row => figure(row, 'diskUsed'), unit: 'bytes' }
+  { title: 'In memory', value: row => sumOfFields(row, 'memoryUsed'), unit: 'bytes' },
+  { title: 'On disk', value: row => sumOfFields(row, 'diskUsed'), unit: 'bytes' }
 ];
 const COLUMNS: IColumn<Json>[] = [
-  { title: 'RDD', value: row => figure(row, 'id') },
+  { title: 'RDD', value: row => sumOfFields(row, 'id') },
   { title: 'Name', value: row => asText(row.name) },
   { title: 'Level', value: row => asText(row.storageLevel) },
-  { title: 'Partitions', value: row => figure(row, 'numPartitions'), unit: 'count' },
+  { title: 'Partitions', value: row => sumOfFields(row, 'numPartitions'), unit: 'count' },
   {
     title: 'Cached',
-    value: row => figure(row, 'numCachedPartitions') / (figure(row, 'numPartitions') || 1),
+    value: row =>
+      sumOfFields(row, 'numCachedPartitions') / (sumOfFields(row, 'numPartitions') || 1),
     unit: 'share'
   },
   ...SIZES
@@ -47,7 +48,7 @@ export function StorageTab({
       columns={COLUMNS}
       details={row => (
         <Table
-          title={`Where RDD ${figure(row, 'id')} is`}
+          title={`Where RDD ${sumOfFields(row, 'id')} is`}
           rows={asObjects(row.dataDistribution)}
           columns={columns}
           empty="Spark does not say."

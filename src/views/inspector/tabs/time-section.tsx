@@ -2,7 +2,7 @@ import React from 'react';
 
 import { formatDuration, formatShare } from '../../../analysis/format';
 import type { ITimeReport } from '../../../analysis/time/breakdown';
-import { describeLargest, describeUses, MOST_WORKS } from '../../../analysis/time/sentence';
+import { describeLargest, describeUses, MAX_LISTED_WORK } from '../../../analysis/time/sentence';
 import { TimeBar } from '../../time-bar';
 import { Ids } from '../navigation';
 import { Quiet } from '../parts';
@@ -18,7 +18,7 @@ export function TimeSection({ report }: { report: ITimeReport }): React.JSX.Elem
       {time.parts.tasks > 0 && (
         <>
           <ul className="jp-Sparkwatch-works" aria-label="The tasks' time">
-            {taskTime.byWork.slice(0, MOST_WORKS).map(({ work, ms, stages }) => (
+            {taskTime.byWork.slice(0, MAX_LISTED_WORK).map(({ work, ms, stages }) => (
               <li key={work}>
                 <span>{formatDuration(ms)}</span>
                 <span>{formatShare(ms / time.totalMs)}</span>

@@ -4,7 +4,7 @@ import { formatDuration, formatShare, plural } from '../../../analysis/format';
 import {
   ABOUT_THE_RANGE,
   describeRange,
-  type ISize,
+  type IClusterSize,
   type IWhatIf,
   whatIf
 } from '../../../analysis/what-if';
@@ -27,11 +27,11 @@ export function WhatIfTab({ scope, summary }: ITabProps): React.JSX.Element {
   }
   const { sizes, unit, recordedMs, recordedSlots, selfError, criticalPath, skewGainMs } = result;
   const axis = unit === 'core' ? 'Cores' : 'Executors';
-  const tip = (size: ISize): string =>
+  const tip = (size: IClusterSize): string =>
     `${plural(size.count, unit)}: ${describeRange(size)}, with the cores ${formatShare(size.coreUse)} busy`;
   const points = (
     series: string,
-    y: (size: ISize) => number
+    y: (size: IClusterSize) => number
   ): { x: number; y: number; series: string; tip: string }[] =>
     sizes.map(size => ({ x: size.count, y: y(size), series, tip: tip(size) }));
   const recorded = {
@@ -40,7 +40,7 @@ export function WhatIfTab({ scope, summary }: ITabProps): React.JSX.Element {
     series: 'recorded',
     tip: `Recorded: ${formatDuration(recordedMs)}`
   };
-  const columns: IColumn<ISize>[] = [
+  const columns: IColumn<IClusterSize>[] = [
     { title: axis, value: size => size.count },
     { title: 'Time', value: size => size.predictedMs, unit: 'ms' },
     { title: 'At least', value: size => size.rangeMs[0], unit: 'ms' },

@@ -4,12 +4,12 @@ import fs from 'node:fs';
 import path from 'node:path';
 import zlib from 'node:zlib';
 
-import type { IInspected } from '../../../../analysis/application/inspector-data';
+import type { IInspectorData } from '../../../../analysis/application/inspector-data';
 import { InputError } from '../../../../model/recording/reading';
 
 const POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsafe-inline'";
 
-export function writeHtml(file: string, inspected: IInspected): void {
+export function writeHtml(file: string, inspected: IInspectorData): void {
   const bundled = (name: string): string => fs.readFileSync(path.join(__dirname, name), 'utf8');
   // As base64, nothing in a log can end its element.
   const json = JSON.stringify(inspected, (_, value: unknown) =>
@@ -26,7 +26,7 @@ export function writeHtml(file: string, inspected: IInspected): void {
 <meta http-equiv="Content-Security-Policy" content="${POLICY}">
 <title>${title} · Sparkwatch</title>
 <style>${bundled('page.css')}</style>
-<body class="jp-ThemedContainer">
+<body>
 <main class="jp-Sparkwatch-tab">This report needs JavaScript.</main>
 <script id="data" type="text/plain">${zlib.gzipSync(json).toString('base64')}</script>
 <script>${bundled('page.js')}</script>
