@@ -1,6 +1,6 @@
 /** How figures are written, in findings and views alike. */
 
-import { grouped } from '../model/values/digits';
+import { withThousandsCommas } from '../model/values/digits';
 
 const UNITS = ['B', 'KB', 'MB', 'GB', 'TB', 'PB'];
 
@@ -52,7 +52,7 @@ export function formatShare(share: number): string {
 /** `Intl.NumberFormat` would add 20 ms and some megabytes to each start of the command. */
 export function formatCount(count: number): string {
   const [whole = '', ...fraction] = String(Number(count.toFixed(3))).split('.');
-  return [grouped(whole), ...fraction].join('.');
+  return [withThousandsCommas(whole), ...fraction].join('.');
 }
 
 /** `4,200`, `6 million`, `1.4 billion`. */

@@ -1,9 +1,14 @@
-import { select } from '../model/values/quantiles';
+import { selectByRank } from '../model/values/quantiles';
 
 /** As Spark takes it, without interpolation; but of two values the lower, so that one can stand out. */
 export function median(values: readonly number[]): number {
   const { length } = values;
-  return select(new Float64Array(values), 0, length - 1, length === 2 ? 0 : Math.floor(length / 2));
+  return selectByRank(
+    new Float64Array(values),
+    0,
+    length - 1,
+    length === 2 ? 0 : Math.floor(length / 2)
+  );
 }
 
 export function sum<T>(items: readonly T[], value: (item: T) => number): number {
@@ -11,7 +16,7 @@ export function sum<T>(items: readonly T[], value: (item: T) => number): number 
 }
 
 /** Rounds one part of a whole after another, and carries the rest over, so that the parts keep their sum. */
-export function partRounder(): (part: number) => number {
+export function sumKeepingRounder(): (part: number) => number {
   let rest = 0;
   return part => {
     const rounded = Math.max(Math.round(part + rest), 0);

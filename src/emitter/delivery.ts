@@ -4,10 +4,10 @@ import path from 'node:path';
 
 import type { IDestinationStatus } from '../model/kernel/emitter-status';
 import { Checkpoint } from './checkpoint';
-import { causeOf } from './faults';
+import { describeError } from './faults';
 import { type IPumpContext, Pump } from './pump';
-import { GaveUp, type Sender } from './sender';
-import { filterOf, identityOf, type IDestinationSettings, kindOf } from './settings';
+import { GaveUpError, type Sender } from './sender';
+import { filterOf, checkpointIdOf, type IDestinationSettings, kindOf } from './settings';
 import type { IStream } from './sources/source';
 
 export class Delivery {
@@ -17,7 +17,7 @@ export class Delivery {
     context: Omit<IPumpContext, 'checkpoint' | 'sender'>,
     newSender: () => Sender
   ) {
-    this.file = `checkpoint-${identityOf(settings)}.json`;
+    this.file = `checkpoint-${checkpointIdOf(settings)}.json`;
     this._context = { ...context, checkpoint: new Checkpoint(path.join(folder, this.file)) };
     this._senders = { log: newSender(), event: newSender(), metric: newSender() };
   }
@@ -55,8 +55,8 @@ export class Delivery {
       this._runs.push(
         pump.run().catch((error: unknown) => {
           this.hasFailed = true;
-          if (!(error instanceof GaveUp)) {
-            note(`${stream.key} cannot be read: ${causeOf(error)}.`);
+          if (!(error instanceof GaveUpError)) {
+            note(`${stream.key} cannot be read: ${describeError(error)}.`);
           }
         })
       );

@@ -7,7 +7,7 @@ const MOST_BYTES = 2 * 2 ** 30;
  * Removes the parts that no destination needs and, beyond the bound, the oldest of the largest
  * stream. Returns the keys of the streams that lost something.
  */
-export function makeRoom(
+export function enforceDiskLimit(
   streams: readonly IStream[],
   isNeeded: (stream: IStream, part: number) => boolean,
   mostBytes = MOST_BYTES

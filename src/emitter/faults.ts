@@ -34,7 +34,7 @@ export function retryAfterMs(error: unknown): number {
 }
 
 /** One line, with none of the secrets in it. */
-export function causeOf(error: unknown, secrets: readonly string[] = []): string {
+export function describeError(error: unknown, secrets: readonly string[] = []): string {
   const { message, cause, code, statusCode } = asObject(error);
   const said = asText(asObject(cause).message) || asText(message) || asText(code) || String(error);
   const status = asNumber(statusCode) ? `HTTP ${String(statusCode)}: ` : '';

@@ -6,7 +6,7 @@ import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 
 import type { Json } from '../model/values/json';
-import { parsed } from './json';
+import { parseJsonObject } from './json';
 
 const TAIL = 1 << 16;
 
@@ -28,7 +28,7 @@ export function replaceJson(file: string, content: object): void {
 
 /** Undefined if it is not there, or not JSON. */
 export function readJson(file: string): Json | undefined {
-  return fs.existsSync(file) ? parsed(fs.readFileSync(file, 'utf8')) : undefined;
+  return fs.existsSync(file) ? parseJsonObject(fs.readFileSync(file, 'utf8')) : undefined;
 }
 
 /** Half a line at the file's end is dropped first: whoever wrote it will write it again. */

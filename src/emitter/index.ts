@@ -7,8 +7,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { IEmitterStatus } from '../model/kernel/emitter-status';
 import { Delivery } from './delivery';
 import type { Opener } from './destinations/destination';
-import { makeRoom } from './disk-limit';
-import { causeOf } from './faults';
+import { enforceDiskLimit } from './disk-limit';
+import { describeError } from './faults';
 import { replaceJson } from './files';
 import { Sender } from './sender';
 import { CATEGORIES, type IDestinationSettings, type Settings } from './settings';
@@ -55,7 +55,7 @@ export async function emit(source: ISource, options: IEmitOptions): Promise<IEmi
   let told = '';
   const step = (isDone = false): IEmitterStatus => {
     deliveries.forEach(each => each.step());
-    for (const key of makeRoom(
+    for (const key of enforceDiskLimit(
       source.streams,
       (stream, part) => hasOthers || deliveries.some(each => each.needs(stream, part))
     )) {
@@ -85,7 +85,7 @@ export async function emit(source: ISource, options: IEmitOptions): Promise<IEmi
       if (!fs.existsSync(folder)) {
         throw error;
       }
-      problems.add(`A checkpoint could not be saved: ${causeOf(error)}.`);
+      problems.add(`A checkpoint could not be saved: ${describeError(error)}.`);
     }
   };
   for (await source.refresh(); !source.isOver; await source.refresh()) {

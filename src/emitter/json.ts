@@ -1,7 +1,7 @@
 import { asObject, type Json } from '../model/values/json';
 
 /** Undefined for text that is not JSON, and empty for JSON that is no object. */
-export function parsed(text: string): Json | undefined {
+export function parseJsonObject(text: string): Json | undefined {
   try {
     return asObject(JSON.parse(text));
   } catch {

@@ -7,7 +7,7 @@ import type { Checkpoint, IPosition } from './checkpoint';
 import { linesOf } from './lines';
 import { type IOrigin, type IRecord, recordOf } from './records';
 import type { Sender } from './sender';
-import type { IApplication, IPart, ISource, IStream } from './sources/source';
+import type { IApplication, IStreamPart, ISource, IStream } from './sources/source';
 
 const POLL_MS = 1000;
 const BATCH_BYTES = 1_000_000;
@@ -63,7 +63,7 @@ export class Pump {
     }
   }
 
-  private async _read(part: IPart): Promise<void> {
+  private async _read(part: IStreamPart): Promise<void> {
     const { key } = this._stream;
     const { note } = this._context;
     const position = this._position;
@@ -122,7 +122,7 @@ export class Pump {
     this._deliveredBytes = Infinity;
   }
 
-  private async *_counted(part: IPart): Chunks {
+  private async *_counted(part: IStreamPart): Chunks {
     const pause = (): Promise<void> => this._flush().then(() => sleep(POLL_MS));
     for await (const chunk of part.read(pause)) {
       yield chunk;

@@ -3,16 +3,16 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 
 import type { IDestination, Opener } from './destinations/destination';
-import { causeOf, isRefusal, retryAfterMs } from './faults';
+import { describeError, isRefusal, retryAfterMs } from './faults';
 import { cutToFit, type IOrigin, type IRecord } from './records';
-import { type IDestinationSettings, keyOf } from './settings';
+import { type IDestinationSettings, settingKeyOf } from './settings';
 
 const [FIRST_PAUSE_MS, LONGEST_PAUSE_MS] = [250, 30_000];
 const LONGEST_THROTTLE_MS = 300_000;
 const TIME_LIMIT_MS = 120_000;
 
 /** The destination has failed for longer than the emitter waits. */
-export class GaveUp extends Error {}
+export class GaveUpError extends Error {}
 
 export class Sender {
   /** `mayGiveUp` is asked after each failure. */
@@ -59,7 +59,7 @@ export class Sender {
         // Opening it again also fetches a secret that has been renewed.
         await this.close();
         if (this._mayGiveUp(Date.now() - began, isRefusal(error))) {
-          throw new GaveUp();
+          throw new GaveUpError();
         }
         await sleep(Math.max(pause, Math.min(retryAfterMs(error), LONGEST_THROTTLE_MS)));
       } finally {
@@ -69,11 +69,11 @@ export class Sender {
   }
 
   private _describe(error: unknown): string {
-    const cause = causeOf(error, this._secrets);
+    const cause = describeError(error, this._secrets);
     const isLogin = /^HTTP 40[13]|unauthori[sz]ed|invalid_client/i.test(
       `${cause} ${String((error as { code?: unknown }).code)}`
     );
-    return `${cause}.${isLogin && !cause.includes('keyVault') ? ` Check ${keyOf(this._settings, 'secret')}.` : ''}`;
+    return `${cause}.${isLogin && !cause.includes('keyVault') ? ` Check ${settingKeyOf(this._settings, 'secret')}.` : ''}`;
   }
 
   private _destination: IDestination | undefined;

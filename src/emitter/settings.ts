@@ -73,12 +73,12 @@ export function readDestinations(settings: Settings): {
   return { destinations, faults };
 }
 
-export function keyOf({ name }: Pick<IDestinationSettings, 'name'>, key: string): string {
+export function settingKeyOf({ name }: Pick<IDestinationSettings, 'name'>, key: string): string {
   return `${PREFIX}${name}.${key}`;
 }
 
 function readDestination(name: string, settings: Settings): IDestinationSettings {
-  const prefix = keyOf({ name }, '');
+  const prefix = settingKeyOf({ name }, '');
   const values: Settings = Object.fromEntries(
     Object.entries(settings)
       .filter(([key, value]) => key.startsWith(prefix) && value?.trim())
@@ -170,7 +170,7 @@ export function filterOf(
 }
 
 /** Names its checkpoint. Another place or filter starts from the beginning, and another secret does not. */
-export function identityOf({ name, type, values }: IDestinationSettings): string {
+export function checkpointIdOf({ name, type, values }: IDestinationSettings): string {
   const hub = values.secret?.match(/\b(?:Endpoint|EntityPath)=[^;]*/g) ?? [];
   const pairs = Object.entries(values)
     .filter(([key]) => /^(?:filter|uri$|dceUri$|workspaceId$)|Dcr$|Stream$/.test(key))

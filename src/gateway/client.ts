@@ -1,119 +1,219 @@
-import type { SparkSettings } from '../model/settings/spark-settings';
-import type { ICellCheck } from '../model/settings/configure-cell';
-import type { IEmitterStatus } from '../model/kernel/emitter-status';
-import type {
-  IClusterDefaults,
-  IConnection,
-  IEndpoint,
-  IListedSession,
-  IOverview
-} from '../model/endpoint';
+import type { ICellCheck, SparkSettings } from '../model/configuration';
+import type { IEmitterStatus } from '../model/emitter';
+import type { IClusterDefaults, IConnection, IListedSession, IOverview } from '../model/endpoint';
+import { isProblemKind, ProblemError } from '../model/problems';
+import type { IApplicationList } from '../model/recording/recording';
+import type { IFirstPart } from '../model/session-details';
 import { asObjects } from '../model/values/json';
-import type { IApplicationList } from '../model/recording/application-list';
+import type { IFinalRecord } from '../sources/spark-rest/application-reader';
 import { readListed } from '../sources/spark-rest/applications';
+import { FORMAT, type IDescription } from './description';
+import { readEndpointSessions, readOverview } from './session-lists';
+import { jsonOf, responseOrProblem, type Transport } from './transport';
 
-/** Calls a route below `sparkwatch/`: a POST if there is a body. Fails with a `ProblemError`. */
-export type Request = <T>(route: string, body?: object) => Promise<T>;
-
-interface ISessionRow {
-  id: string;
-  state: string;
-  name: string | null;
-  app_id: string | null;
-  user: string | null;
+/** What every reply has, beside the fields of its route. */
+interface IEnvelope {
+  format: number;
+  /** The gateway's time, which is also the kernel's. */
+  now: number;
+  problem?: { kind: string; detail: string };
 }
 
-interface IHeldRow extends ISessionRow {
-  kernel: string;
-  notebook: string | null;
-  endpoint: string | null;
-  livy_id: string | null;
+export interface IReadReply {
+  /** One for each path. A body is null where Spark has no such job or stage. */
+  bodies: unknown[];
+  /** The driver's time as it answered, rounded down to the second. */
+  driverClock: number | null;
 }
 
-/** What the panels and the editor ask of the gateway, when a person wants it. */
-export class PanelApi {
-  constructor(private readonly _request: Request) {}
+/**
+ * The client of `sparkwatch/gateway`, and the only place that knows its routes. Every method that
+ * makes a request fails with a `ProblemError`.
+ */
+export class GatewayClient {
+  constructor(private readonly _transport: Transport) {}
 
-  /** The checks go by what the kernel knows, if there is one. */
-  checkCell(kernelId: string | undefined, source: string): Promise<ICellCheck> {
-    return this._request(`kernels/${kernelId ?? 'none'}/configure/check`, { source });
+  /** The time on the gateway's machine, and so in the kernel. */
+  now(): number {
+    return Date.now() + this._clockOffset;
   }
 
+  /** Call any route. It is a POST if there is a body. */
+  readonly request = async <T>(route: string, body?: object): Promise<T> => {
+    const sentAt = Date.now();
+    const response = await responseOrProblem(this._transport(route, body));
+    if (response.status === 404) {
+      throw new ProblemError('no-server-extension');
+    }
+    const reply = await jsonOf<T & IEnvelope>(response);
+    if (reply.format !== FORMAT) {
+      throw new ProblemError('version-mismatch');
+    }
+    // The gateway read its clock between `sentAt` and now. Move the offset only if it lies outside.
+    const [least, most] = [reply.now - Date.now(), reply.now - sentAt];
+    this._clockOffset = Math.min(Math.max(this._clockOffset, least), most);
+    if (reply.problem) {
+      const { kind, detail } = reply.problem;
+      throw new ProblemError(isProblemKind(kind) ? kind : 'version-mismatch', detail);
+    }
+    return reply;
+  };
+
+  // A kernel
+
+  /** The kernel's sessions and runs, or undefined if they are still at `revision`. */
+  async describe(kernelId: string, revision?: string): Promise<IDescription | undefined> {
+    const route = withQuery(`kernels/${kernelId}`, { revision });
+    return (await this.request<{ description?: IDescription }>(route)).description;
+  }
+
+  /** Check a `%%configure` cell, against the kernel's session if there is a kernel. */
+  checkCell(kernelId: string | undefined, source: string): Promise<ICellCheck> {
+    return this.request(`kernels/${kernelId ?? 'none'}/configure/check`, { source });
+  }
+
+  /** The source of a `%%configure` cell, with these values set. */
   async editCell(source: string, values: Record<string, string | number>): Promise<string> {
-    return (await this._request<{ source: string }>('configure/edit', { source, values })).source;
+    return (await this.request<{ source: string }>('configure/edit', { source, values })).source;
+  }
+
+  // A session of a kernel
+
+  /** Read paths of Spark's REST API, such as `jobs/3`. */
+  read(kernelId: string, sessionId: string, paths: readonly string[]): Promise<IReadReply> {
+    return this._ofSession(kernelId, sessionId, withQuery('read', { path: paths }));
+  }
+
+  /** Spark's lists as the kernel kept them when the session stopped. */
+  async finalRecord(kernelId: string, sessionId: string): Promise<IFinalRecord> {
+    return (await this._ofSession<{ record: IFinalRecord }>(kernelId, sessionId, 'final')).record;
+  }
+
+  /** The progress of the streaming queries that the kernel has started. */
+  async batches(kernelId: string, sessionId: string): Promise<unknown> {
+    return (await this._ofSession<{ batches: unknown }>(kernelId, sessionId, 'batches')).batches;
   }
 
   async settings(kernelId: string, sessionId: string): Promise<SparkSettings> {
-    const route = `kernels/${kernelId}/sessions/${sessionId}/settings`;
-    return (await this._request<{ settings: SparkSettings }>(route)).settings;
+    return (await this._ofSession<{ settings: SparkSettings }>(kernelId, sessionId, 'settings'))
+      .settings;
   }
 
+  /** The driver's log, as the kernel keeps it. */
   async log(kernelId: string, sessionId: string): Promise<string[]> {
-    const route = `kernels/${kernelId}/sessions/${sessionId}/log`;
-    return (await this._request<{ lines: string[] }>(route)).lines;
+    return (await this._ofSession<{ lines: string[] }>(kernelId, sessionId, 'log')).lines;
+  }
+
+  /** `name` is one of the logs that Spark lists for the executor, such as `stderr`. */
+  async executorLog(
+    kernelId: string,
+    sessionId: string,
+    executorId: string,
+    name: string
+  ): Promise<string[]> {
+    const route = withQuery('executor-log', { executor: executorId, name });
+    return (await this._ofSession<{ lines: string[] }>(kernelId, sessionId, route)).lines;
+  }
+
+  /** The start of a file, as the session reads it. */
+  firstPart(kernelId: string, sessionId: string, path: string): Promise<IFirstPart> {
+    return this._ofSession(kernelId, sessionId, 'first-part', { path });
   }
 
   emitter(kernelId: string, sessionId: string): Promise<IEmitterStatus> {
-    return this._request(`kernels/${kernelId}/sessions/${sessionId}/emitter`);
+    return this._ofSession(kernelId, sessionId, 'emitter');
+  }
+
+  /** Cancel the present and future jobs that have a run's tag, and the untagged `jobs`. */
+  async cancel(
+    kernelId: string,
+    sessionId: string,
+    tag: string,
+    jobs: readonly number[]
+  ): Promise<void> {
+    await this._ofSession(kernelId, sessionId, 'cancel', { tag, jobs });
+  }
+
+  async kill(
+    kernelId: string,
+    sessionId: string,
+    what: 'stage' | 'task',
+    id: number
+  ): Promise<void> {
+    await this._ofSession(kernelId, sessionId, `kill/${what}`, { id });
   }
 
   async stop(kernelId: string, sessionId: string): Promise<void> {
-    await this._request(`kernels/${kernelId}/sessions/${sessionId}/stop`, {});
+    await this._ofSession(kernelId, sessionId, 'stop', {});
   }
 
+  // The configured endpoints: Livy and History Servers
+
+  /** The endpoints, and the sessions of all kernels. */
   async overview(): Promise<IOverview> {
-    const { endpoints, sessions, problems } = await this._request<{
-      endpoints: IEndpoint[];
-      sessions: IHeldRow[];
-      problems: string[];
-    }>('overview');
-    const held = sessions.map(row => ({
-      ...readSession(row),
-      kernelId: row.kernel,
-      notebook: row.notebook ?? undefined,
-      endpointId: row.endpoint ?? undefined,
-      livyId: row.livy_id ?? undefined
-    }));
-    return { endpoints, sessions: held, problems };
+    return readOverview(await this.request('overview'));
   }
 
+  /** The sessions that a Livy endpoint lists, whoever started them. */
   async listed(endpointId: string): Promise<IListedSession[]> {
-    const { sessions } = await this._request<{
-      sessions: (ISessionRow & { abandoned: boolean })[];
-    }>(`endpoints/${endpointId}/sessions`);
-    return sessions.map(row => ({ ...readSession(row), isAbandoned: row.abandoned }));
+    return readEndpointSessions(await this.request(`endpoints/${endpointId}/sessions`));
   }
 
+  /** Livy reuses ids after a restart, so the session is stopped only if it still has this name. */
   async stopListed(endpointId: string, { id, name = '' }: IListedSession): Promise<void> {
-    await this._request(`endpoints/${endpointId}/stop`, { id, name });
+    await this.request(`endpoints/${endpointId}/stop`, { id, name });
   }
 
   async checkConnection(endpointId: string): Promise<IConnection> {
-    const { dialect, version } = await this._request<{ dialect: string; version: string | null }>(
+    const { dialect, version } = await this.request<{ dialect: string; version: string | null }>(
       `endpoints/${endpointId}/check`
     );
     return { dialect, version: version ?? undefined };
   }
 
+  /** The cluster's default settings, from Ambari. */
+  defaults(endpointId: string): Promise<IClusterDefaults> {
+    return this.request(`endpoints/${endpointId}/defaults`);
+  }
+
+  /** The applications that a History Server lists. */
   async applications(endpointId: string): Promise<IApplicationList> {
-    const reply = await this._request<{ applications: unknown; limit: number }>(
+    const reply = await this.request<{ applications: unknown; limit: number }>(
       `endpoints/${endpointId}/applications`
     );
     const applications = asObjects(reply.applications).map(readListed);
     return { applications, isCut: applications.length >= reply.limit };
   }
 
-  defaults(endpointId: string): Promise<IClusterDefaults> {
-    return this._request(`endpoints/${endpointId}/defaults`);
+  /** Read a path of a History Server's application or, with no path, the application's own row. */
+  async readHistory(
+    endpointId: string,
+    query: { application: string; attempt?: string; path?: string }
+  ): Promise<unknown> {
+    const route = withQuery(`endpoints/${endpointId}/read`, query);
+    return (await this.request<{ body: unknown }>(route)).body;
   }
+
+  private _ofSession<T>(
+    kernelId: string,
+    sessionId: string,
+    route: string,
+    body?: object
+  ): Promise<T> {
+    return this.request(`kernels/${kernelId}/sessions/${sessionId}/${route}`, body);
+  }
+
+  /** The gateway's clock less this machine's. */
+  private _clockOffset = 0;
 }
 
-function readSession(row: ISessionRow): Omit<IListedSession, 'isAbandoned'> {
-  return {
-    id: row.id,
-    state: row.state,
-    name: row.name ?? undefined,
-    appId: row.app_id ?? undefined,
-    user: row.user ?? undefined
-  };
+/** A list repeats its name for each value, and an empty value is left out. */
+function withQuery(
+  route: string,
+  query: Record<string, string | readonly string[] | undefined>
+): string {
+  const pairs = Object.entries(query).flatMap(([name, values]) =>
+    [values || []].flat().map(value => `${name}=${encodeURIComponent(value)}`)
+  );
+  return pairs.length ? `${route}?${pairs.join('&')}` : route;
 }

@@ -1,5 +1,5 @@
-import { managerOf, sizeInBytes } from '../model/settings/spark-settings';
-import type { ISettingsLayer, ITarget } from '../model/settings/configure-cell';
+import { clusterManagerOf, sizeInBytes } from '../model/settings/spark-settings';
+import type { ISettingsLayer, INextSession } from '../model/settings/configure-cell';
 import type { IEndpoint } from '../model/endpoint';
 import { type IProblem, problem } from '../model/problems';
 import type { IRun, IStatement } from '../model/kernel/run';
@@ -105,7 +105,7 @@ export function readSession(entry: ISessionEntry): ISessionFacts {
   const master = settings['spark.master'];
   // In local mode the driver is the executor.
   const executorMemory =
-    managerOf(master) === 'local'
+    clusterManagerOf(master) === 'local'
       ? (entry.driver_heap ?? sizeInBytes(settings['spark.driver.memory'] ?? SPARK_DEFAULT_MEMORY))
       : sizeInBytes(settings['spark.executor.memory'] ?? SPARK_DEFAULT_MEMORY);
   return {
@@ -149,7 +149,7 @@ export function readRun(entry: IRunEntry): IRun {
     asksForDiagnosis: entry.diagnose,
     statedSettings: entry.stated_settings ?? undefined,
     sampled: entry.timeline ? readTimeline(entry.timeline, entry.started_at) : undefined,
-    uses: entry.uses.map(use => ({
+    sessionUses: entry.uses.map(use => ({
       sessionId: use.session_id,
       firstJob: use.first_job ?? undefined,
       endJob: use.end_job ?? undefined,
@@ -177,7 +177,7 @@ function readTimeline(
   });
 }
 
-export function readTarget({ target }: IDescription): ITarget {
+export function readTarget({ target }: IDescription): INextSession {
   return { master: target?.master ?? undefined, revision: JSON.stringify(target ?? null) };
 }
 

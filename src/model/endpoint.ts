@@ -14,7 +14,7 @@ export interface IEndpoint {
 }
 
 /** A session that one of this server's kernels holds. */
-export interface IHeldSession {
+export interface IKernelSession {
   id: string;
   kernelId: string;
   notebook?: string;
@@ -27,7 +27,7 @@ export interface IHeldSession {
 }
 
 /** A session as Livy lists it. */
-export interface IListedSession {
+export interface ILivySession {
   id: string;
   state: string;
   name?: string;
@@ -37,14 +37,14 @@ export interface IListedSession {
   isAbandoned: boolean;
 }
 
-export interface IOverview {
+export interface IEndpointOverview {
   endpoints: IEndpoint[];
-  sessions: IHeldSession[];
+  sessions: IKernelSession[];
   /** Why some of the configured endpoints could not be read. */
   problems: string[];
 }
 
-export interface IConnection {
+export interface IConnectionCheck {
   dialect: string;
   version?: string;
 }

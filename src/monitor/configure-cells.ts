@@ -1,35 +1,30 @@
-import type { ICellModel, ICodeCellModel } from '@jupyterlab/cells';
-import type { INotebookModel } from '@jupyterlab/notebook';
 import { Debouncer } from '@lumino/polling';
 import { Signal } from '@lumino/signaling';
 
-import type { ICellCheck } from '../model/settings/configure-cell';
-import type { PanelApi } from '../gateway/client';
+import type { ICellCheck } from '../model/configuration';
+import type { ICell, IHost } from './host';
 
 export interface IConfigureCell {
   cellId: string;
-  /** As it was when it was checked. */
+  /** The source that was checked. The person may have typed on since. */
   source: string;
   check: ICellCheck;
 }
 
-/** What a check depends on, besides the cell. Undefined while Sparkwatch is off. */
-export type CheckContext = () => { kernelId?: string; revision: string } | undefined;
-
 const TYPING_PAUSE_MS = 300;
 
-export function isConfigureCell(cell: ICellModel): boolean {
-  return cell.type === 'code' && /^\s*%%configure(?![\w-])/.test(cell.sharedModel.getSource());
+export function isConfigureCell(cell: ICell): boolean {
+  return cell.isCode && /^\s*%%configure(?![\w-])/.test(cell.source);
 }
 
-/** A notebook's `%%configure` cells, each checked again when it or the session has changed. */
+/** A notebook's `%%configure` cells. They are checked again when one of them or the session changes. */
 export class ConfigureCells {
   constructor(
-    private readonly _model: INotebookModel,
-    private readonly _api: PanelApi,
-    private readonly _context: CheckContext
+    private readonly _host: IHost,
+    /** Changes whenever the session does in a way that matters to a check. */
+    private readonly _sessionRevision: () => string
   ) {
-    _model.contentChanged.connect(this.refresh, this);
+    _host.notebook.contentChanged.connect(this.refresh, this);
   }
 
   readonly changed = new Signal<this, void>(this);
@@ -37,16 +32,17 @@ export class ConfigureCells {
   /** In the notebook's order. */
   cells: readonly IConfigureCell[] = [];
 
-  /** The cell to apply, unless one of the notebook's is what the session is running with. */
+  /** The first cell without errors, unless the session already runs with one of those cells. */
   get unapplied(): IConfigureCell | undefined {
-    const sound = this.cells.filter(({ check }) => !check.notes.some(isError));
-    return sound.every(({ check }) => check.changed.length > 0) ? sound[0] : undefined;
+    const valid = this.cells.filter(({ check }) => !check.notes.some(isError));
+    return valid.every(({ check }) => check.changed.length > 0) ? valid[0] : undefined;
   }
 
   get(cellId: string): IConfigureCell | undefined {
     return this.cells.find(cell => cell.cellId === cellId);
   }
 
+  /** Check the cells after a pause, if anything that a check depends on has changed. */
   refresh(): void {
     this._debouncer.invoke().catch(() => undefined); // It rejects when it is disposed.
   }
@@ -57,37 +53,33 @@ export class ConfigureCells {
   }
 
   private async _checkAll(): Promise<void> {
-    const context = this._context();
-    const models = context ? [...this._model.cells].filter(isConfigureCell) : [];
-    // A file that a cell names is read again when the cell is run.
-    const inputs = JSON.stringify([
-      models.length && context,
-      models.map(cell => [
-        cell.id,
-        cell.sharedModel.getSource(),
-        (cell as ICodeCellModel).executionCount
-      ])
-    ]);
-    if (inputs === this._inputs) {
+    const { gateway, kernel, notebook, settings } = this._host;
+    const cells = settings.values.enabled ? notebook.cells.filter(isConfigureCell) : [];
+    // The execution count is an input, so that a file which a cell names is read again after a run.
+    const inputs = JSON.stringify(
+      cells.map(cell => [cell.id, cell.source, cell.executionCount, this._sessionRevision()])
+    );
+    if (inputs === this._checkedInputs) {
       return;
     }
-    this._inputs = inputs;
+    this._checkedInputs = inputs;
     const checks = await Promise.allSettled(
-      models.map(async ({ id, sharedModel }) => {
-        const source = sharedModel.getSource();
-        return { cellId: id, source, check: await this._api.checkCell(context?.kernelId, source) };
-      })
+      cells.map(async ({ id, source }) => ({
+        cellId: id,
+        source,
+        check: await gateway.checkCell(kernel?.id, source)
+      }))
     );
-    if (inputs === this._inputs) {
-      // The status bar already says why the server cannot be asked.
+    if (inputs === this._checkedInputs) {
+      // A failed check is left out: the session's summary already says why the gateway fails.
       this.cells = checks.flatMap(each => (each.status === 'fulfilled' ? each.value : []));
       this.changed.emit();
     }
   }
 
-  // Not awaited, or what is typed during a check would wait for the next key.
+  // The debouncer must not wait for the check, or it would ignore what is typed during the check.
   private readonly _debouncer = new Debouncer(() => void this._checkAll(), TYPING_PAUSE_MS);
-  private _inputs = JSON.stringify([0, []]);
+  private _checkedInputs = JSON.stringify([]);
 }
 
 function isError({ severity }: ICellCheck['notes'][number]): boolean {

@@ -1,60 +1,46 @@
-import type { ISessionContext } from '@jupyterlab/apputils';
-import type { NotebookPanel } from '@jupyterlab/notebook';
 import { Signal } from '@lumino/signaling';
 
+import type { IPlace } from '../analysis/inspection/place';
 import { CellSummaries, type ISummaryChange } from '../analysis/run/cell-summaries';
 import type { IRunSummary } from '../analysis/run/run-summary';
 import { type ISessionSummary, summarizeSession } from '../analysis/run/session-summary';
-import type { ITarget } from '../model/settings/configure-cell';
-import type { KernelActivity } from '../model/kernel/kernel-activity';
 import type { IExecutor } from '../model/application/records';
+import type { ITarget } from '../model/configuration';
+import type { KernelActivity } from '../model/kernel/kernel-activity';
 import type { IRun } from '../model/kernel/run';
 import type { Session } from '../model/kernel/session';
-import { PanelApi } from '../gateway/client';
-import type { IPlace } from '../analysis/inspection/place';
 import { ConfigureCells } from './configure-cells';
-import { GatewayClient } from '../hosts/jupyterlab/adapters/gateway-client';
+import type { IHost } from './host';
 import { KernelLink } from './kernel-link';
-import { createLoop } from './polling/loop';
 import { rulesFor } from './rule-loader';
-import { RunMemory } from './run-history';
-import type { ServerClient } from '../hosts/jupyterlab/adapters/transport';
-import type { Settings } from '../hosts/jupyterlab/adapters/settings';
+import { RunHistory } from './run-history';
 
-/** A run that is over sooner would only flash open and shut. */
+/** The details of a run that is over sooner than this would only flash open and shut. */
 const UNFOLD_AFTER_MS = 3000;
 
 /** An inspector that is open under a cell. */
 export interface IInlineInspection {
   session: Session;
-  /** Whether it shows the whole application, and not the cell's run. */
+  /** Whether it shows the whole application, and not only the cell's run. */
   isWhole: boolean;
   place?: IPlace;
 }
 
-/** One notebook's session and runs. Widgets come and go as cells move; this stays. */
+/**
+ * One notebook's session and runs, and what the person has opened or folded of them. Views hold none
+ * of this, since a host may throw a cell's view away when the cell moves or scrolls out of sight.
+ */
 export class NotebookMonitor {
-  constructor(
-    { sessionContext, model }: NotebookPanel['context'],
-    private readonly _settings: Settings,
-    private readonly _server: ServerClient,
-    /** Whether someone can see the notebook. */
-    readonly isInView: () => boolean
-  ) {
-    this._sessionContext = sessionContext;
-    this.memory = new RunMemory(model, _settings, cellId => this.runOf(cellId));
-    this.configureCells = new ConfigureCells(model, new PanelApi(_server.request), () =>
-      _settings.values.enabled
-        ? { kernelId: this.kernelId, revision: this._checkRevision }
-        : undefined
-    );
-    sessionContext.kernelChanged.connect(this._relink, this);
-    _settings.changed.connect(this._onSettings, this);
+  constructor(readonly host: IHost) {
+    this.history = new RunHistory(host.notebook, host.settings, cellId => this.runOf(cellId));
+    this.configureCells = new ConfigureCells(host, () => this._sessionRevision);
+    host.kernelChanged.connect(this._relink, this);
+    host.settings.changed.connect(this._onSettings, this);
     this._relink();
   }
 
   readonly runChanged = new Signal<this, ISummaryChange>(this);
-  /** With the id of the cell. */
+  /** Emitted with the id of the cell whose inspector was opened, closed or led elsewhere. */
   readonly inspectionChanged = new Signal<this, string>(this);
   readonly sessionChanged = new Signal<this, void>(this);
 
@@ -62,10 +48,15 @@ export class NotebookMonitor {
   session: ISessionSummary | undefined;
 
   readonly configureCells: ConfigureCells;
-  readonly memory: RunMemory;
+  readonly history: RunHistory;
+
+  /** @deprecated Use `history`. Other extensions may use this name. */
+  get memory(): RunHistory {
+    return this.history;
+  }
 
   get kernelId(): string | undefined {
-    return this._sessionContext.session?.kernel?.id;
+    return this.host.kernel?.id;
   }
 
   get activity(): KernelActivity | undefined {
@@ -76,30 +67,34 @@ export class NotebookMonitor {
     return this.activity?.target;
   }
 
-  /** Undefined until Spark has been read. */
+  /** The executors that run tasks. Undefined until Spark has been read. */
   get workers(): IExecutor[] | undefined {
-    const application = this._link?.watcher.activity.currentSession?.application;
+    const application = this.activity?.currentSession?.application;
     return application?.executors && application.workers;
-  }
-
-  /** On the kernel's clock. */
-  now(): number {
-    return this._server.now();
   }
 
   get activeRuns(): IRunSummary[] {
     return this._summaries.active;
   }
 
+  /** The time in the kernel. */
+  now(): number {
+    return this.host.gateway.now();
+  }
+
+  isInView(): boolean {
+    return this.host.isInView();
+  }
+
   runOf(cellId: string): IRunSummary | undefined {
-    return this._settings.values.enabled ? this._summaries.get(cellId) : undefined;
+    return this._isEnabled ? this._summaries.get(cellId) : undefined;
   }
 
   inspectionOf(cellId: string): IInlineInspection | undefined {
-    return this._settings.values.enabled ? this._inspections.get(cellId) : undefined;
+    return this._isEnabled ? this._inspections.get(cellId) : undefined;
   }
 
-  /** With no inspection, close it. */
+  /** Open the inspector under a cell or, with no `inspection`, close it. */
   inspect(cellId: string, inspection?: IInlineInspection): void {
     if (inspection) {
       this._inspections.set(cellId, inspection);
@@ -110,32 +105,31 @@ export class NotebookMonitor {
   }
 
   isUnfolded(summary: IRunSummary): boolean {
-    const { folding } = this._settings.values;
+    const { folding } = this.host.settings.values;
     const isLong =
       summary.isActive && summary.jobIds.length > 0 && summary.elapsedMs >= UNFOLD_AFTER_MS;
     const choice = this._isUnfoldedByHand.get(summary.run.cellId);
     return choice ?? (folding === 'unfolded' || (folding === 'auto' && isLong));
   }
 
-  /** The choice stays with the cell when it is run again. */
+  /** The choice stays with the cell when the cell is run again. */
   toggleDetails(summary: IRunSummary): void {
     const { cellId } = summary.run;
     this._isUnfoldedByHand.set(cellId, !this.isUnfolded(summary));
     this.runChanged.emit({ cellId, before: summary, after: summary });
   }
 
-  /** Cancel a run or, given its tag, an earlier run of the same cell. */
+  /** Cancel a run or, given the tag of an earlier run of the same cell, that earlier run. */
   cancel(summary: IRunSummary, tag?: string): void {
     void this._link?.watcher.cancel(summary.run, tag);
   }
 
-  /** Start a session after the last has ended. Given a cell, the start shows under it. */
+  /** Start a session after the last one has ended. Given a cell, the start shows under that cell. */
   startSession(cellId?: string): void {
-    const request = { code: '%sparkwatch start', store_history: false, stop_on_error: false };
-    this._sessionContext.session?.kernel?.requestExecute(request, true, cellId ? { cellId } : {});
+    this.host.kernel?.execute('%sparkwatch start', cellId);
   }
 
-  /** Clear a cell's run, if it has ended, along with its outputs. */
+  /** Close a cell's inspector, and hide its run if that has ended. */
   dismiss(cellId: string): void {
     this.inspect(cellId);
     const before = this._summaries.get(cellId);
@@ -144,18 +138,28 @@ export class NotebookMonitor {
     }
   }
 
+  /** The host calls this when it queues a cell for running, or clears the cell's outputs. */
+  resetCell(cellId: string): void {
+    this.dismiss(cellId);
+    this.history.expectRun(cellId);
+  }
+
   dispose(): void {
     this._unlink();
     this.configureCells.dispose();
-    this.memory.dispose();
-    // JupyterLab holds on to a closed notebook for a while, and so to this.
+    this.history.dispose();
+    // A host may hold on to a closed notebook for a while. Its runs are freed at once all the same.
     this._summaries = new CellSummaries();
     this._inspections.clear();
     Signal.clearData(this);
   }
 
+  private get _isEnabled(): boolean {
+    return this.host.settings.values.enabled;
+  }
+
   private _onSettings(): void {
-    if (this._settings.values.enabled !== (this._link !== undefined)) {
+    if (this._isEnabled !== (this._link !== undefined)) {
       this._unlink();
       this._summaries = new CellSummaries();
       this._relink();
@@ -167,13 +171,13 @@ export class NotebookMonitor {
   private _relink(): void {
     this._link?.watcher.retire();
     this._unlink();
-    const kernel = this._sessionContext.session?.kernel;
-    if (kernel && this._settings.values.enabled) {
+    const { kernel, gateway, settings } = this.host;
+    if (kernel && this._isEnabled) {
       const link: KernelLink = new KernelLink(kernel, {
-        gateway: new GatewayClient(this._server, kernel.id),
-        createLoop,
-        pace: () => this._settings.pace,
-        inView: this.isInView,
+        gateway,
+        kernelId: kernel.id,
+        pace: () => settings.values,
+        isInView: () => this.isInView(),
         changed: activity => {
           if (this._link === link) {
             this._update(activity);
@@ -192,22 +196,24 @@ export class NotebookMonitor {
 
   private _update(activity: KernelActivity): void {
     const findAll = rulesFor(activity, () => this._link && this._update(activity));
-    const rules = { thresholds: this._settings.thresholds, findAll };
+    const rules = { thresholds: this.host.settings.values, findAll };
     for (const change of this._summaries.update(activity, this.now(), rules)) {
-      this.memory.note(change.cellId);
+      this.history.saveIfEnded(change.cellId);
       this.runChanged.emit(change);
     }
-    activity.runs.filter(run => run.asksForDiagnosis).forEach(run => this._diagnose(activity, run));
+    activity.runs
+      .filter(run => run.asksForDiagnosis)
+      .forEach(run => this._openDiagnosis(activity, run));
     this._updateSession();
   }
 
-  /** Once for a run, when its jobs are known. */
-  private _diagnose(activity: KernelActivity, run: IRun): void {
+  /** For `%sparkwatch diagnose`. The inspector opens once for a run, as soon as its jobs are known. */
+  private _openDiagnosis(activity: KernelActivity, run: IRun): void {
     const { session, jobs = [] } = activity.partsOf(run).at(-1) ?? {};
-    const isKnown =
+    const areJobsKnown =
       jobs.length > 0 || session?.settledRuns.has(run.id) || session?.isOver || session?.problem;
-    if (session && isKnown && !this._diagnosed.has(run.id)) {
-      this._diagnosed.add(run.id);
+    if (session && areJobsKnown && !this._diagnosedRunIds.has(run.id)) {
+      this._diagnosedRunIds.add(run.id);
       this.inspect(run.cellId, {
         session,
         isWhole: jobs.length === 0,
@@ -219,7 +225,7 @@ export class NotebookMonitor {
   private _updateSession(): void {
     const link = this._link;
     const session = link && summarizeSession(link.watcher.activity, link.problem, this.now());
-    const executors = link?.watcher.activity.currentSession?.application.executors;
+    const executors = this.activity?.currentSession?.application.executors;
     if (executors !== this._executors || JSON.stringify(session) !== JSON.stringify(this.session)) {
       this.session = session;
       this._executors = executors;
@@ -227,19 +233,18 @@ export class NotebookMonitor {
     }
     const { id, state, requested } = session?.facts ?? {};
     const revision = JSON.stringify([this.kernelId, this.target, id, state, requested]);
-    if (revision !== this._checkRevision) {
-      this._checkRevision = revision;
+    if (revision !== this._sessionRevision) {
+      this._sessionRevision = revision;
       this.configureCells.refresh();
     }
   }
 
-  private readonly _sessionContext: ISessionContext;
   private readonly _inspections = new Map<string, IInlineInspection>();
-  private readonly _diagnosed = new Set<string>();
+  private readonly _diagnosedRunIds = new Set<string>();
+  private readonly _isUnfoldedByHand = new Map<string, boolean>();
   private _executors: readonly IExecutor[] | undefined;
-  /** All that the checks of a `%%configure` cell go by. */
-  private _checkRevision = '';
+  /** Changes with everything about the kernel that the check of a `%%configure` cell depends on. */
+  private _sessionRevision = '';
   private _link: KernelLink | undefined;
   private _summaries = new CellSummaries();
-  private readonly _isUnfoldedByHand = new Map<string, boolean>();
 }

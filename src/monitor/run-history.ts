@@ -1,9 +1,7 @@
-import type { ICellModel, ICodeCellModel } from '@jupyterlab/cells';
-import type { INotebookModel } from '@jupyterlab/notebook';
-import { JSONExt, type PartialJSONObject } from '@lumino/coreutils';
 import { Signal } from '@lumino/signaling';
 
 import type { FindingKind } from '../analysis/findings/kinds';
+import { hasResult, type IRunSummary } from '../analysis/run/run-summary';
 import type { ICellHistory } from '../analysis/saved-runs/configurations';
 import {
   asMetadata,
@@ -15,106 +13,106 @@ import {
   readHistory,
   withRun
 } from '../analysis/saved-runs/history';
-import { mimeBundleOf, RUN_MIME_TYPE, storedRunOf } from '../analysis/saved-runs/stored-run';
-import { hasResult, type IRunSummary } from '../analysis/run/run-summary';
-import type { Settings } from '../hosts/jupyterlab/adapters/settings';
+import { mimeBundleOf, storedRunOf } from '../analysis/saved-runs/stored-run';
+import type { ICell, INotebook, ISettings } from './host';
 
-/** What the cell's summary holds, unchecked. Undefined if it has none. */
-export function storedIn(cell: ICellModel): unknown {
-  const place = placeOfSummary(cell);
-  return place < 0 ? undefined : (cell as ICodeCellModel).outputs.get(place).data[RUN_MIME_TYPE];
-}
-
-/** Keeps a notebook's runs in its cells as they end. */
-export class RunMemory {
+/**
+ * Saves a notebook's runs in its cells as they end: the last run as an output, and the times of past
+ * runs in the cell's metadata, which also has the findings that are muted for the cell.
+ */
+export class RunHistory {
   constructor(
-    private readonly _model: INotebookModel,
-    private readonly _settings: Settings,
+    private readonly _notebook: INotebook,
+    private readonly _settings: ISettings,
     private readonly _runOf: (cellId: string) => IRunSummary | undefined
   ) {}
 
-  /** With the id of a cell whose history has changed. */
+  /** Emitted with the id of a cell whose past runs or muted findings have changed. */
   readonly changed = new Signal<this, string>(this);
 
-  /** As the notebook numbers it, or else by its place. */
-  labelOf(cellId: string): string {
-    const cells = [...this._model.cells];
-    const place = cells.findIndex(each => each.id === cellId);
-    const count = (cells[place] as ICodeCellModel | undefined)?.executionCount;
-    return count ? `Cell [${count}]` : place < 0 ? 'A cell' : `Cell no. ${place + 1}`;
-  }
-
+  /** The cells that have past runs. */
   get cells(): ICellHistory[] {
-    return [...this._model.cells].flatMap(cell => {
-      const runs = this._historyOf(cell) ?? [];
-      return runs.length
-        ? { label: this.labelOf(cell.id), source: cell.sharedModel.getSource(), runs }
-        : [];
+    return this._notebook.cells.flatMap(cell => {
+      const runs = this._pastRunsOf(cell.id) ?? [];
+      return runs.length ? { label: this.labelOf(cell.id), source: cell.source, runs } : [];
     });
   }
 
-  changeOf(cell: ICellModel, { run, parts }: IRunSummary): string | undefined {
-    const { mutedFindings } = this._settings.thresholds;
+  /** "Cell [7]" by its execution count or, if it has none, "Cell no. 3" by its position. */
+  labelOf(cellId: string): string {
+    const count = this._notebook.cell(cellId)?.executionCount;
+    if (count) {
+      return `Cell [${count}]`;
+    }
+    const position = this._notebook.cells.findIndex(cell => cell.id === cellId);
+    return position < 0 ? 'A cell' : `Cell no. ${position + 1}`;
+  }
+
+  /** A sentence on how this run differs from the cell's run before it, if that is worth saying. */
+  changeOf({ run, parts }: IRunSummary): string | undefined {
+    const muted = [...this._settings.values.mutedFindings, ...this.mutedIn(run.cellId)];
     const version = parts.at(-1)?.session.facts.version;
-    return changeIn(this._historyOf(cell) ?? [], run.id, version, [
-      ...mutedFindings,
-      ...this.mutedIn(cell)
-    ]);
+    return changeIn(this._pastRunsOf(run.cellId) ?? [], run.id, version, muted);
   }
 
-  mutedIn(cell: ICellModel): FindingKind[] {
-    return mutedIn(cell.getMetadata(HISTORY_KEY));
+  mutedIn(cellId: string): FindingKind[] {
+    return mutedIn(this._metadataOf(cellId));
   }
 
-  /** Metadata of a later format is left as it is. */
-  setMuted(cell: ICellModel, kinds: readonly FindingKind[]): void {
-    const runs = readHistory(cell.getMetadata(HISTORY_KEY));
+  /** Does nothing if a later release wrote the cell's metadata, which is then left as it is. */
+  setMuted(cellId: string, kinds: readonly FindingKind[]): void {
+    const runs = readHistory(this._metadataOf(cellId));
     if (runs) {
-      cell.setMetadata(HISTORY_KEY, asMetadata(runs, kinds));
-      this.note(cell.id);
-      this.changed.emit(cell.id);
+      this._notebook.cell(cellId)?.setMetadata(HISTORY_KEY, asMetadata(runs, kinds));
+      this.saveIfEnded(cellId);
+      this.changed.emit(cellId);
     }
   }
 
   /** The run without the findings that are muted for its cell. */
-  shownOf(cell: ICellModel, summary: IRunSummary): IRunSummary {
-    const muted = this.mutedIn(cell);
+  withoutMuted(summary: IRunSummary): IRunSummary {
+    const muted = this.mutedIn(summary.run.cellId);
     const findings = summary.findings.filter(each => !muted.includes(each.kind));
     return findings.length < summary.findings.length ? { ...summary, findings } : summary;
   }
 
-  /** Say that a cell is being run from here. Other runs are not kept: opening a notebook changes nothing. */
-  expect(cell: ICellModel): void {
-    this._sources.set(cell.id, cell.sharedModel.getSource());
+  /**
+   * Say that this page is about to run a cell. Runs that had ended before the notebook was opened
+   * are not saved, so that opening a notebook does not change it.
+   */
+  expectRun(cellId: string): void {
+    const cell = this._notebook.cell(cellId);
+    if (cell) {
+      this._sourcesAsRun.set(cellId, cell.source);
+    }
   }
 
-  /** Say that a cell's run has changed. */
-  note(cellId: string): void {
+  /** Call this whenever a cell's run has changed. */
+  saveIfEnded(cellId: string): void {
     const summary = this._runOf(cellId);
-    // A run that began later, and not here, is another tab's, which has its outputs.
-    const isInherited = summary?.isActive && summary.elapsedMs > Date.now() - this._openedAt;
-    if (!summary || (!isInherited && !this._sources.has(cellId))) {
+    const cell = this._notebook.cell(cellId);
+    if (!summary || !cell?.isCode) {
       return;
     }
-    const cell = [...this._model.cells].find(each => each.id === cellId && each.type === 'code');
-    if (cell && !this._sources.has(cellId)) {
-      this.expect(cell);
+    // A run that was going when this page opened is taken over, as after a reload. A run that began
+    // later, and not here, belongs to another tab, which also has its outputs.
+    const wasGoingAtOpening = summary.isActive && summary.elapsedMs > Date.now() - this._openedAt;
+    if (wasGoingAtOpening && !this._sourcesAsRun.has(cellId)) {
+      this.expectRun(cellId);
     }
-    if (!cell || summary.isActive || !hasResult(summary)) {
+    if (!this._sourcesAsRun.has(cellId) || summary.isActive || !hasResult(summary)) {
       return;
     }
-    // The kernel's own outputs come first.
+    // The summary goes after the kernel's own outputs, so it waits for the cell to end.
     cell.stateChanged.disconnect(this._onCellState, this);
-    if ((cell as ICodeCellModel).executionState === 'running') {
+    if (cell.isRunning) {
       cell.stateChanged.connect(this._onCellState, this);
       return;
     }
-    this._remember(cell, summary);
+    this._addPastRun(cell, summary);
     if (this._settings.values.saveSummaries) {
-      store(
-        cell as ICodeCellModel,
-        mimeBundleOf(storedRunOf(this.shownOf(cell, summary), this.changeOf(cell, summary)))
-      );
+      const saved = storedRunOf(this.withoutMuted(summary), this.changeOf(summary));
+      cell.saveSummary(mimeBundleOf(saved));
     }
   }
 
@@ -122,60 +120,43 @@ export class RunMemory {
     Signal.clearData(this);
   }
 
-  private _onCellState(cell: ICellModel): void {
-    queueMicrotask(() => this.note(cell.id));
+  private _onCellState({ id }: { id: string }): void {
+    queueMicrotask(() => this.saveIfEnded(id));
   }
 
-  private _historyOf(cell: ICellModel): IPastRun[] | undefined {
-    return this._unsaved.get(cell.id) ?? readHistory(cell.getMetadata(HISTORY_KEY));
+  private _metadataOf(cellId: string): unknown {
+    return this._notebook.cell(cellId)?.getMetadata(HISTORY_KEY);
   }
 
-  private _remember(cell: ICellModel, summary: IRunSummary): void {
-    const known = this._historyOf(cell);
+  /** Undefined if a later release wrote the cell's metadata. */
+  private _pastRunsOf(cellId: string): IPastRun[] | undefined {
+    return this._unsaved.get(cellId) ?? readHistory(this._metadataOf(cellId));
+  }
+
+  private _addPastRun(cell: ICell, summary: IRunSummary): void {
+    const known = this._pastRunsOf(cell.id);
     const { application, isOver, problem } = summary.parts.at(-1)?.session ?? {};
-    // Until its settings have been read, it would look like another configuration.
-    if (
-      !known ||
-      summary.state !== 'succeeded' ||
-      !(application?.environment ?? (isOver || problem))
-    ) {
+    // A run that is saved before Spark's settings are read would seem to have other settings.
+    const awaitsSettings = !(application?.environment ?? (isOver || problem));
+    if (!known || summary.state !== 'succeeded' || awaitsSettings) {
       return;
     }
-    const history = withRun(known, pastRunOf(summary, this._sources.get(cell.id) ?? ''));
-    if (JSON.stringify(history) === JSON.stringify(known)) {
+    const runs = withRun(known, pastRunOf(summary, this._sourcesAsRun.get(cell.id) ?? ''));
+    if (JSON.stringify(runs) === JSON.stringify(known)) {
       return;
     }
     if (this._settings.values.saveSummaries) {
       this._unsaved.delete(cell.id);
-      cell.setMetadata(HISTORY_KEY, asMetadata(history, this.mutedIn(cell)));
+      cell.setMetadata(HISTORY_KEY, asMetadata(runs, this.mutedIn(cell.id)));
     } else {
-      this._unsaved.set(cell.id, history);
+      this._unsaved.set(cell.id, runs);
     }
     this.changed.emit(cell.id);
   }
 
   private readonly _openedAt = Date.now();
-  /** By cell, its source as it was run. */
-  private readonly _sources = new Map<string, string>();
+  /** By cell id, the source with which this page last ran the cell. */
+  private readonly _sourcesAsRun = new Map<string, string>();
+  /** By cell id, the past runs that are kept out of the notebook because `saveSummaries` is off. */
   private readonly _unsaved = new Map<string, IPastRun[]>();
-}
-
-function placeOfSummary(cell: ICellModel): number {
-  const { outputs } = cell as Partial<ICodeCellModel>;
-  let place = (outputs?.length ?? 0) - 1;
-  while (place >= 0 && !(RUN_MIME_TYPE in (outputs?.get(place).data ?? {}))) {
-    place--;
-  }
-  return place;
-}
-
-function store(cell: ICodeCellModel, bundle: Record<string, unknown>): void {
-  const data = bundle as Record<string, PartialJSONObject>;
-  const place = placeOfSummary(cell);
-  const output = { output_type: 'display_data', data, metadata: {} };
-  if (place < 0) {
-    cell.outputs.add(output);
-  } else if (!JSONExt.deepEqual(storedIn(cell) as PartialJSONObject, data[RUN_MIME_TYPE] ?? {})) {
-    cell.outputs.set(place, output);
-  }
 }

@@ -73,7 +73,7 @@ function asOverRest(log: IRecording): IRecording {
 export function underItsCell({ live: { model }, entry }: IRecordedRun) {
   const run = readRun(entry as never);
   const facts = {
-    id: run.uses[0].sessionId,
+    id: run.sessionUses[0].sessionId,
     kind: 'classic',
     state: 'running',
     version: model.version

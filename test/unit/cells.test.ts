@@ -1,21 +1,18 @@
-import fs from 'node:fs';
-
 import { diagnose } from '../../src/analysis/application/application-summary';
 import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
-import { narrowed, wholeScope } from '../../src/analysis/scope/scope';
+import { scopeOfJobs, wholeScope } from '../../src/analysis/scope/scope';
 import type { IDiagnosis } from '../../src/analysis/run/run-diagnosis';
 import { describeLargest } from '../../src/analysis/time/sentence';
 import { withModel } from '../../src/sources/spark-rest/rows-to-model';
-import { readCells, SHARED_CELLS } from '../support/cells';
+import { readCells } from '../support/cells';
 import {
   type IRecordedRun,
   RECORDED_SPARKS,
   recordedRuns,
   underItsCell
 } from '../support/recorded-cells';
-import { describeRecordings } from '../support/recorded-spark';
 
-const { cases } = fs.existsSync(SHARED_CELLS) || process.env.CI ? readCells() : { cases: [] };
+const { cases } = readCells();
 /** A log has no samples of the cell's thread, which are the evidence for these. */
 const ON_THE_DRIVER = ['slow-planning', 'slow-transfer'];
 
@@ -28,7 +25,7 @@ const textOf = (diagnosis: IDiagnosis, kinds: string[]) =>
     .map(each => `${each.message} ${each.advice}`)[0];
 
 for (const version of RECORDED_SPARKS) {
-  describeRecordings(`cells recorded on Spark ${version}`, () => {
+  describe(`cells recorded on Spark ${version}`, () => {
     let runs: Map<string, IRecordedRun>;
     beforeAll(async () => {
       runs = await recordedRuns(version);
@@ -51,7 +48,7 @@ for (const version of RECORDED_SPARKS) {
       });
       if (!ON_THE_DRIVER.includes(kinds[0])) {
         it(`${name} gets it from the log alone`, () => {
-          const jobs = narrowed(
+          const jobs = scopeOfJobs(
             wholeScope(runs.get(`slow ${name}`)!.log),
             under(`slow ${name}`).jobIds
           );

@@ -1,7 +1,7 @@
 import http from 'node:http';
 import type { AddressInfo } from 'node:net';
 
-import { makeRoom } from '../../src/emitter/disk-limit';
+import { enforceDiskLimit } from '../../src/emitter/disk-limit';
 import { asJsonLines, cutToFit, type IOrigin, recordOf } from '../../src/emitter/records';
 import { isRefused, readLink } from '../../src/emitter/sources/log-link';
 import { readMetricLine } from '../../src/emitter/sources/log-lines';
@@ -80,7 +80,9 @@ test('delivered parts are removed, and beyond the bound the oldest of the larges
           remove: () => removed.push(key + number)
         }))
     }) as unknown as IStream;
-  expect(makeRoom([stream('a', 2), stream('b', 5)], (_, part) => part > 0, 30)).toEqual(['b']);
+  expect(enforceDiskLimit([stream('a', 2), stream('b', 5)], (_, part) => part > 0, 30)).toEqual([
+    'b'
+  ]);
   expect(removed).toEqual(['a0', 'b0', 'b1', 'b2']);
 });
 

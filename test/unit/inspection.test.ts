@@ -1,20 +1,20 @@
-import { inspected } from '../../src/analysis/application/inspector-data';
+import { inspectorDataOf } from '../../src/analysis/application/inspector-data';
 import { relativePath, storageExplorerLink } from '../../src/analysis/data/paths';
 import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
 import { filesAt } from '../../src/hosts/cli/input/disk';
-import { delimited } from '../../src/analysis/inspection/csv';
+import { toDelimitedText } from '../../src/analysis/inspection/csv';
 import {
   cellsOf,
   executorUsage,
-  mostExecutors
+  executorLimitOf
 } from '../../src/analysis/inspection/executor-usage';
 import { throughput, totalsBy } from '../../src/analysis/inspection/metrics';
-import { narrowed, wholeScope } from '../../src/analysis/scope/scope';
+import { scopeOfJobs, wholeScope } from '../../src/analysis/scope/scope';
 import { DIAGNOSIS_PRESET, sampleOf, skewIn } from '../../src/analysis/inspection/skewed-stages';
-import { momentOf, stageGraph } from '../../src/analysis/inspection/stage-graph';
+import { stageAtTime, stageGraph } from '../../src/analysis/inspection/stage-graph';
 import { duration, PHASES, quantiles, rowsOf, valuesOf } from '../../src/analysis/scope/tasks';
 import { sum } from '../../src/analysis/statistics';
-import { pack, unpack } from '../../src/model/recording/packed-recording';
+import { packRecording, unpackRecording } from '../../src/model/recording/packed-recording';
 import { readLog } from '../../src/sources/event-log/read-log';
 import { withModel } from '../../src/sources/spark-rest/rows-to-model';
 import { layOut } from '../../src/views/inspector/graph/layout';
@@ -23,7 +23,9 @@ import { answer } from '../support/recorded-spark';
 
 /** By way of the form in which it reaches the page. */
 async function scopeOf(name: string) {
-  return wholeScope(withModel(unpack(pack(await readLog(filesAt(logOf(name)), name)))));
+  return wholeScope(
+    withModel(unpackRecording(packRecording(await readLog(filesAt(logOf(name)), name))))
+  );
 }
 
 // Figures are Spark's answers, or those that the logs' README gives for what was planted.
@@ -61,7 +63,7 @@ describe("the inspector's figures", () => {
   });
 
   test('two branches feed one stage, and a skipped stage is drawn as the one that ran', async () => {
-    expect(stageGraph(narrowed(await scopeOf('what-if-2'), [1])).edges.sort()).toEqual([
+    expect(stageGraph(scopeOfJobs(await scopeOf('what-if-2'), [1])).edges.sort()).toEqual([
       [2, 4],
       [3, 4]
     ]);
@@ -85,7 +87,7 @@ describe("the inspector's figures", () => {
       });
       const known = scope.jobs.map(job => job.jobId).filter(id => !unknownJobIds.includes(id));
       expect(unknownJobIds).toEqual(name === 'what-if-2' ? [1] : []);
-      expect(edges.sort()).toEqual(stageGraph(narrowed(scope, known)).edges.sort());
+      expect(edges.sort()).toEqual(stageGraph(scopeOfJobs(scope, known)).edges.sort());
     }
   );
 
@@ -99,8 +101,10 @@ describe("the inspector's figures", () => {
       rows: sparks.shuffleReadRecords + sparks.shuffleWriteRecords,
       done: sparks.numTasks
     };
-    expect(momentOf(node, scope.end)).toMatchObject({ ...figures, state: 'succeeded' });
-    expect(momentOf(node, scope.end, node.attempts[0].record.completionTime! - 0.5)).toMatchObject({
+    expect(stageAtTime(node, scope.end)).toMatchObject({ ...figures, state: 'succeeded' });
+    expect(
+      stageAtTime(node, scope.end, node.attempts[0].record.completionTime! - 0.5)
+    ).toMatchObject({
       ...figures,
       state: 'running'
     });
@@ -108,10 +112,10 @@ describe("the inspector's figures", () => {
 
   test('nothing is lost on the way through the JSON of a saved page', async () => {
     const { recording } = await scopeOf('io-4');
-    const json = JSON.stringify(pack(recording), (_, value) =>
+    const json = JSON.stringify(packRecording(recording), (_, value) =>
       value instanceof Float64Array ? [...value] : value
     );
-    expect(reportOf(withModel(unpack(JSON.parse(json))))).toEqual(reportOf(recording));
+    expect(reportOf(withModel(unpackRecording(JSON.parse(json))))).toEqual(reportOf(recording));
   });
 
   test('secrets that Spark leaves in settings, plans and names do not reach the page', async () => {
@@ -132,7 +136,7 @@ describe("the inspector's figures", () => {
         '$&wasbs://a/b?sv=1&sig=hunter2 jdbc:oracle:thin:ada/hunter2@db Map(password -> hunter2) '
       );
     const sent = JSON.stringify(
-      inspected(await readLog([fileOf('log', log)], 'it'), DEFAULT_THRESHOLDS)
+      inspectorDataOf(await readLog([fileOf('log', log)], 'it'), DEFAULT_THRESHOLDS)
     );
     expect([sent.includes('fs.azure.account.key.a.net'), sent.includes('hunter2')]).toEqual([
       true,
@@ -144,7 +148,7 @@ describe("the inspector's figures", () => {
     const scope = await scopeOf('dynamic-allocation-4');
     const usage = executorUsage(scope);
     expect([
-      mostExecutors(scope),
+      executorLimitOf(scope),
       Math.max(...usage.map(each => each.running)),
       usage.at(-2)?.allocated
     ]).toEqual([3, 3, 1]);
@@ -173,7 +177,7 @@ describe("the inspector's figures", () => {
         ['spark.dynamicAllocation.maxExecutors', '3']
       ]
     };
-    expect(mostExecutors(scope)).toBe(3);
+    expect(executorLimitOf(scope)).toBe(3);
   });
 
   test('tasks are counted by executor and by minute, and a stream has its batches', async () => {
@@ -216,9 +220,9 @@ test('an Azure path has a link for Storage Explorer, and no other path has', () 
 });
 
 test('in CSV, text that begins like a formula stays text, and a number stays a number', () => {
-  expect(delimited([['=1', '+1', '-1', '@a', ' =1', -1, 'a"b,', undefined, 'x\ny']], ',')).toBe(
-    `'=1,'+1,'-1,'@a,' =1,-1,"a""b,",,"x\ny"\r\n`
-  );
+  expect(
+    toDelimitedText([['=1', '+1', '-1', '@a', ' =1', -1, 'a"b,', undefined, 'x\ny']], ',')
+  ).toBe(`'=1,'+1,'-1,'@a,' =1,-1,"a""b,",,"x\ny"\r\n`);
 });
 
 test.each([10, 500])(

@@ -1,7 +1,7 @@
 import schema from '../../schema/plugin.json';
 import { summarizeApplication } from '../../src/analysis/application/application-summary';
-import { dataOf } from '../../src/analysis/data';
-import { operatorsOf } from '../../src/analysis/data/plan-text';
+import { dataAccessOf } from '../../src/analysis/data';
+import { operatorBlocksOf } from '../../src/analysis/data/plan-text';
 import { FINDING_KINDS } from '../../src/analysis/findings/kinds';
 import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
 import { reportText } from '../../src/hosts/cli/commands/report/text';
@@ -57,7 +57,7 @@ describe('the report', () => {
       const [exact, rounded] = [
         fromLog,
         withModel({ ...fromLog, sql: answer(name, 'sql').map(row => ({ row })) })
-      ].map(dataOf);
+      ].map(dataAccessOf);
       const near = (rows: Row[]): Row[] =>
         rows.map(row => ({ ...row, bytes: expect.closeTo(row.bytes, -2.1) }));
       expect(rounded).toEqual({
@@ -116,7 +116,7 @@ AdaptiveSparkPlan (6)
     '===== Subqueries =====',
     'Subquery:1 Hosting operator id = 2 Hosting Expression = Subquery subquery#1, [id=#9]\nScan inner  (7)'
   ];
-  expect(operatorsOf(plan.join('\n\n')).map(each => each.name)).toEqual([
+  expect(operatorBlocksOf(plan.join('\n\n')).map(each => each.name)).toEqual([
     'AdaptiveSparkPlan',
     'Union',
     'Filter',

@@ -6,8 +6,8 @@ import { FINDING_KINDS } from '../../src/analysis/findings/kinds';
 import { configurationsOf } from '../../src/analysis/saved-runs/configurations';
 import {
   asMetadata,
-  changeIn,
-  mutedIn,
+  describeLatestChange,
+  mutedKindsIn,
   type IPastRun,
   pastRunOf,
   readHistory,
@@ -98,7 +98,7 @@ test("a run's time account is saved, and one that does not add up is not shown",
 
 test('what is muted for a cell is kept beside its runs', () => {
   const metadata = asMetadata(readHistory(FORMAT_1.history)!, ['row-explosion']);
-  expect([mutedIn(metadata), mutedIn(FORMAT_1.history)]).toEqual([['row-explosion'], []]);
+  expect([mutedKindsIn(metadata), mutedKindsIn(FORMAT_1.history)]).toEqual([['row-explosion'], []]);
   expect(metadata).toMatchObject(FORMAT_1.history);
 });
 
@@ -154,13 +154,13 @@ test('no secret and no markup is kept', () => {
 
 test('a run is told against the one before, with the default of a setting that was not set', () => {
   const history = withRun([past('a', 12_000, undefined, ['spill'])], past('b', 5000, '16'));
-  expect(changeIn(history, 'b', '3.5.1')).toBe(
+  expect(describeLatestChange(history, 'b', '3.5.1')).toBe(
     `2.4× faster (12 s to 5 s), spill gone; ${PARTITIONS} went from 200 to 16`
   );
-  expect(changeIn(history, 'b', '3.5.1', ['spill'])).not.toContain('spill');
-  expect(changeIn(withRun(history, { ...past('c', 5200, '16'), code: '' }), 'c', '3.5.1')).toBe(
-    'About as fast (5 s to 5.2 s); the code changed'
-  );
+  expect(describeLatestChange(history, 'b', '3.5.1', ['spill'])).not.toContain('spill');
+  expect(
+    describeLatestChange(withRun(history, { ...past('c', 5200, '16'), code: '' }), 'c', '3.5.1')
+  ).toBe('About as fast (5 s to 5.2 s); the code changed');
 });
 
 test('among many settings, those that advice names are kept', () => {

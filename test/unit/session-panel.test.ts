@@ -1,6 +1,6 @@
 import { defaultsHistory } from '../../src/analysis/settings/defaults-history';
 import { executorMemory, fitOnNode } from '../../src/analysis/settings/executor-memory';
-import { filterLog, readLog } from '../../src/analysis/inspection/log-records';
+import { filterLog, readLogRecords } from '../../src/analysis/inspection/log-records';
 import { summarizeSession } from '../../src/analysis/run/session-summary';
 import { compareSettings } from '../../src/analysis/settings/comparison';
 import type { IDefaultsVersion } from '../../src/model/endpoint';
@@ -142,7 +142,7 @@ it('keeps a stack trace with its record when the log is filtered', () => {
     '{"ts":"2026-12-20T00:33:40.123Z","level":"WARN","msg":"Slow"}'
   ];
   const texts = (...filter: ['TRACE' | 'WARN', string]) =>
-    filterLog(readLog(lines), ...filter).map(each => each.text);
+    filterLog(readLogRecords(lines), ...filter).map(each => each.text);
   expect(texts('WARN', '')).toEqual([lines.slice(1, 4).join('\n'), lines[4]]);
   expect(texts('TRACE', ' asked TO ')).toEqual([lines.slice(1, 4).join('\n')]);
 });

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { summarize } from '../../src/analysis/application/application-summary';
 import { compare } from '../../src/analysis/compare';
 import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
-import { narrowed, wholeScope } from '../../src/analysis/scope/scope';
+import { scopeOfJobs, wholeScope } from '../../src/analysis/scope/scope';
 import { timelineOf } from '../../src/analysis/time/account';
 import { lengthOf, merged, overlap, type Span, split } from '../../src/analysis/time/spans';
 import { filesAt } from '../../src/hosts/cli/input/disk';
@@ -122,7 +122,7 @@ describe('the time account of a log', () => {
   );
 
   it("has the driver's sleep of three seconds as other, and the rest in jobs", async () => {
-    const { time } = summarize(narrowed(await scopeOf('what-if-4'), [1, 2]), DEFAULT_THRESHOLDS);
+    const { time } = summarize(scopeOfJobs(await scopeOf('what-if-4'), [1, 2]), DEFAULT_THRESHOLDS);
     // From the logs' README.
     expect(time.parts.tasks + time.parts.waiting).toBeCloseTo(18_730 + 5480, -2);
     expect(time.parts.other).toBeCloseTo(3000, -2.5);

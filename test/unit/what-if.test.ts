@@ -1,7 +1,7 @@
 import { summarize } from '../../src/analysis/application/application-summary';
 import { compare } from '../../src/analysis/compare';
 import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
-import { type IScope, narrowed, wholeScope } from '../../src/analysis/scope/scope';
+import { type IScope, scopeOfJobs, wholeScope } from '../../src/analysis/scope/scope';
 import { whatIf } from '../../src/analysis/what-if';
 import { filesAt } from '../../src/hosts/cli/input/disk';
 import { readLog } from '../../src/sources/event-log/read-log';
@@ -19,7 +19,7 @@ const RECORDED_MS = { 1: 74_920, 2: 41_510, 4: 27_260, 8: 20_120 };
 
 describe('what-if', () => {
   it.each([2, 4])('predicts each other run within 10%% from the one on %i cores', async from => {
-    const scope = narrowed((await read(`what-if-${from}`)).scope, [1, 2]);
+    const scope = scopeOfJobs((await read(`what-if-${from}`)).scope, [1, 2]);
     const withoutEdges = {
       ...scope,
       stages: scope.stages.map(stage => ({ ...stage, parentIds: undefined }))
@@ -33,7 +33,7 @@ describe('what-if', () => {
   });
 
   it("has the driver's three seconds, and a path through the longer branch", async () => {
-    const result = whatIf(narrowed((await read('what-if-8')).scope, [1, 2]), [])!;
+    const result = whatIf(scopeOfJobs((await read('what-if-8')).scope, [1, 2]), [])!;
     expect(result.driverShare * result.recordedMs).toBeCloseTo(3000, -2.5);
     expect(result.criticalPath.stages.map(each => each.stage).slice(1)).toEqual(['4', '5', '6']);
     expect([result.recordedSlots, result.unit, result.doubts]).toEqual([8, 'core', []]);

@@ -16,7 +16,7 @@ import { jobFailure } from '../failures/root-cause';
 import type { IDiagnosis } from '../run/run-diagnosis';
 import { sum } from '../statistics';
 import { timelineOf } from '../time/account';
-import { reportOf } from '../time/report';
+import { timeReportOf } from '../time/report';
 
 /** It is only text and plain objects, so that a worker can post it. */
 export interface IApplicationSummary extends IDiagnosis {
@@ -87,7 +87,7 @@ export function diagnose(scope: IScope, thresholds: IThresholds): IDiagnosis {
     thresholds
   };
   const timeline = timelineOf(work);
-  return { ...reportOf(recording.model, timeline), findings: findAll(work, timeline) };
+  return { ...timeReportOf(recording.model, timeline), findings: findAll(work, timeline) };
 }
 
 function factsOf(scope: IScope): [string, string][] {

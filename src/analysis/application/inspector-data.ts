@@ -1,14 +1,14 @@
 /** What crosses to the inspector from a worker, or from the command into its page. */
 
-import { type IPackedRecording, pack } from '../../model/recording/packed-recording';
+import { type IPackedRecording, packRecording } from '../../model/recording/packed-recording';
 import type { IReadProgress } from '../../model/recording/reading';
 import type { IRecording } from '../../model/recording/recording';
 import { type IApplicationSummary, summarizeApplication } from './application-summary';
 import type { IThresholds } from '../findings/thresholds';
-import { withoutSecrets } from '../secrets/mask';
+import { withoutSecrets } from '../secrets/recording';
 
 /** All that the inspector is given, as plain data. */
-export interface IInspected {
+export interface IInspectorData {
   recording: IPackedRecording;
   summary: IApplicationSummary;
   thresholds: IThresholds;
@@ -18,9 +18,9 @@ export interface IInspected {
 export type ReadState<Result> =
   { progress: IReadProgress } | { result: Result } | { fault: string };
 
-export function inspected(recording: IRecording, thresholds: IThresholds): IInspected {
+export function inspectorDataOf(recording: IRecording, thresholds: IThresholds): IInspectorData {
   return {
-    recording: pack(withoutSecrets(recording)),
+    recording: packRecording(withoutSecrets(recording)),
     summary: summarizeApplication(recording, thresholds),
     thresholds
   };

@@ -1,10 +1,10 @@
 /** The difference between two runs of the same work, in one line. */
 
 import type { SparkSettings } from '../../model/settings/spark-settings';
-import { CAUSES, FINDING_TITLES, type FindingKind } from '../findings/kinds';
+import { CAUSES_BY_SYMPTOM, FINDING_TITLES, type FindingKind } from '../findings/kinds';
 import type { ISettingChange } from '../findings/rule';
 import { formatDuration } from '../format';
-import { defaultOf, isAdvised } from '../settings/spark-defaults';
+import { defaultOf, isNamedInAdvice } from '../settings/spark-defaults';
 
 export interface IOutcome {
   ms: number;
@@ -16,7 +16,7 @@ const NOISE = { factor: 1.15, ms: 500 };
 const MOST_NAMED = 3;
 const LONGEST_VALUE = 40;
 
-export function areLevel(oneMs: number, otherMs: number): boolean {
+export function areAboutEqual(oneMs: number, otherMs: number): boolean {
   return ratioOf(oneMs, otherMs) < NOISE.factor || Math.abs(oneMs - otherMs) < NOISE.ms;
 }
 
@@ -41,8 +41,8 @@ export function settingChanges(
 }
 
 /** One that would have given way to its cause may well have been there too. */
-export function mayBeHidden(kind: FindingKind, { kinds }: IOutcome): boolean {
-  return !kinds.includes(kind) && kinds.some(each => CAUSES[kind]?.includes(each));
+export function mayBeHiddenByCause(kind: FindingKind, { kinds }: IOutcome): boolean {
+  return !kinds.includes(kind) && kinds.some(each => CAUSES_BY_SYMPTOM[kind]?.includes(each));
 }
 
 /** Such as "2.4× faster, spill gone; spark.sql.shuffle.partitions went from 200 to 16". */
@@ -52,12 +52,12 @@ export function describeChange(
   changes: readonly ISettingChange[]
 ): string {
   const ratio = ratioOf(before.ms, after.ms);
-  const speed = areLevel(before.ms, after.ms)
+  const speed = areAboutEqual(before.ms, after.ms)
     ? 'About as fast'
     : `${ratio.toFixed(ratio < 10 ? 1 : 0)}× ${after.ms < before.ms ? 'faster' : 'slower'}`;
   const only = (one: IOutcome, other: IOutcome, word: string): string[] =>
     one.kinds
-      .filter(kind => !other.kinds.includes(kind) && !mayBeHidden(kind, other))
+      .filter(kind => !other.kinds.includes(kind) && !mayBeHiddenByCause(kind, other))
       .map(
         kind =>
           `${FINDING_TITLES[kind].replace(/^(?!Python)./, letter => letter.toLowerCase())} ${word}`
@@ -68,7 +68,7 @@ export function describeChange(
     ...only(after, before, 'new')
   ];
   const rank = (change: ISettingChange): number =>
-    isLong(change) ? 2 : Number(!isAdvised(change.key));
+    isLong(change) ? 2 : Number(!isNamedInAdvice(change.key));
   const causes = changes
     .toSorted((a, b) => rank(a) - rank(b))
     .slice(0, MOST_NAMED)

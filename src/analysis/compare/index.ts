@@ -1,7 +1,7 @@
 /** Two applications side by side. It is plain data, which `sparkwatch compare --json` prints. */
 
 import { SET_BY_SPARK, settingsOf, type SparkSettings } from '../../model/settings/spark-settings';
-import { asObject, asText, figure } from '../../model/values/json';
+import { asObject, asText, sumOfFields } from '../../model/values/json';
 import type { IRecordedQuery } from '../../model/application/query';
 import { attemptRowOf } from '../../model/recording/recording';
 import type { ITimeAccount } from '../../model/time-account';
@@ -11,10 +11,10 @@ import { operatorsOf } from '../plan/operators';
 import type { ISettingChange } from '../findings/rule';
 import { elapsed, type IScope, type IScopedStage } from '../scope/scope';
 import { groupBy, highest } from '../statistics';
-import { describeChange, mayBeHidden, settingChanges } from './change';
-import { pairStages, withoutPlaces } from './stage-pairs';
+import { describeChange, mayBeHiddenByCause, settingChanges } from './change';
+import { pairStages, withoutCallSites } from './stage-pairs';
 
-export interface ICompared {
+export interface IComparedApplication {
   scope: IScope;
   summary: IApplicationSummary;
 }
@@ -49,11 +49,11 @@ export interface IComparison {
 const INCIDENTAL =
   /^spark\.(?:app\.name|eventLog\.dir|ui\.port|sql\.warehouse\.dir|yarn\.app\.container\.log\.dir|org\.apache\.hadoop\.yarn\..*)$/;
 
-export function compare(before: ICompared, after: ICompared): IComparison {
+export function compare(before: IComparedApplication, after: IComparedApplication): IComparison {
   const [first, second] = [outcomeOf(before), outcomeOf(after)];
   const version = asText(attemptRowOf(after.scope.recording).appSparkVersion);
   const settings = settingChanges(settingsIn(before.scope), settingsIn(after.scope), version);
-  const count = ({ summary }: ICompared, kind: FindingKind): number =>
+  const count = ({ summary }: IComparedApplication, kind: FindingKind): number =>
     summary.findings.filter(each => each.kind === kind).length;
   const gap = (pair: IPair<IStageFigures>): number =>
     Math.abs((pair.before?.ms ?? 0) - (pair.after?.ms ?? 0));
@@ -83,7 +83,7 @@ export function compare(before: ICompared, after: ICompared): IComparison {
       .sort((a, b) => gap(b) - gap(a)),
     plans: planChanges(before.scope.queries, after.scope.queries),
     findings: [...new Set([...first.kinds, ...second.kinds])]
-      .filter(kind => !mayBeHidden(kind, first) && !mayBeHidden(kind, second))
+      .filter(kind => !mayBeHiddenByCause(kind, first) && !mayBeHiddenByCause(kind, second))
       .map(kind => ({
         kind,
         before: count(before, kind),
@@ -92,7 +92,7 @@ export function compare(before: ICompared, after: ICompared): IComparison {
   };
 }
 
-function outcomeOf({ scope, summary }: ICompared): { ms: number; kinds: FindingKind[] } {
+function outcomeOf({ scope, summary }: IComparedApplication): { ms: number; kinds: FindingKind[] } {
   const { jobs, start, end } = scope;
   return {
     ms: Math.max(
@@ -124,13 +124,14 @@ function figuresOf({ key, record, row }: IScopedStage, scope: IScope): IStageFig
     ms: elapsed(record, scope) ?? 0,
     tasks: record.numTasks,
     readBytes: record.inputBytes + record.shuffleReadBytes,
-    spillBytes: figure(row, 'diskBytesSpilled')
+    spillBytes: sumOfFields(row, 'diskBytesSpilled')
   };
 }
 
 /** Queries with one description are paired in their order. */
 function planChanges(before: IRecordedQuery[], after: IRecordedQuery[]): IComparison['plans'] {
-  const nameOf = ({ row }: IRecordedQuery): string => withoutPlaces(asText(row.description) ?? '');
+  const nameOf = ({ row }: IRecordedQuery): string =>
+    withoutCallSites(asText(row.description) ?? '');
   const waiting = groupBy(after, nameOf);
   return before.flatMap(query => {
     const partner = waiting.get(nameOf(query))?.shift();
@@ -141,7 +142,10 @@ function planChanges(before: IRecordedQuery[], after: IRecordedQuery[]): ICompar
     return partner && removed.length + added.length
       ? {
           description: nameOf(query),
-          sqlIds: [figure(query.row, 'id'), figure(partner.row, 'id')] as [number, number],
+          sqlIds: [sumOfFields(query.row, 'id'), sumOfFields(partner.row, 'id')] as [
+            number,
+            number
+          ],
           removed,
           added
         }

@@ -1,6 +1,6 @@
 /** Which stage of one application did the work of which in another. Ids tell nothing of that. */
 
-import { asText, figure } from '../../model/values/json';
+import { asText, sumOfFields } from '../../model/values/json';
 import { operatorsOf } from '../plan/operators';
 import type { IScope, IScopedStage } from '../scope/scope';
 import { groupBy } from '../statistics';
@@ -52,7 +52,7 @@ export function pairStages(before: IScope, after: IScope): [IScopedStage?, IScop
   ];
 }
 
-export function withoutPlaces(name: string): string {
+export function withoutCallSites(name: string): string {
   return name.replace(/ at \S+:\d+/g, '').replace(/[\da-f]{8}-[\da-f-]{27}/g, '');
 }
 
@@ -66,13 +66,13 @@ function traitsIn({ stages, recording }: IScope): Map<IScopedStage, ITraits> {
       );
       const flow = ['inputRecords', 'shuffleReadRecords', 'shuffleWriteRecords', 'outputRecords'];
       const traits = {
-        name: withoutPlaces(operators.length ? title : `${title} ${asText(row.name)}`),
+        name: withoutCallSites(operators.length ? title : `${title} ${asText(row.name)}`),
         operators: operators
           .map(each => each.name.replace(/\(.*/, ''))
           .sort()
           .join(),
-        flow: flow.map(name => figure(row, name) > 0).join(),
-        rowsIn: figure(row, 'inputRecords', 'shuffleReadRecords'),
+        flow: flow.map(name => sumOfFields(row, name) > 0).join(),
+        rowsIn: sumOfFields(row, 'inputRecords', 'shuffleReadRecords'),
         tasks: record.numTasks
       };
       return [stage, traits];

@@ -4,10 +4,10 @@ import { asNumber } from '../../model/values/json';
 import { jobsOfQuery } from '../../model/application/query';
 import type { IRecording } from '../../model/recording/recording';
 import { type IQueryNode, nodesOf } from './query-nodes';
-import { type ITableOperation, plainName, tableOf, tableOperations } from './tables';
+import { type ITableOperation, plainTableName, tableOf, tableOperations } from './tables';
 
 /** One read or write. What Spark does not tell is left out. */
-export interface ITransfer {
+export interface IReadOrWrite {
   path?: string;
   table?: string;
   format?: string;
@@ -18,17 +18,17 @@ export interface ITransfer {
   sqlId?: number;
 }
 
-export interface IData {
-  inputs: ITransfer[];
-  outputs: ITransfer[];
+export interface IDataAccess {
+  inputs: IReadOrWrite[];
+  outputs: IReadOrWrite[];
   tableOperations: ITableOperation[];
 }
 
 export const SCAN = /^(?:Photon|Gpu)?(?:Scan (?!ExistingRDD|OneRowRelation|In-memory)|BatchScan)/;
 export const WRITE = /^Execute InsertInto(?:HadoopFsRelationCommand|HiveTable)/;
 
-export function dataOf(recording: IRecording): IData {
-  const data: IData = { inputs: [], outputs: [], tableOperations: [] };
+export function dataAccessOf(recording: IRecording): IDataAccess {
+  const data: IDataAccess = { inputs: [], outputs: [], tableOperations: [] };
   const sqlJobs = new Set<number>();
   for (const query of recording.sql) {
     const jobIds = jobsOfQuery(query);
@@ -50,7 +50,7 @@ export function dataOf(recording: IRecording): IData {
 }
 
 /** Such as `Scan parquet db.t`, `Scan JDBCRelation(t) [numPartitions=1]` and `BatchScan db.t`. */
-export function readOf(node: IQueryNode): Partial<ITransfer> {
+export function readOf(node: IQueryNode): Partial<IReadOrWrite> {
   const relation = /^Scan (\w+)Relation\((.*)\)/.exec(node.name);
   const [kind = '', ...words] = node.name.split(' ');
   const isNamedByPath = words.at(-1)?.includes('/');
@@ -59,7 +59,7 @@ export function readOf(node: IQueryNode): Partial<ITransfer> {
     (kind.endsWith('BatchScan') && !isNamedByPath ? [undefined, ...words] : words);
   return {
     path: node.location,
-    table: table && (relation || !isNamedByPath) ? plainName(table) : undefined,
+    table: table && (relation || !isNamedByPath) ? plainTableName(table) : undefined,
     format: format?.toLowerCase(),
     bytes: node.metric('size of files read', 'size of files read total (min, med, max)'),
     rows: node.metric('number of output rows'),
@@ -68,7 +68,7 @@ export function readOf(node: IQueryNode): Partial<ITransfer> {
 }
 
 /** `saveAsTable` is a query that creates the table, and one within it that names only a path. */
-export function writeOf(node: IQueryNode, before?: ITableOperation): Partial<ITransfer> {
+export function writeOf(node: IQueryNode, before?: ITableOperation): Partial<IReadOrWrite> {
   // After the path come a flag, then perhaps the static and the dynamic partitions, and the format.
   const [, path, format] =
     /^(.*?), (?:\[[^\]]*\], |Map\([^)]*\), )?(?:true|false), (?:\[[^\]]*\], )?([\w.]+)/.exec(
@@ -89,11 +89,15 @@ export function writeOf(node: IQueryNode, before?: ITableOperation): Partial<ITr
 }
 
 /** Spark counts these by the stage, and records no path for what an RDD writes. */
-function addRddTransfers(data: IData, { model, stages }: IRecording, sqlJobs: Set<number>): void {
+function addRddTransfers(
+  data: IDataAccess,
+  { model, stages }: IRecording,
+  sqlJobs: Set<number>
+): void {
   const cached = new Set<number>();
   for (const { row, rddReads } of stages.toReversed()) {
     const jobIds = model.jobsOfStage(asNumber(row.stageId) ?? -1).slice(0, 1);
-    const facts = (bytes?: unknown, rows?: unknown): ITransfer => ({
+    const facts = (bytes?: unknown, rows?: unknown): IReadOrWrite => ({
       format: 'rdd',
       bytes: asNumber(bytes),
       rows: asNumber(rows),

@@ -1,6 +1,6 @@
 /** The operators in a query's plan as Spark prints it from 3.1: trees, and a numbered block for each. */
 
-export interface IOperator {
+export interface IOperatorBlock {
   name: string;
   /** Such as `Location` and `Arguments`. */
   fields: Map<string, string>;
@@ -16,8 +16,8 @@ const HEADING = /^\((\d+)\) (.*?)(?: \[codegen id : \d+\])?$/;
 const SUBQUERY = /^Subquery:\d+ Hosting operator id = (\d+)/;
 
 /** Parents first, as the nodes of the query's graph are numbered. Empty for a plan in another form. */
-export function operatorsOf(planDescription: string): IOperator[] {
-  const blocks = new Map<number, IOperator>();
+export function operatorBlocksOf(planDescription: string): IOperatorBlock[] {
+  const blocks = new Map<number, IOperatorBlock>();
   const tree: ITreeLine[] = [];
   for (const paragraph of planDescription.split(/\n{2,}/)) {
     const [first = '', ...rest] = paragraph.split('\n');

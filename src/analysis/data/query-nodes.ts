@@ -3,7 +3,7 @@
 import { asNumber, asObjects, asText, type Json } from '../../model/values/json';
 import type { IRecordedQuery } from '../../model/application/query';
 import { groupBy } from '../statistics';
-import { type IOperator, operatorsOf } from './plan-text';
+import { type IOperatorBlock, operatorBlocksOf } from './plan-text';
 
 export interface IQueryNode {
   id: number;
@@ -33,7 +33,7 @@ const MS = { ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
 export function nodesOf({ row, totals }: IRecordedQuery, names: RegExp): IQueryNode[] {
   const idOf = (node: Json): number => asNumber(node.nodeId) ?? 0;
   const nodes = asObjects(row.nodes).filter(node => names.test(asText(node.nodeName) ?? ''));
-  const blocks = nodes.length ? operatorsOf(asText(row.planDescription) ?? '') : [];
+  const blocks = nodes.length ? operatorBlocksOf(asText(row.planDescription) ?? '') : [];
   const unused = groupBy(blocks, block => block.name);
   return nodes
     .sort((a, b) => idOf(a) - idOf(b))
@@ -55,7 +55,7 @@ export function nodesOf({ row, totals }: IRecordedQuery, names: RegExp): IQueryN
           : oneLine(fields),
         field: key => fields?.get(key) ?? fieldIn(desc, key),
         largest: metric => readFigure(/, ([\d.]+ \w*B) \(/.exec(textOf(metric) ?? '')?.[1]),
-        ms: metric => readTime(textOf(metric)),
+        ms: metric => readMetricTime(textOf(metric)),
         location: locationIn(`Location: ${fields?.get('Location')}`) ?? locationIn(desc),
         arguments: fields?.get('Arguments') ?? desc.slice(name.length).trim(),
         hasMetrics: metrics.length > 0,
@@ -65,10 +65,14 @@ export function nodesOf({ row, totals }: IRecordedQuery, names: RegExp): IQueryN
 }
 
 /** A node's own text, where the source has it, gives the start of its location. */
-function take(unused: Map<string, IOperator[]>, name: string, start = ''): IOperator | undefined {
+function take(
+  unused: Map<string, IOperatorBlock[]>,
+  name: string,
+  start = ''
+): IOperatorBlock | undefined {
   // A command's arguments are in the block below its own.
   const wanted = [name.replace(/^Execute /, ''), name];
-  const fits = ({ fields }: IOperator): boolean =>
+  const fits = ({ fields }: IOperatorBlock): boolean =>
     (fields.get('Location') ?? '').includes(start.replace(/\.\.\.$/, ''));
   const blocks = wanted.map(each => unused.get(each) ?? []).find(each => each.some(fits));
   return blocks?.splice(blocks.findIndex(fits), 1)[0];
@@ -98,7 +102,7 @@ function locationIn(text: string): string | undefined {
   return /Location: \w+ ?(?:\(\d+ paths\))?\[(.+?)(?:\]?, |\]$|$)/.exec(text)?.[1];
 }
 
-export function readTime(text: string | undefined): number | undefined {
+export function readMetricTime(text: string | undefined): number | undefined {
   const [, digits, unit] = /^([\d.]+) (ms|s|m|h)\b/m.exec(text ?? '') ?? [];
   return unit ? Number(digits) * MS[unit as keyof typeof MS] : undefined;
 }

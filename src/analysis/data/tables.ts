@@ -41,10 +41,10 @@ export function tableOf({ name, arguments: text }: IQueryNode): string | undefin
   const table = name.startsWith('Execute ')
     ? QUOTED_NAME.exec(text)?.[0]
     : /^[^,]+, ([\w.`]+)(?:,|$)/.exec(text)?.[1];
-  return table && plainName(table);
+  return table && plainTableName(table);
 }
 
 /** Only some of Spark's texts name the default catalog. */
-export function plainName(table: string): string {
+export function plainTableName(table: string): string {
   return table.replaceAll('`', '').replace(/^spark_catalog\./, '');
 }

@@ -50,7 +50,7 @@ export function rootCause(reason: string): string {
 }
 
 /** The innermost place in a Python traceback that is not in a library. */
-export function pythonLine(reason: string): string | undefined {
+export function userLineInTraceback(reason: string): string | undefined {
   const [ofTask = ''] = reason.split('\nDriver stacktrace:');
   const frames = [...ofTask.matchAll(/^ *File "(.*)", line (\d+), in (.*)(?:\n {4}(\S.*))?/gm)];
   const frame = frames.findLast(

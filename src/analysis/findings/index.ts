@@ -5,13 +5,13 @@ import { dataSkew } from './rules/skew/data-skew';
 import { executorLost } from './rules/failures/executor-lost';
 import { gcPressure } from './rules/memory/gc-pressure';
 import { idleExecutors } from './rules/resources/idle-executors';
-import { FINDING_KINDS, type FindingKind, MISHAPS } from './kinds';
+import { FINDING_KINDS, type FindingKind, KINDS_FOR_ANY_WORK } from './kinds';
 import { largeBroadcast } from './rules/joins/large-broadcast';
 import { largeResult } from './rules/driver/large-result';
 import { manySmallJobs } from './rules/repetition/many-small-jobs';
 import { memoryPressure } from './rules/memory/memory-pressure';
 import { pythonUdf } from './rules/python/python-udf';
-import { byKind } from './ranking';
+import { rankByKind } from './ranking';
 import { repeatedScan } from './rules/repetition/repeated-scan';
 import { repeatedWork } from './rules/repetition/repeated-work';
 import { rowExplosion } from './rules/joins/row-explosion';
@@ -77,8 +77,8 @@ export function findAll(work: IDiagnosedWork, timeline = timelineOf(work)): IFin
     kind => !work.thresholds.mutedFindings.includes(kind)
   ).flatMap(kind =>
     RULES[kind](input)
-      .filter(observation => MISHAPS.includes(kind) || isUsers(observation))
+      .filter(observation => KINDS_FOR_ANY_WORK.includes(kind) || isUsers(observation))
       .map(observation => ({ kind, ...observation }))
   );
-  return byKind(weigh(observations, input)).flat();
+  return rankByKind(weigh(observations, input)).flat();
 }

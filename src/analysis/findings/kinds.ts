@@ -40,45 +40,46 @@ export function isFindingKind(name: unknown): name is FindingKind {
 }
 
 /** One cause gives one finding: each of these gives way to its causes, found in the same place. */
-export const CAUSES: Partial<Record<FindingKind, [place: 'stageId' | 'sqlId', ...FindingKind[]]>> =
-  {
-    'data-skew': ['stageId', 'too-few-partitions'],
-    'time-skew': [
-      'stageId',
-      'too-few-partitions',
-      'row-explosion',
-      'unpruned-scan',
-      'cartesian-join'
-    ],
-    'uneven-executors': ['stageId', 'data-skew', 'time-skew', 'slow-executor'],
-    'too-many-partitions': ['stageId', 'small-files', 'slow-planning', 'many-small-jobs'],
-    'too-few-partitions': ['stageId', 'repeated-scan', 'many-small-jobs'],
-    spill: [
-      'stageId',
-      'data-skew',
-      'row-explosion',
-      'cartesian-join',
-      'too-few-partitions',
-      'repeated-work'
-    ],
-    'gc-pressure': [
-      'stageId',
-      'spill',
-      'memory-pressure',
-      'large-result',
-      'row-explosion',
-      'unused-cache'
-    ],
-    serialization: ['stageId', 'too-many-partitions', 'large-result', 'slow-planning'],
-    'large-result': ['stageId', 'slow-transfer'],
-    'small-files': ['sqlId', 'slow-commit', 'too-few-partitions'],
-    'broadcast-candidate': ['sqlId', 'data-skew'],
-    'repeated-scan': ['stageId', 'many-small-jobs', 'unpruned-scan'],
-    'repeated-work': ['stageId', 'many-small-jobs']
-  };
+export const CAUSES_BY_SYMPTOM: Partial<
+  Record<FindingKind, [place: 'stageId' | 'sqlId', ...FindingKind[]]>
+> = {
+  'data-skew': ['stageId', 'too-few-partitions'],
+  'time-skew': [
+    'stageId',
+    'too-few-partitions',
+    'row-explosion',
+    'unpruned-scan',
+    'cartesian-join'
+  ],
+  'uneven-executors': ['stageId', 'data-skew', 'time-skew', 'slow-executor'],
+  'too-many-partitions': ['stageId', 'small-files', 'slow-planning', 'many-small-jobs'],
+  'too-few-partitions': ['stageId', 'repeated-scan', 'many-small-jobs'],
+  spill: [
+    'stageId',
+    'data-skew',
+    'row-explosion',
+    'cartesian-join',
+    'too-few-partitions',
+    'repeated-work'
+  ],
+  'gc-pressure': [
+    'stageId',
+    'spill',
+    'memory-pressure',
+    'large-result',
+    'row-explosion',
+    'unused-cache'
+  ],
+  serialization: ['stageId', 'too-many-partitions', 'large-result', 'slow-planning'],
+  'large-result': ['stageId', 'slow-transfer'],
+  'small-files': ['sqlId', 'slow-commit', 'too-few-partitions'],
+  'broadcast-candidate': ['sqlId', 'data-skew'],
+  'repeated-scan': ['stageId', 'many-small-jobs', 'unpruned-scan'],
+  'repeated-work': ['stageId', 'many-small-jobs']
+};
 
 /** What befalls any work. The other kinds ask for a change to code that the user wrote. */
-export const MISHAPS: readonly FindingKind[] = [
+export const KINDS_FOR_ANY_WORK: readonly FindingKind[] = [
   'task-failures',
   'executor-lost',
   'memory-pressure',

@@ -2,7 +2,7 @@ import { sum } from '../statistics';
 import type { IFinding } from './rule';
 
 /** Groups of one kind each. Errors come first, and then what lost most, as within a group. */
-export function byKind<T extends IFinding>(findings: readonly T[]): T[][] {
+export function rankByKind<T extends IFinding>(findings: readonly T[]): T[][] {
   const rank = (a: readonly T[], b: readonly T[]): number => {
     const has = (group: readonly T[], severity: string): number =>
       Number(group.some(each => each.severity === severity));

@@ -68,14 +68,14 @@ export interface IObservation extends Omit<IFinding, 'kind' | 'severity'> {
 export type Advice = Pick<IFinding, 'advice' | 'changes'>;
 export type Rule = (input: IRuleInput) => IObservation[];
 
-export function eachStage(
+export function ruleForEachStage(
   find: (attempt: StageAttempt, input: IRuleInput) => IObservation | undefined
 ): Rule {
   return input => input.attempts.flatMap(attempt => find(attempt, input) ?? []);
 }
 
 /** For a cause that is worth words only if it costs something, and whose cost is worked out. */
-export function estimate(
+export function estimatedCost(
   lostMs: number,
   input: IRuleInput
 ): Pick<IObservation, 'lostMs' | 'costIs' | 'floorMs'> {

@@ -1,6 +1,6 @@
 /** What several rules ask of a stage attempt. */
 
-import { asText, figure } from '../../model/values/json';
+import { asText, sumOfFields } from '../../model/values/json';
 import { type IRecordedQuery, startOfQuery } from '../../model/application/query';
 import type { IExecutor } from '../../model/application/records';
 import type { StageAttempt } from '../../model/application/stage-attempt';
@@ -23,12 +23,12 @@ type Origin = 'user' | 'library' | 'housekeeping';
 
 const ORIGINS = new WeakMap<object, Origin>();
 
-export function totalOf({ record }: StageAttempt, ...metrics: string[]): number {
-  return figure(record.row, ...metrics);
+export function stageTotal({ record }: StageAttempt, ...metrics: string[]): number {
+  return sumOfFields(record.row, ...metrics);
 }
 
 export function rowsReadBy(attempt: StageAttempt): number {
-  return totalOf(attempt, 'inputRecords', 'shuffleReadRecords');
+  return stageTotal(attempt, 'inputRecords', 'shuffleReadRecords');
 }
 
 /** By Spark's name for it, its description, and the driver's stack as it was submitted. */
@@ -62,7 +62,7 @@ export function isPandasQuery(
   query: IRecordedQuery | undefined,
   { driver = [] }: IRuleInput
 ): boolean {
-  const middle = query ? startOfQuery(query) + figure(query.row, 'duration') / 2 : NaN;
+  const middle = query ? startOfQuery(query) + sumOfFields(query.row, 'duration') / 2 : NaN;
   return (
     driver.some(
       ({ from, to, call }) => from <= middle && middle < to && call?.startsWith('pandas.')
@@ -71,18 +71,18 @@ export function isPandasQuery(
 }
 
 /** How many tasks each known one stands for. Under a cell, a large stage's are a sample. */
-export function scaleOf({ launched, tasks }: StageAttempt): number {
+export function sampleScaleOf({ launched, tasks }: StageAttempt): number {
   return Math.max(launched / Math.max(tasks.size, 1), 1);
 }
 
 /** From its first task, so that a wait for cores is not a part of it. */
-export function spanOf({ record }: StageAttempt, { now }: IRuleInput): [number, number] {
+export function stageSpan({ record }: StageAttempt, { now }: IRuleInput): [number, number] {
   const end = record.completionTime ?? now;
   return [record.firstTaskLaunchedTime ?? end, end];
 }
 
-export function timeOf(attempt: StageAttempt, input: IRuleInput): number {
-  const [start, end] = spanOf(attempt, input);
+export function stageDuration(attempt: StageAttempt, input: IRuleInput): number {
+  const [start, end] = stageSpan(attempt, input);
   return end - start;
 }
 
@@ -97,7 +97,7 @@ export function taskMsOf(stages: readonly StageAttempt[]): number {
 }
 
 /** What some of these stages' task time comes to in the time account. */
-export function shareOfStages(
+export function wallClockShare(
   taskMs: number,
   stages: readonly StageAttempt[],
   input: IRuleInput
@@ -112,12 +112,12 @@ export function savedByFewerRows(
   mostTaskMs: number,
   input: IRuleInput
 ): number {
-  return Math.min(accountedMs(stages, input) * share, shareOfStages(mostTaskMs, stages, input));
+  return Math.min(accountedMs(stages, input) * share, wallClockShare(mostTaskMs, stages, input));
 }
 
 /** Those that were there for at least half of it. */
 export function workersDuring(attempt: StageAttempt, input: IRuleInput): IExecutor[] {
-  const [start, end] = spanOf(attempt, input);
+  const [start, end] = stageSpan(attempt, input);
   return (input.application.executors ?? []).filter(
     ({ totalCores, addTime = start, removeTime = end }) =>
       totalCores > 0 && 2 * (Math.min(removeTime, end) - Math.max(addTime, start)) >= end - start
@@ -129,17 +129,17 @@ export function slotsDuring(attempt: StageAttempt, input: IRuleInput): number {
 }
 
 /** What time summed over a stage's tasks adds to the clock. */
-export function onTheClock(taskMs: number, attempt: StageAttempt, input: IRuleInput): number {
+export function wallClockMs(taskMs: number, attempt: StageAttempt, input: IRuleInput): number {
   const atOnce = Math.min(slotsDuring(attempt, input), attempt.record.numTasks || 1);
-  return Math.round(Math.min(taskMs / atOnce, timeOf(attempt, input)));
+  return Math.round(Math.min(taskMs / atOnce, stageDuration(attempt, input)));
 }
 
 /** Whether the cores that it left free had little else to do. */
 export function ranAlone(attempt: StageAttempt, input: IRuleInput): boolean {
-  const [start, end] = spanOf(attempt, input);
+  const [start, end] = stageSpan(attempt, input);
   const others = input.application.allAttempts.filter(each => each !== attempt);
   const shared = sum(others, other => {
-    const [from, to] = spanOf(other, input);
+    const [from, to] = stageSpan(other, input);
     return Math.max(Math.min(to, end) - Math.max(from, start), 0);
   });
   return shared < (end - start) / 4 && input.application.otherClientsStages === 0;

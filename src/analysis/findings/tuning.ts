@@ -1,11 +1,11 @@
-import { managerOf, sizeInBytes } from '../../model/settings/spark-settings';
+import { clusterManagerOf, sizeInBytes } from '../../model/settings/spark-settings';
 import { asObject, asText } from '../../model/values/json';
 import type { IRecordedQuery } from '../../model/application/query';
 import type { IStage } from '../../model/application/records';
-import { defaultOf, hasSetting, isTrue } from '../settings/spark-defaults';
+import { defaultOf, sparkHasSetting, isTrue } from '../settings/spark-defaults';
 import type { Advice, IRuleInput, ISettingChange } from './rule';
 
-export const SQL = {
+export const SQL_KEYS = {
   adaptive: 'spark.sql.adaptive.enabled',
   advisorySize: 'spark.sql.adaptive.advisoryPartitionSizeInBytes',
   broadcastSize: 'spark.sql.autoBroadcastJoinThreshold',
@@ -14,7 +14,7 @@ export const SQL = {
 };
 
 /** In a plan, the mark of `repartition(n)`. */
-export const BY_NUMBER = /REPARTITION_(?:BY|WITH)_NUM|RoundRobinPartitioning/;
+export const REPARTITION_BY_NUMBER = /REPARTITION_(?:BY|WITH)_NUM|RoundRobinPartitioning/;
 
 /** Databricks sizes its clusters itself. */
 const NOT_ON_DATABRICKS = /^spark\.(?:dynamicAllocation\.|(?:executor|driver)\.memory)/;
@@ -35,7 +35,7 @@ export class Tuning {
   }
 
   isOn(key: string): boolean {
-    return hasSetting(key, this._input.version) && isTrue(this.get(key));
+    return sparkHasSetting(key, this._input.version) && isTrue(this.get(key));
   }
 
   /** `unit` is that of a bare number. Zero for a size that switches something off. */
@@ -45,7 +45,7 @@ export class Tuning {
 
   /** What to want of a size: this, unless it is about as small already. */
   atMost(key: string, bytes: number): Wanted {
-    return this.bytes(key) > 1.5 * bytes ? { [key]: asSize(bytes) } : {};
+    return this.bytes(key) > 1.5 * bytes ? { [key]: asSizeSetting(bytes) } : {};
   }
 
   get isDatabricks(): boolean {
@@ -57,31 +57,35 @@ export class Tuning {
   get hasDynamicAllocation(): boolean {
     return (
       this.isOn('spark.dynamicAllocation.enabled') &&
-      managerOf(this.get('spark.master')) !== 'local'
+      clusterManagerOf(this.get('spark.master')) !== 'local'
     );
   }
 
   /** Of the JVM that runs tasks. */
   get heapKey(): string {
-    const isLocal = managerOf(this.get('spark.master')) === 'local';
+    const isLocal = clusterManagerOf(this.get('spark.master')) === 'local';
     return isLocal ? 'spark.driver.memory' : 'spark.executor.memory';
   }
 
   /** Whether the query's partitions follow the settings, and not a number in its code. */
   get setsPartitions(): boolean {
     const plan = asText(this._query?.row.planDescription);
-    return !!plan && !BY_NUMBER.test(plan);
+    return !!plan && !REPARTITION_BY_NUMBER.test(plan);
   }
 
   /** Whether the number of the stage's tasks comes from `SQL.partitions`. */
   setsTasksOf({ shuffleReadBytes, numTasks }: IStage): boolean {
     return (
-      this.setsPartitions && shuffleReadBytes > 0 && this.get(SQL.partitions) === String(numTasks)
+      this.setsPartitions &&
+      shuffleReadBytes > 0 &&
+      this.get(SQL_KEYS.partitions) === String(numTasks)
     );
   }
 
   get mergesPartitions(): boolean {
-    return this.isOn(SQL.adaptive) && this.isOn('spark.sql.adaptive.coalescePartitions.enabled');
+    return (
+      this.isOn(SQL_KEYS.adaptive) && this.isOn('spark.sql.adaptive.coalescePartitions.enabled')
+    );
   }
 
   /**
@@ -90,7 +94,7 @@ export class Tuning {
    */
   advise(lead: string, wanted: Wanted, otherwise: string): Advice {
     const changes: ISettingChange[] = Object.entries(wanted)
-      .filter(([key, to]) => to !== undefined && hasSetting(key, this._input.version))
+      .filter(([key, to]) => to !== undefined && sparkHasSetting(key, this._input.version))
       .filter(([key]) => !NOT_ON_DATABRICKS.test(key) || !this.isDatabricks)
       .map(([key, to]) => ({ key, from: this.get(key), to: String(to) }))
       .filter(({ from, to }) => from?.toLowerCase() !== to);
@@ -100,7 +104,7 @@ export class Tuning {
 }
 
 /** As a setting takes it, rounded up. */
-export function asSize(bytes: number): string {
+export function asSizeSetting(bytes: number): string {
   const mebibytes = Math.max(Math.ceil(bytes / 2 ** 20), 1);
   return mebibytes % 1024 ? `${mebibytes}m` : `${mebibytes / 1024}g`;
 }

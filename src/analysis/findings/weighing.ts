@@ -4,7 +4,7 @@ import { sizeInBytes } from '../../model/settings/spark-settings';
 import type { StageAttempt } from '../../model/application/stage-attempt';
 import { formatCount, wholeSeconds } from '../format';
 import { groupBy, sum } from '../statistics';
-import { CAUSES, type FindingKind } from './kinds';
+import { CAUSES_BY_SYMPTOM, type FindingKind } from './kinds';
 import {
   type IFinding,
   type IObservation,
@@ -13,12 +13,12 @@ import {
   SEVERITIES
 } from './rule';
 
-export interface IKindedObservation extends IObservation {
+export interface IObservationWithKind extends IObservation {
   kind: FindingKind;
 }
 
 /** The observations of one cause, the gravest and costliest first. */
-type Cause = [IKindedObservation, ...IKindedObservation[]];
+type Cause = [IObservationWithKind, ...IObservationWithKind[]];
 
 /** A loss is worth a change to the code from either of these: a time, and a share of Spark's time. */
 const COSTLY = [
@@ -27,7 +27,10 @@ const COSTLY = [
 ];
 const LEAST_WORDED_MS = 500;
 
-export function weigh(observations: readonly IKindedObservation[], input: IRuleInput): IFinding[] {
+export function weigh(
+  observations: readonly IObservationWithKind[],
+  input: IRuleInput
+): IFinding[] {
   const causes = causesAmong(observations).filter(
     cause => cause[0].severity === 'error' || costOf(cause) >= (cause[0].floorMs ?? 0)
   );
@@ -42,7 +45,7 @@ export function weigh(observations: readonly IKindedObservation[], input: IRuleI
   );
 }
 
-function causesAmong(observations: readonly IKindedObservation[]): Cause[] {
+function causesAmong(observations: readonly IObservationWithKind[]): Cause[] {
   const isError = (each: IObservation): number => Number(each.severity === 'error');
   const groups = groupBy(observations, each => (each.cause ? `${each.kind} ${each.cause}` : each));
   return [...groups.values()].map(
@@ -84,7 +87,7 @@ function withoutSymptoms(causes: readonly Cause[], input: IRuleInput): Cause[] {
     }
   }
   return causes.flatMap((cause): Cause[] => {
-    const [place = 'stageId', ...kinds] = CAUSES[cause[0].kind] ?? [];
+    const [place = 'stageId', ...kinds] = CAUSES_BY_SYMPTOM[cause[0].kind] ?? [];
     const gravity = gravityOf(cause);
     const [first, ...others] = cause.filter(
       each =>

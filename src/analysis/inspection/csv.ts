@@ -1,14 +1,14 @@
 /** A table as text for other programs. */
 
-export type Cell = number | string | undefined;
+export type CsvCell = number | string | undefined;
 
 /** With a comma it is CSV; with a tab, what a spreadsheet takes from the clipboard. */
-export function delimited(rows: Iterable<readonly Cell[]>, separator: ',' | '\t'): string {
+export function toDelimitedText(rows: Iterable<readonly CsvCell[]>, separator: ',' | '\t'): string {
   return Array.from(rows, row => `${row.map(field).join(separator)}\r\n`).join('');
 }
 
 /** A spreadsheet would run text that begins like a formula, even in quotes. */
-function field(cell: Cell): string {
+function field(cell: CsvCell): string {
   if (typeof cell !== 'string') {
     return String(cell ?? '');
   }

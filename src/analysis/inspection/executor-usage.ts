@@ -1,6 +1,6 @@
 /** How many executors there were over time, and how many of them had work. */
 
-import { OWN_TAG, runTagOf } from '../../model/kernel/attribution';
+import { COMPANION_TAG, runTagOf } from '../../model/kernel/attribution';
 import type { ICellSpan } from '../../model/recording/recording';
 import { COLUMN } from '../../model/application/task-table';
 import { isTrue } from '../settings/spark-defaults';
@@ -54,7 +54,7 @@ export function cellsOf({ recording, jobs, start, end }: IScope): ICellSpan[] {
   const runs = new Map<string, ICellSpan>();
   for (const job of recording.cells ? [] : jobs) {
     const tag = runTagOf(job);
-    if (tag && tag !== OWN_TAG) {
+    if (tag && tag !== COMPANION_TAG) {
       const first = { label: `Run ${runs.size + 1}`, start: job.submissionTime ?? start };
       runs.set(tag, { ...first, ...runs.get(tag), end: job.completionTime ?? end });
     }
@@ -65,7 +65,7 @@ export function cellsOf({ recording, jobs, start, end }: IScope): ICellSpan[] {
 }
 
 /** Undefined where the settings name no limit. */
-export function mostExecutors({ recording }: IScope): number | undefined {
+export function executorLimitOf({ recording }: IScope): number | undefined {
   const isDynamic = isTrue(settingOf(recording, 'spark.dynamicAllocation.enabled'));
   const most = Number(
     settingOf(

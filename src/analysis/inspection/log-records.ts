@@ -1,8 +1,8 @@
 const LEVELS = ['TRACE', 'DEBUG', 'INFO', 'WARN', 'ERROR'] as const;
-export type Level = (typeof LEVELS)[number];
+export type LogLevel = (typeof LEVELS)[number];
 
 export interface ILogRecord {
-  level: Level;
+  level: LogLevel;
   /** With its stack trace. */
   text: string;
 }
@@ -14,7 +14,7 @@ const CONTINUATION = /^(?:\s|Caused by: |(?:[\w$]+\.)+[\w$]*(?:Exception|Error)\
 const UNLABELLED_ERROR = /^(?:Exception in thread|Traceback|Error\b|Invalid )/;
 
 /** A line with no level of its own goes with the record before it, if it looks like a part of one. */
-export function readLog(lines: readonly string[]): ILogRecord[] {
+export function readLogRecords(lines: readonly string[]): ILogRecord[] {
   const records: ILogRecord[] = [];
   for (const line of lines) {
     const named = LEVEL.exec(line)?.[1];
@@ -33,7 +33,7 @@ export function readLog(lines: readonly string[]): ILogRecord[] {
 /** The records of this level or above that hold the words, in any case. */
 export function filterLog(
   records: readonly ILogRecord[],
-  least: Level,
+  least: LogLevel,
   words: string
 ): ILogRecord[] {
   const wanted = words.trim().toLowerCase();

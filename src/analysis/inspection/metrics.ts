@@ -2,7 +2,7 @@
 
 import { COLUMN } from '../../model/application/task-table';
 import type { IScope } from '../scope/scope';
-import { groupRows, quantiles, type TaskFigure, total } from '../scope/tasks';
+import { groupRows, quantiles, type TaskFigure, sumOverTasks } from '../scope/tasks';
 
 export interface IPoint {
   x: number | string;
@@ -87,7 +87,7 @@ export function totalsBy<Name extends string>(
       const sums =
         totals.get(key) ??
         (Object.fromEntries(names.map(name => [name, 0])) as Record<Name, number>);
-      names.forEach(name => (sums[name] += total(tasks, rows, figures[name])));
+      names.forEach(name => (sums[name] += sumOverTasks(tasks, rows, figures[name])));
       totals.set(key, sums);
     }
   }

@@ -1,8 +1,8 @@
 /** A query's operators with their main figures. */
 
-import { asNumber, asObjects, asText, figure, type Json } from '../../model/values/json';
+import { asNumber, asObjects, asText, sumOfFields, type Json } from '../../model/values/json';
 import type { IRecordedQuery } from '../../model/application/query';
-import { readTime } from '../data/query-nodes';
+import { readMetricTime } from '../data/query-nodes';
 
 export interface IPlanStep {
   name: string;
@@ -20,7 +20,9 @@ export function planSteps({ row }: IRecordedQuery): {
   steps: Map<number, IPlanStep>;
   edges: [number, number][];
 } {
-  const nodes = asObjects(row.nodes).sort((a, b) => figure(b, 'nodeId') - figure(a, 'nodeId'));
+  const nodes = asObjects(row.nodes).sort(
+    (a, b) => sumOfFields(b, 'nodeId') - sumOfFields(a, 'nodeId')
+  );
   const isCodegen = (node: Json): boolean =>
     !!asText(node.nodeName)?.startsWith('WholeStageCodegen');
   const codegens = new Map(nodes.filter(isCodegen).map(node => [node.nodeName, metricsOf(node)]));
@@ -29,11 +31,11 @@ export function planSteps({ row }: IRecordedQuery): {
     const metrics = metricsOf(node);
     const codegenId = asNumber(node.wholeStageCodegenId);
     const shared = codegens.get(`WholeStageCodegen (${codegenId})`) ?? [];
-    const times = metrics.flatMap(([, value]) => readTime(value) ?? []);
+    const times = metrics.flatMap(([, value]) => readMetricTime(value) ?? []);
     const rows = Number(
       metrics.find(([name]) => name === 'number of output rows')?.[1].replaceAll(',', '')
     );
-    steps.set(figure(node, 'nodeId'), {
+    steps.set(sumOfFields(node, 'nodeId'), {
       name: asText(node.nodeName) ?? '',
       desc: asText(node.desc),
       codegenId,
@@ -49,8 +51,8 @@ export function planSteps({ row }: IRecordedQuery): {
     });
   }
   const edges = asObjects(row.edges).map((edge): [number, number] => [
-    figure(edge, 'fromId'),
-    figure(edge, 'toId')
+    sumOfFields(edge, 'fromId'),
+    sumOfFields(edge, 'toId')
   ]);
   return { steps, edges: edges.filter(edge => edge.every(id => steps.has(id))) };
 }

@@ -3,7 +3,7 @@
 import { type ISkewThreshold, type ISkewThresholds, isSkewed } from '../findings/thresholds';
 import { median } from '../statistics';
 import type { IScopedStage } from '../scope/scope';
-import { bytesRead, duration, rowsOf, topRows, total } from '../scope/tasks';
+import { bytesRead, duration, rowsOf, topRows, sumOverTasks } from '../scope/tasks';
 
 export interface ISkewPreset extends ISkewThresholds {
   baseline: 'mean' | 'median';
@@ -48,7 +48,7 @@ export function skewIn(
   }
   const baseline =
     preset.baseline === 'mean'
-      ? total(tasks, finished, of) / finished.length
+      ? sumOverTasks(tasks, finished, of) / finished.length
       : median(finished.map(row => of(tasks, row)));
   const skewed = candidates.filter(row => isSkewed(of(tasks, row), baseline, threshold));
   return skewed.length

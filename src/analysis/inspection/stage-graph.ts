@@ -1,6 +1,6 @@
 /** Stages and their dependencies, and the state of each at a moment. */
 
-import { figure } from '../../model/values/json';
+import { sumOfFields } from '../../model/values/json';
 import { COLUMN, type TaskTable } from '../../model/application/task-table';
 import { groupBy } from '../statistics';
 import { type IScope, type IScopedStage } from '../scope/scope';
@@ -23,7 +23,7 @@ export interface IStageGraph {
 
 export type StageState = 'succeeded' | 'retried' | 'running' | 'waiting' | 'skipped' | 'failed';
 
-export interface INodeMoment {
+export interface IStageAtTime {
   stage: IScopedStage;
   state: StageState;
   done: number;
@@ -104,7 +104,7 @@ function inferEdges(
 }
 
 /** With no time, as it ended. */
-export function momentOf({ attempts }: IStageNode, end: number, time = Infinity): INodeMoment {
+export function stageAtTime({ attempts }: IStageNode, end: number, time = Infinity): IStageAtTime {
   const hasBegun = (stage: IScopedStage): boolean =>
     (stage.record.submissionTime ?? Infinity) <= time;
   const stage = (attempts.findLast(hasBegun) ?? attempts[0]) as IScopedStage;
@@ -116,7 +116,7 @@ export function momentOf({ attempts }: IStageNode, end: number, time = Infinity)
         done: record.numCompletedIndices,
         read: record.inputBytes + record.shuffleReadBytes,
         written: record.outputBytes + record.shuffleWriteBytes,
-        rows: figure(
+        rows: sumOfFields(
           row,
           'inputRecords',
           'shuffleReadRecords',
@@ -148,7 +148,7 @@ function stateOf({ record }: IScopedStage, hasBegun: boolean, isOver: boolean): 
 function figuresAt(
   { tasks }: IScopedStage,
   time: number
-): Pick<INodeMoment, 'done' | 'read' | 'written' | 'rows'> {
+): Pick<IStageAtTime, 'done' | 'read' | 'written' | 'rows'> {
   const figures = { done: 0, read: 0, written: 0, rows: 0 };
   for (let row = 0; time > -Infinity && row < tasks.size; row++) {
     if (

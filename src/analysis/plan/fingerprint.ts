@@ -30,7 +30,7 @@ const KNOWN = new WeakMap<IOperator, string>();
  * Equal for two that do the same to the same sources. Which columns they carry along is left out,
  * since Spark prunes those anew for each action.
  */
-export function likenessOf(operator: IOperator): string {
+export function fingerprintOf(operator: IOperator): string {
   // A plan can be too deep to recurse.
   const waiting = [operator];
   const entered = new Set<IOperator>();
@@ -49,7 +49,7 @@ export function likenessOf(operator: IOperator): string {
 }
 
 /** Whether it only moves, orders or narrows rows that another has computed. */
-export function isPlumbing(operator: IOperator): boolean {
+export function onlyPassesRowsOn(operator: IOperator): boolean {
   return workOf(operator) === '';
 }
 

@@ -4,7 +4,7 @@
  */
 
 import type { Application } from '../../model/application/application';
-import { figure } from '../../model/values/json';
+import { sumOfFields } from '../../model/values/json';
 import { type IRecordedQuery, jobsOfQuery } from '../../model/application/query';
 import type { StageAttempt } from '../../model/application/stage-attempt';
 import { sum } from '../statistics';
@@ -117,7 +117,7 @@ function candidatesFor(
     'inputRecords',
     'shuffleReadRecords',
     'shuffleWriteRecords'
-  ].map(name => figure(record.row, name));
+  ].map(name => sumOfFields(record.row, name));
   const reads = (fragment: IFragment, isShuffle: boolean): IOperator[] =>
     fragment.sources.filter(each => SHUFFLE.test(each.name) === isShuffle);
   if (!fragments.some(({ operators }) => operators.some(each => each.hasMetrics))) {

@@ -1,6 +1,6 @@
 /** A query's plan as a graph of operators. */
 
-import { asNumber, asObjects, asText, figure } from '../../model/values/json';
+import { asNumber, asObjects, asText, sumOfFields } from '../../model/values/json';
 import type { IRecordedQuery } from '../../model/application/query';
 import { type IQueryNode, nodesOf } from '../data/query-nodes';
 import { sum } from '../statistics';
@@ -47,7 +47,7 @@ export function operatorsOf(query: IRecordedQuery | undefined): IOperator[] {
 }
 
 function link(query: IRecordedQuery): IOperator[] {
-  const rows = new Map(asObjects(query.row.nodes).map(row => [figure(row, 'nodeId'), row]));
+  const rows = new Map(asObjects(query.row.nodes).map(row => [sumOfFields(row, 'nodeId'), row]));
   const stagesOf = (id: number | undefined): number[] =>
     asObjects(rows.get(id ?? -1)?.metrics).flatMap(({ value }) => {
       const stageId = /\(stage (\d+)\./.exec(asText(value) ?? '')?.[1];
@@ -66,10 +66,10 @@ function link(query: IRecordedQuery): IOperator[] {
     }
   }
   const edges = asObjects(query.row.edges).sort(
-    (a, b) => figure(a, 'fromId') - figure(b, 'fromId')
+    (a, b) => sumOfFields(a, 'fromId') - sumOfFields(b, 'fromId')
   );
   for (const edge of edges) {
-    const [from, to] = [byId.get(figure(edge, 'fromId')), byId.get(figure(edge, 'toId'))];
+    const [from, to] = [byId.get(sumOfFields(edge, 'fromId')), byId.get(sumOfFields(edge, 'toId'))];
     if (from && to && !SUBQUERY.test(from.name)) {
       to.inputs.push(from);
       from.parent ??= to;

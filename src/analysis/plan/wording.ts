@@ -66,10 +66,10 @@ export function tablesOf(operator: IOperator): string[] {
 
 /** " of orders and users", or nothing where it reads no table. */
 export function ofTables(operator: IOperator): string {
-  return after('of', tablesOf(operator));
+  return listedAfter('of', tablesOf(operator));
 }
 
-export function after(word: string, names: readonly string[]): string {
+export function listedAfter(word: string, names: readonly string[]): string {
   return names.length ? ` ${word} ${listed(names)}` : '';
 }
 
@@ -118,11 +118,11 @@ export function nameOfOperator(operator: IOperator): string {
       /Generate/,
       () => `the ${/^\w+/.exec(operator.summary)?.[0] ?? 'explode'}${ofTables(operator)}`
     ],
-    [JOIN, () => `the join${after('on', keysOf(operator)) || ofTables(operator)}`],
-    [/Window/, () => `the window${after('by', keysOf(operator)) || ofTables(operator)}`],
+    [JOIN, () => `the join${listedAfter('on', keysOf(operator)) || ofTables(operator)}`],
+    [/Window/, () => `the window${listedAfter('by', keysOf(operator)) || ofTables(operator)}`],
     [/Sort$/, () => `the sort${ofTables(operator)}`],
     [WRITE, () => `the write to ${sourceName(writeOf(operator)) ?? 'a table'}`],
-    [AGGREGATE, () => `the aggregation${ofTables(operator)}${after('by', keysOf(operator))}`],
+    [AGGREGATE, () => `the aggregation${ofTables(operator)}${listedAfter('by', keysOf(operator))}`],
     [CACHE_SCAN, () => `reading the cache${ofTables(operator)}`],
     [SCAN, () => `the scan${ofTables(operator)}`]
   ];

@@ -6,7 +6,7 @@ import type { IRunPart } from '../../model/kernel/kernel-activity';
 import { type IRecordedQuery, jobsOfQuery, startOfQuery } from '../../model/application/query';
 import type { IRun } from '../../model/kernel/run';
 import type { findAll } from '../findings';
-import { byKind } from '../findings/ranking';
+import { rankByKind } from '../findings/ranking';
 import type { IDiagnosedWork, IFinding } from '../findings/rule';
 import type { IThresholds } from '../findings/thresholds';
 import type { IStageProgress } from './progress';
@@ -53,7 +53,7 @@ export function diagnoseRun(
   return {
     time: addAccounts(diagnosed.map(each => each.timeline.time)),
     taskTime: taskTimeOf(diagnosed),
-    findings: byKind(diagnosed.flatMap(each => each.findings)).flat()
+    findings: rankByKind(diagnosed.flatMap(each => each.findings)).flat()
   };
 }
 

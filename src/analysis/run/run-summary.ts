@@ -21,7 +21,7 @@ import { diagnoseRun, type IDiagnosis, type IRules } from './run-diagnosis';
 import { type IRunEnd, runEnd } from './run-state';
 import { findStall, type IStall } from './stall';
 import { highest, sum } from '../statistics';
-import { SLOW_MS } from '../time/sentence';
+import { SLOW_RUN_MS } from '../time/sentence';
 import { type ITimeLeft, timeLeft } from './time-left';
 
 export interface IPartSummary extends IRunPart {
@@ -114,7 +114,7 @@ function summarizePart(activity: KernelActivity, run: IRun, part: IRunPart): IPa
     part.use.endJob ??
     activity.runs
       .slice(activity.runs.indexOf(run) + 1)
-      .flatMap(later => later.uses)
+      .flatMap(later => later.sessionUses)
       .find(use => use.sessionId === facts.id)?.firstJob ??
     Infinity;
   return {
@@ -184,7 +184,9 @@ function closed(progress: IProgress, hasSucceeded: boolean): IProgress {
 export function hasResult({ jobIds, findings, time }: IRunSummary): boolean {
   const { planning, transfer, startup } = time.parts;
   // A new session is slow over its first plan, whatever that is.
-  return jobIds.length + findings.length > 0 || (planning + transfer >= SLOW_MS && startup === 0);
+  return (
+    jobIds.length + findings.length > 0 || (planning + transfer >= SLOW_RUN_MS && startup === 0)
+  );
 }
 
 function hasWorkToShow(summary: IRunSummary): boolean {

@@ -37,7 +37,7 @@ export function summarizeSession(
   const memory = facts.executorMemory === undefined ? undefined : executors * facts.executorMemory;
   const runningJobs = application.runningJobs.length;
   const isBusy = activity.runs.some(run =>
-    run.uses.some(use => use.sessionId === facts.id && hasOpenStatement({ session, use }))
+    run.sessionUses.some(use => use.sessionId === facts.id && hasOpenStatement({ session, use }))
   );
   const expiry = timeToExpiry(facts, now);
   return {

@@ -1,7 +1,7 @@
 /** The configurations that a notebook has run under, with each cell's time under each. */
 
 import type { SparkSettings } from '../../model/settings/spark-settings';
-import { areLevel } from '../compare/change';
+import { areAboutEqual } from '../compare/change';
 import { digestOf } from '../digest';
 import { sum } from '../statistics';
 import { configurationOf, type IPastRun } from './history';
@@ -36,7 +36,7 @@ export function configurationsOf(cells: readonly ICellHistory[]): IPastConfigura
     const best = Math.min(...times);
     latest.forEach(({ settings, ms }, key) => {
       const group = groups.get(key) ?? { settings, times: [], wins: 0, losses: 0 };
-      const isBest = ms === best && !areLevel(best, Math.max(...times));
+      const isBest = ms === best && !areAboutEqual(best, Math.max(...times));
       group.times.push({ label, ms, isBest });
       group.wins += Number(isBest);
       group.losses += ms - best;

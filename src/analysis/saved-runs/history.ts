@@ -7,7 +7,7 @@ import { digestOf } from '../digest';
 import { type FindingKind, isFindingKind } from '../findings/kinds';
 import { isSecret } from '../secrets/mask';
 import type { IRunSummary } from '../run/run-summary';
-import { isAdvised } from '../settings/spark-defaults';
+import { isNamedInAdvice } from '../settings/spark-defaults';
 
 export const HISTORY_KEY = 'sparkwatch';
 const FORMAT = 1;
@@ -36,7 +36,7 @@ export function pastRunOf(
     code: digestOf(source),
     ms: Math.round(elapsedMs),
     kinds: [...new Set(findings.map(each => each.kind))].slice(0, MOST_KINDS),
-    settings: tuningOf(parts.at(-1)?.settings ?? {})
+    settings: storableSettings(parts.at(-1)?.settings ?? {})
   };
 }
 
@@ -54,12 +54,12 @@ export function readHistory(metadata: unknown): IPastRun[] | undefined {
       code: asText(code)?.slice(0, 8) ?? '',
       ms: Number(ms),
       kinds: [...new Set(asList(kinds).filter(isFindingKind))],
-      settings: tuningOf(asObject(settings))
+      settings: storableSettings(asObject(settings))
     }));
 }
 
 /** The kinds of finding that are about work which the cell's author means. */
-export function mutedIn(metadata: unknown): FindingKind[] {
+export function mutedKindsIn(metadata: unknown): FindingKind[] {
   return asList(asObject(metadata).muted).filter(isFindingKind);
 }
 
@@ -82,7 +82,7 @@ export function configurationOf({ settings }: IPastRun): string {
 }
 
 /** Undefined if that run is not the latest, or is the first. */
-export function changeIn(
+export function describeLatestChange(
   history: readonly IPastRun[],
   runId: string,
   version: string | undefined,
@@ -102,7 +102,7 @@ export function changeIn(
   return before.code === after.code ? change : `${change}; the code changed`;
 }
 
-export function tuningOf(settings: Readonly<Record<string, unknown>>): SparkSettings {
+export function storableSettings(settings: Readonly<Record<string, unknown>>): SparkSettings {
   const pairs = Object.entries(settings).filter(
     (pair): pair is [string, string] =>
       KEY.test(pair[0]) &&
@@ -111,7 +111,8 @@ export function tuningOf(settings: Readonly<Record<string, unknown>>): SparkSett
       !pair[1].startsWith('*') &&
       !isSecret(pair[0], pair[1])
   );
-  const rank = (key: string): number => Number(isAdvised(key) || !key.startsWith('spark.sql.'));
+  const rank = (key: string): number =>
+    Number(isNamedInAdvice(key) || !key.startsWith('spark.sql.'));
   const byKey = ([a]: string[], [b]: string[]): number => (String(a) < String(b) ? -1 : 1);
   const kept = pairs.sort((a, b) => rank(b[0]) - rank(a[0]) || byKey(a, b)).slice(0, MOST_SETTINGS);
   return Object.fromEntries(kept.sort(byKey));

@@ -6,13 +6,13 @@
 import { asNumber, asObject, asObjects, asText } from '../../model/values/json';
 import { type ITimeAccount, partsFrom, TIME_PARTS } from '../../model/time-account';
 import { FINDING_TITLES, isFindingKind } from '../findings/kinds';
-import { byKind } from '../findings/ranking';
+import { rankByKind } from '../findings/ranking';
 import { type IFinding, SEVERITIES } from '../findings/rule';
 import { formatDuration, plural } from '../format';
 import { maskText } from '../secrets/mask';
 import type { IRunSummary } from '../run/run-summary';
 import { sum } from '../statistics';
-import { describeLargest, describeParts, SLOW_MS } from '../time/sentence';
+import { describeLargest, describeParts, SLOW_RUN_MS } from '../time/sentence';
 
 export const RUN_MIME_TYPE = 'application/vnd.sparkwatch.run+json';
 const FORMAT = 1;
@@ -53,8 +53,8 @@ export function storedRunOf(summary: IRunSummary, change: string | undefined): I
     ...(failure && { failure: short(failure.cause) }),
     ...(change && { change: short(change) }),
     time,
-    ...(elapsedMs >= SLOW_MS && { largest: short(describeLargest(summary), LONGEST_TEXT / 3) }),
-    findings: byKind(findings)
+    ...(elapsedMs >= SLOW_RUN_MS && { largest: short(describeLargest(summary), LONGEST_TEXT / 3) }),
+    findings: rankByKind(findings)
       .flatMap(group => group.slice(0, 1))
       .slice(0, MOST_FINDINGS)
       .map(({ kind, severity, message, advice, lostMs }) => ({

@@ -5,15 +5,15 @@
 
 import type { Application } from '../../model/application/application';
 import { settingsOf } from '../../model/settings/spark-settings';
-import { figure } from '../../model/values/json';
+import { sumOfFields } from '../../model/values/json';
 import type { IStage } from '../../model/application/records';
 import { fragmentOf } from '../plan/fragments';
-import { isAtLeast } from '../settings/spark-defaults';
+import { isSparkAtLeast } from '../settings/spark-defaults';
 
 const VECTORED_READS = 'spark.hadoop.parquet.hadoop.vectored.io.enabled';
 
 export function isInputCounted(application: Application, record: IStage): boolean {
-  if (!record.inputBytes || !isAtLeast(application.version, 4.1)) {
+  if (!record.inputBytes || !isSparkAtLeast(application.version, 4.1)) {
     return true;
   }
   const attempt = application
@@ -23,7 +23,7 @@ export function isInputCounted(application: Application, record: IStage): boolea
   // Without the plan, less than a byte for each row gives it away.
   const isParquet = sources
     ? sources.some(({ name }) => /Scan parquet/i.test(name))
-    : record.inputBytes < figure(record.row, 'inputRecords');
+    : record.inputBytes < sumOfFields(record.row, 'inputRecords');
   return !isParquet || settingsOf(application)[VECTORED_READS]?.trim().toLowerCase() === 'false';
 }
 

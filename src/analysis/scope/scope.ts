@@ -1,7 +1,7 @@
 /** The part of an application that the inspector shows: all of it, or some jobs. */
 
-import { waitOf } from '../../model/application/job-wait';
-import { asNumber, asText, figure, type Json } from '../../model/values/json';
+import { waitForFirstTask } from '../../model/application/job-wait';
+import { asNumber, asText, sumOfFields, type Json } from '../../model/values/json';
 import { settingsOf } from '../../model/settings/spark-settings';
 import { type IRecordedQuery, jobsOfQuery, startOfQuery } from '../../model/application/query';
 import {
@@ -59,13 +59,19 @@ export function wholeScope(recording: IRecording): IScope {
     const shown = isInputCounted(model, record)
       ? { record }
       : withoutInputBytes(record, stage.tasks);
-    return { ...stage, ...shown, key: keyOf(record), title: titleOf(stage.row, jobIds[0]), jobIds };
+    return {
+      ...stage,
+      ...shown,
+      key: stageKeyOf(record),
+      title: titleOf(stage.row, jobIds[0]),
+      jobIds
+    };
   });
   const jobs = [...model.jobs.values()].map(job => ({
     ...job,
     title: titleOf(job.row, job.jobId),
     sqlId: asNumber(model.queryOfJob(job.jobId)?.row.id),
-    waitMs: waitOf(model, job)
+    waitMs: waitForFirstTask(model, job)
   }));
   const start =
     startTime ??
@@ -97,7 +103,7 @@ export function executorsIn({ recording, stages, isWhole }: IScope): IExecutor[]
   return (recording.model.executors ?? []).filter(each => isWhole || used.has(each.id));
 }
 
-export function narrowed(whole: IScope, jobIds: readonly number[]): IScope {
+export function scopeOfJobs(whole: IScope, jobIds: readonly number[]): IScope {
   const wanted = new Set(jobIds);
   const isWanted = (ids: readonly number[]): boolean => ids.some(id => wanted.has(id));
   const jobs = whole.jobs.filter(job => wanted.has(job.jobId));
@@ -107,7 +113,7 @@ export function narrowed(whole: IScope, jobIds: readonly number[]): IScope {
   const starts = [jobs[0]?.submissionTime ?? whole.start, ...around.map(startOfQuery)];
   const ends = [
     ...jobs.map(job => job.completionTime ?? whole.end),
-    ...around.map(query => startOfQuery(query) + figure(query.row, 'duration'))
+    ...around.map(query => startOfQuery(query) + sumOfFields(query.row, 'duration'))
   ];
   return {
     ...whole,
@@ -120,7 +126,7 @@ export function narrowed(whole: IScope, jobIds: readonly number[]): IScope {
   };
 }
 
-export function keyOf({ stageId, attemptId }: IStage): string {
+export function stageKeyOf({ stageId, attemptId }: IStage): string {
   return attemptId ? `${stageId}.${attemptId}` : `${stageId}`;
 }
 

@@ -1,6 +1,6 @@
 /** Figures of a stage's tasks. A task is its row in the stage's table. */
 
-import { select } from '../../model/values/quantiles';
+import { selectByRank } from '../../model/values/quantiles';
 import { COLUMN, type TaskTable } from '../../model/application/task-table';
 import { gettingResultTime, schedulerDelay } from '../../model/application/task-times';
 import { groupBy } from '../statistics';
@@ -45,14 +45,16 @@ export function rowsOf(tasks: TaskTable, status?: string): number[] {
   return rows;
 }
 
-export function total(tasks: TaskTable, rows: readonly number[], of: TaskFigure): number {
+export function sumOverTasks(tasks: TaskTable, rows: readonly number[], of: TaskFigure): number {
   return rows.reduce((sum, row) => sum + of(tasks, row), 0);
 }
 
 /** As Spark takes them, without interpolation. `shares` ascend. */
 export function quantiles(values: Float64Array, shares: readonly number[]): number[] {
   const ranks = shares.map(share => Math.min(Math.floor(share * values.length), values.length - 1));
-  return ranks.map((rank, place) => select(values, ranks[place - 1] ?? 0, values.length - 1, rank));
+  return ranks.map((rank, place) =>
+    selectByRank(values, ranks[place - 1] ?? 0, values.length - 1, rank)
+  );
 }
 
 export function valuesOf(tasks: TaskTable, rows: readonly number[], of: TaskFigure): Float64Array {
@@ -70,7 +72,7 @@ export function topRows(
 ): number[] {
   const least =
     rows.length > count
-      ? select(valuesOf(tasks, rows, of), 0, rows.length - 1, rows.length - count)
+      ? selectByRank(valuesOf(tasks, rows, of), 0, rows.length - 1, rows.length - count)
       : -Infinity;
   const above = rows
     .filter(row => of(tasks, row) > least)
@@ -87,7 +89,7 @@ export function groupRows(tasks: TaskTable, name: 'executorId' | 'host'): Map<st
 /** In place of the phases of a task that has not succeeded. */
 export const UNFINISHED = 'Did not finish';
 
-export interface ISpan {
+export interface ITaskPhaseSpan {
   row: number;
   lane: string;
   phase: string;
@@ -96,7 +98,7 @@ export interface ISpan {
 }
 
 /** These tasks' phases, each task in the first lane of its executor that is free. */
-export function taskSpans(tasks: TaskTable, rows: readonly number[]): ISpan[] {
+export function taskSpans(tasks: TaskTable, rows: readonly number[]): ITaskPhaseSpan[] {
   const launch = columnOf('launchTime');
   const lanes = new Map<string, number[]>();
   return rows

@@ -1,7 +1,11 @@
 /** What a session was asked to be, beside what it is. */
 
-import { managerOf, sizeInBytes, type SparkSettings } from '../../model/settings/spark-settings';
-import { CELL_ORIGIN } from '../../model/settings/configure-cell';
+import {
+  clusterManagerOf,
+  sizeInBytes,
+  type SparkSettings
+} from '../../model/settings/spark-settings';
+import { CONFIGURE_ORIGIN } from '../../model/settings/configure-cell';
 import type { IExecutor } from '../../model/application/records';
 import type { ISessionFacts } from '../../model/kernel/session';
 import { formatBytes } from '../format';
@@ -41,7 +45,7 @@ export function compareSettings(
   const keys = new Set([...sizes, ...asked.sort(), ...Object.keys(actual).sort()]);
   return [...keys].map(key => {
     const layers = facts.requested.filter(layer => key in layer.settings);
-    const asker = layers.find(layer => layer.origin === CELL_ORIGIN) ?? layers.at(-1);
+    const asker = layers.find(layer => layer.origin === CONFIGURE_ORIGIN) ?? layers.at(-1);
     const requested = asker?.settings[key];
     const value = actual[key];
     const source =
@@ -70,7 +74,7 @@ function measured(
   if (heap && facts.driverHeap && Math.abs(facts.driverHeap - heap) > heap * HEAP_SLACK) {
     found['spark.driver.memory'] = formatBytes(facts.driverHeap);
   }
-  if (managerOf(facts.master) === 'local') {
+  if (clusterManagerOf(facts.master) === 'local') {
     for (const key of SIZES.filter(each => each.includes('.executor.') && each in effective)) {
       found[key] = UNUSED;
     }

@@ -1,6 +1,6 @@
 import type { IDefaultsVersion } from '../../model/endpoint';
 
-export interface ISettingChange {
+export interface IChangedDefault {
   key: string;
   /** Undefined where the key was added, or removed. */
   before?: string;
@@ -10,7 +10,7 @@ export interface ISettingChange {
 export interface IDefaultsChange {
   version: IDefaultsVersion;
   /** Undefined for a group's oldest version that is known. */
-  changes?: ISettingChange[];
+  changes?: IChangedDefault[];
 }
 
 /**

@@ -1,6 +1,10 @@
 /** How an executor's memory is divided, by the rules of Spark's unified memory manager. */
 
-import { type Manager, sizeInBytes, type SparkSettings } from '../../model/settings/spark-settings';
+import {
+  type ClusterManager,
+  sizeInBytes,
+  type SparkSettings
+} from '../../model/settings/spark-settings';
 import { isTrue } from './spark-defaults';
 
 const MIB = 1024 ** 2;
@@ -23,7 +27,7 @@ export interface IExecutorMemory {
 /** `measured` has what a running executor really has, which is less than its settings say. */
 export function executorMemory(
   settings: SparkSettings,
-  manager: Manager | undefined,
+  manager: ClusterManager | undefined,
   measured: { heap?: number; unified?: number } = {}
 ): IExecutorMemory {
   const number = (key: string, fallback: number): number => {
@@ -66,7 +70,7 @@ export function executorMemory(
   };
 }
 
-export interface ISize {
+export interface ICoresAndMemory {
   cores: number;
   /** Bytes. */
   memory: number;
@@ -76,10 +80,10 @@ export interface INodeFit {
   perNode: number;
   /** What leaves no room for one more. */
   limitedBy: 'cores' | 'memory';
-  unused: ISize;
+  unused: ICoresAndMemory;
 }
 
-export function fitOnNode(executor: ISize, node: ISize): INodeFit {
+export function fitOnNode(executor: ICoresAndMemory, node: ICoresAndMemory): INodeFit {
   const byCores = Math.floor(node.cores / executor.cores);
   const byMemory = Math.floor(node.memory / executor.memory);
   const perNode = Math.min(byCores, byMemory);

@@ -31,15 +31,15 @@ function releaseOf(version: string | undefined): number {
   return parseFloat(version ?? '') || 1;
 }
 
-export function isAtLeast(version: string | undefined, release: number): boolean {
+export function isSparkAtLeast(version: string | undefined, release: number): boolean {
   return releaseOf(version) >= release;
 }
 
-export function isAdvised(key: string): boolean {
+export function isNamedInAdvice(key: string): boolean {
   return Object.hasOwn(KNOWN, key);
 }
 
-export function hasSetting(key: string, version: string | undefined): boolean {
+export function sparkHasSetting(key: string, version: string | undefined): boolean {
   return releaseOf(version) >= (KNOWN[key]?.[0] ?? Infinity);
 }
 

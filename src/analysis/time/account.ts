@@ -32,7 +32,7 @@ export interface ITimeline {
 const COLLECTING = /^(?:collect|toPandas|toArrow)\w* at (?!\S+\.scala)/;
 
 /** The calls that take a query's rows partition by partition. */
-export const ITERATOR = /^(?:toLocalIterator|pandas\.iter(?:rows|tuples))$/;
+export const ITERATOR_CALLS = /^(?:toLocalIterator|pandas\.iter(?:rows|tuples))$/;
 
 const TASK_SPANS = new WeakMap<StageAttempt, { record: unknown; size: number; spans: Span[] }>();
 
@@ -54,7 +54,9 @@ export function timelineOf(work: IAccountedWork): ITimeline {
     // An iterator moves its rows between the jobs of its query.
     [
       'transfer',
-      spansOf(driver.filter(span => span.part === 'transfer' && ITERATOR.test(span.call ?? '')))
+      spansOf(
+        driver.filter(span => span.part === 'transfer' && ITERATOR_CALLS.test(span.call ?? ''))
+      )
     ],
     ['planning', spansOf(queries)],
     ['transfer', ofDriver('transfer')],

@@ -1,7 +1,7 @@
 /** What the driver was asked to do, in order: each query with those nested in it, and each lone job. */
 
 import type { Application } from '../../model/application/application';
-import { asNumber, asText, figure } from '../../model/values/json';
+import { asNumber, asText, sumOfFields } from '../../model/values/json';
 import { type IRecordedQuery, jobsOfQuery, startOfQuery } from '../../model/application/query';
 import type { IJob } from '../../model/application/records';
 import { ANY_WRITE, operatorsOf } from '../plan/operators';
@@ -38,7 +38,7 @@ export function actionsOf(work: IWork): IAction[] {
     const start = lowest(family, startOfQuery);
     const endOf = (query: IRecordedQuery): number => {
       if (query.row.status !== 'RUNNING') {
-        return startOfQuery(query) + figure(query.row, 'duration');
+        return startOfQuery(query) + sumOfFields(query.row, 'duration');
       }
       // Where a later job has started, the query's end is only missing from the record.
       return lastStart > Math.max(lastJobEnd, start) ? start : now;
@@ -81,7 +81,7 @@ function familiesOf(queries: readonly IRecordedQuery[]): IRecordedQuery[][] {
     outer = jobsOfQuery(query).length || status === 'RUNNING' ? undefined : { id, end };
     return id;
   };
-  const inOrder = queries.toSorted((a, b) => figure(a.row, 'id') - figure(b.row, 'id'));
+  const inOrder = queries.toSorted((a, b) => sumOfFields(a.row, 'id') - sumOfFields(b.row, 'id'));
   return [...groupBy(inOrder, rootOf).values()];
 }
 
@@ -93,7 +93,7 @@ function writtenAt(
   const writing = jobs.filter(job =>
     application
       .attempts(job.stageIds.at(-1) ?? -1)
-      .some(({ record }) => figure(record.row, 'outputRecords', 'outputBytes') > 0)
+      .some(({ record }) => sumOfFields(record.row, 'outputRecords', 'outputBytes') > 0)
   );
   const isWrite = (query: IRecordedQuery): boolean =>
     query.row.status !== 'RUNNING' && operatorsOf(query).some(each => ANY_WRITE.test(each.name));

@@ -1,14 +1,14 @@
 /** What the tasks' part of a time account went to. */
 
-import { asText, figure } from '../../model/values/json';
+import { asText, sumOfFields } from '../../model/values/json';
 import type { Application } from '../../model/application/application';
-import { isListing } from '../../model/application/records';
+import { isFileListing } from '../../model/application/records';
 import type { StageAttempt } from '../../model/application/stage-attempt';
 import type { ITimeAccount } from '../../model/time-account';
 import { fragmentOf, queryOfStage } from '../plan/fragments';
 import { type IOperator, PYTHON, sqlIdOf } from '../plan/operators';
 import { nameOfFragment, withHeavyFunctions } from '../plan/wording';
-import { groupBy, partRounder, sum } from '../statistics';
+import { groupBy, sumKeepingRounder, sum } from '../statistics';
 import type { ITimeline } from './account';
 
 export const TASK_USES = ['compute', 'pythonWorkers', 'shuffle', 'gc'] as const;
@@ -49,7 +49,7 @@ export function taskTimeOf(
       shares: sharesOf(application, attempt)
     }))
   );
-  const [roundWork, roundUse] = [partRounder(), partRounder()];
+  const [roundWork, roundUse] = [sumKeepingRounder(), sumKeepingRounder()];
   const byWork = [...groupBy(stages, stage => stage.work)].map(([work, own]) => ({
     work,
     ms: roundWork(sum(own, stage => stage.ms)),
@@ -68,7 +68,7 @@ export function taskTimeOf(
   return {
     byWork: byWork.sort((a, b) => b.ms - a.ms),
     byUse: Object.fromEntries(uses) as ITaskTime['byUse'],
-    spilledBytes: sum(stages, ({ attempt }) => figure(attempt.record.row, 'diskBytesSpilled'))
+    spilledBytes: sum(stages, ({ attempt }) => sumOfFields(attempt.record.row, 'diskBytesSpilled'))
   };
 }
 
@@ -76,7 +76,7 @@ function nameOfStage(application: Application, attempt: StageAttempt): string {
   const fragment = fragmentOf(application, attempt);
   const { stageId, action, row } = attempt.record;
   // `createDataFrame` of a list makes an RDD too, which reads no files and is not the user's own.
-  const isUsersRdd = figure(row, 'inputRecords') > 0 && runsPythonRdd(application, attempt);
+  const isUsersRdd = sumOfFields(row, 'inputRecords') > 0 && runsPythonRdd(application, attempt);
   if (isUsersRdd && pythonShareOf(application, attempt) > 0.5) {
     return 'the Python functions of an RDD';
   }
@@ -85,7 +85,7 @@ function nameOfStage(application: Application, attempt: StageAttempt): string {
     return name + withHeavyFunctions(fragment);
   }
   const called = action && !queryOfStage(application, attempt) ? ` (${action})` : '';
-  return isListing(row.description) ? 'listing files' : `stage ${stageId}${called}`;
+  return isFileListing(row.description) ? 'listing files' : `stage ${stageId}${called}`;
 }
 
 function sharesOf(application: Application, attempt: StageAttempt): Record<TaskUse, number> {
@@ -97,8 +97,10 @@ function sharesOf(application: Application, attempt: StageAttempt): Record<TaskU
     return share;
   };
   return {
-    gc: take(figure(row, 'jvmGcTime')),
-    shuffle: take(figure(row, 'shuffleFetchWaitTime') + figure(row, 'shuffleWriteTime') / 1e6),
+    gc: take(sumOfFields(row, 'jvmGcTime')),
+    shuffle: take(
+      sumOfFields(row, 'shuffleFetchWaitTime') + sumOfFields(row, 'shuffleWriteTime') / 1e6
+    ),
     pythonWorkers: take(pythonMsOf(application, attempt)),
     compute: left
   };
@@ -127,7 +129,8 @@ export function pythonMsOf(application: Application, attempt: StageAttempt): num
   }
   // The JVM's own thread rests while it waits for a worker.
   const inJvm =
-    figure(row, 'executorCpuTime') / 1e6 + figure(row, 'jvmGcTime', 'shuffleFetchWaitTime');
+    sumOfFields(row, 'executorCpuTime') / 1e6 +
+    sumOfFields(row, 'jvmGcTime', 'shuffleFetchWaitTime');
   return Math.max(executorRunTime - inJvm, 0);
 }
 

@@ -1,7 +1,7 @@
 /** The time account of an inspector's scope, and of each of its queries. */
 
 import type { Application } from '../../model/application/application';
-import { figure } from '../../model/values/json';
+import { sumOfFields } from '../../model/values/json';
 import { type IRecordedQuery, jobsOfQuery, startOfQuery } from '../../model/application/query';
 import type { ITimeAccount } from '../../model/time-account';
 import type { IScope } from '../scope/scope';
@@ -10,7 +10,7 @@ import { type ITimeline, timelineOf } from './account';
 import { actionsOf } from './actions';
 import { type ITimeReport, taskTimeOf } from './breakdown';
 
-export function reportOf(application: Application, timeline: ITimeline): ITimeReport {
+export function timeReportOf(application: Application, timeline: ITimeline): ITimeReport {
   return { time: timeline.time, taskTime: taskTimeOf([{ application, timeline }]) };
 }
 
@@ -38,7 +38,7 @@ export function accountsOfQueries(
             jobs: own.flatMap(jobsOfQuery).flatMap(id => application.jobs.get(id) ?? []),
             attempts: [...new Set(own.flatMap(each => stagesOfQuery(application, each)))],
             start: began,
-            now: began + figure(query.row, 'duration')
+            now: began + sumOfFields(query.row, 'duration')
           };
           return [query, timelineOf(work).time];
         })

@@ -36,9 +36,9 @@ const USE_NAMES: Record<TaskUse, string> = {
 };
 
 /** Nobody asks why a shorter run took its time. */
-export const SLOW_MS = 5000;
+export const SLOW_RUN_MS = 5000;
 /** How many of the pieces of work that the tasks did are listed. */
-export const MOST_WORKS = 5;
+export const MAX_LISTED_WORK = 5;
 /** Under this share of the time, the longest piece of work does not stand for all tasks. */
 const TELLING_SHARE = 0.3;
 

@@ -8,7 +8,7 @@ import { rangeOf } from './range';
 import { simulate } from './scheduler';
 import { type IStep, workloadOf } from './workload';
 
-export interface ISize {
+export interface IClusterSize {
   /** In `unit`s. */
   count: number;
   slots: number;
@@ -28,7 +28,7 @@ export interface IWhatIf {
   selfError: number;
   /** In local mode there are only cores to add. */
   unit: 'executor' | 'core';
-  sizes: ISize[];
+  sizes: IClusterSize[];
   /** The time with a core for every task, and the stages that make it up. */
   criticalPath: { ms: number; stages: { stage: string; ms: number }[] };
   /** The share of the recorded time in which no stage ran. */
@@ -53,7 +53,7 @@ export function whatIf(
   scope: IScope,
   findings: readonly IFinding[],
   askedSlots?: number
-): (IWhatIf & Pick<ISize, 'slots' | 'predictedMs' | 'rangeMs'>) | undefined {
+): (IWhatIf & Pick<IClusterSize, 'slots' | 'predictedMs' | 'rangeMs'>) | undefined {
   const steps = workloadOf(scope);
   const taskMs = sum(steps, step => total(step.durations));
   const start = scope.jobs[0]?.submissionTime ?? NaN;
@@ -68,12 +68,12 @@ export function whatIf(
   }
   const asRecorded = simulate(steps, recordedSlots).ms;
   const recorded = { slots: recordedSlots, unit, bias: recordedMs / (asRecorded || 1) };
-  const timeOn = (slots: number): Pick<ISize, 'slots' | 'predictedMs' | 'rangeMs'> => ({
+  const timeOn = (slots: number): Pick<IClusterSize, 'slots' | 'predictedMs' | 'rangeMs'> => ({
     slots,
     predictedMs: Math.round(simulate(steps, slots).ms),
     rangeMs: rangeOf(steps, slots, recorded)
   });
-  const sizeOf = (count: number): ISize => {
+  const sizeOf = (count: number): IClusterSize => {
     const time = timeOn(count * slotsEach);
     return { count, ...time, coreUse: taskMs / (time.slots * time.predictedMs) };
   };
@@ -111,7 +111,7 @@ export function whatIf(
 }
 
 /** Such as "12 s to 20 s". */
-export function describeRange({ rangeMs }: Pick<ISize, 'rangeMs'>): string {
+export function describeRange({ rangeMs }: Pick<IClusterSize, 'rangeMs'>): string {
   return rangeMs.map(formatDuration).join(' to ');
 }
 

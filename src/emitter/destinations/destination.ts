@@ -14,7 +14,7 @@ export interface IDestination {
 export type Opener = (settings: IDestinationSettings, secrets: string[]) => Promise<IDestination>;
 
 /** For a name in a folder or a container. */
-export function asName(text: string): string {
+export function safeFileName(text: string): string {
   return text.replace(/[^\w.-]|^\./g, '_');
 }
 

@@ -3,7 +3,7 @@ import path from 'node:path';
 
 import { appendLines } from '../files';
 import { asJsonLines } from '../records';
-import { asName, FILE_NAMES, type Opener } from './destination';
+import { safeFileName, FILE_NAMES, type Opener } from './destination';
 
 export const openFolder: Opener = async ({ values }) => {
   const folder = values.uri ?? '';
@@ -11,7 +11,7 @@ export const openFolder: Opener = async ({ values }) => {
   return {
     mostRecordBytes: Infinity,
     send({ applicationId, executorId, category }, records) {
-      const name = asName(`${applicationId}.${executorId}.${FILE_NAMES[category]}.jsonl`);
+      const name = safeFileName(`${applicationId}.${executorId}.${FILE_NAMES[category]}.jsonl`);
       return Promise.resolve(appendLines(path.join(folder, name), asJsonLines(records)));
     }
   };

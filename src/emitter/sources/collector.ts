@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 
 import { asNumber, asObject, asObjects, asText, type Json } from '../../model/values/json';
-import { causeOf } from '../faults';
+import { describeError } from '../faults';
 import { readJson, replaceJson } from '../files';
 import type { Category } from '../settings';
 import { sizeOf } from './growing-file';
@@ -108,7 +108,7 @@ export class Collector {
       this._faults.delete(key);
     } catch (error) {
       this._faults.set(key, {
-        cause: `the log of executor ${id} cannot be read: ${causeOf(error)}`,
+        cause: `the log of executor ${id} cannot be read: ${describeError(error)}`,
         tries
       });
     }

@@ -1,10 +1,10 @@
 import { isUtf8 } from 'node:buffer';
 
-import { asNumber, at } from '../../model/values/json';
+import { asNumber, valueAt } from '../../model/values/json';
 import { viewOf } from '../../sources/event-log/byte-reader';
 import { FACT } from '../../sources/event-log/task-event';
 import { TaskMatcher } from '../../sources/event-log/task-matcher';
-import { parsed } from '../json';
+import { parseJsonObject } from '../json';
 import type { LineReader } from './source';
 
 const [TASK_START, TASK_END] = ['SparkListenerTaskStart', 'SparkListenerTaskEnd'];
@@ -30,7 +30,7 @@ export function eventReader(): LineReader {
       return [{ time, name: isEnd ? TASK_END : TASK_START, properties }];
     }
     const text = properties.toString();
-    const event = parsed(text);
+    const event = parseJsonObject(text);
     const name = event?.Event;
     if (!event || typeof name !== 'string') {
       return undefined;
@@ -39,7 +39,7 @@ export function eventReader(): LineReader {
       matcher.learn(text, event);
     }
     const paths = name === TASK_START ? TIMES.slice(-1) : TIMES;
-    const time = paths.map(path => asNumber(at(event, path)) ?? 0).find(each => each > 0);
+    const time = paths.map(path => asNumber(valueAt(event, path)) ?? 0).find(each => each > 0);
     return [{ time: time ?? before, name, properties }];
   };
 }

@@ -6,21 +6,21 @@ import path from 'node:path';
 import { asNumber, asText } from '../../model/values/json';
 import { type ILog, ROLLING_PART } from '../../sources/event-log/layout';
 import { BrokenStream, nameOf } from '../../sources/event-log/log-file';
-import { parsed } from '../json';
+import { parseJsonObject } from '../json';
 import { linesOf } from '../lines';
 import { eventReader } from './event-lines';
-import { follow, IN_PROGRESS, namesIn, sizeOf } from './growing-file';
-import type { IApplication, IPart, IStream } from './source';
+import { followFile, IN_PROGRESS, namesIn, sizeOf } from './growing-file';
+import type { IApplication, IStreamPart, IStream } from './source';
 
 /** The application's start is among a log's first few events. */
 const MOST_LINES_BEFORE_START = 200;
 
-export interface IStart extends IApplication {
+export interface IApplicationStart extends IApplication {
   attemptId?: string;
   time: number;
 }
 
-export function eventStream(start: IStart, parts: () => IPart[]): IStream {
+export function eventStream(start: IApplicationStart, parts: () => IStreamPart[]): IStream {
   return {
     key: [start.id, start.attemptId ?? [], 'events'].flat().join('/'),
     category: 'EventLog',
@@ -32,7 +32,7 @@ export function eventStream(start: IStart, parts: () => IPart[]): IStream {
   };
 }
 
-export function finishedParts({ parts }: ILog): IPart[] {
+export function finishedParts({ parts }: ILog): IStreamPart[] {
   return parts.map((file, place) => ({
     number: Number(ROLLING_PART.exec(nameOf(file))?.[1] ?? place + 1),
     size: file.size,
@@ -41,13 +41,13 @@ export function finishedParts({ parts }: ILog): IPart[] {
 }
 
 /** `log` is a file or a rolling log's folder. With `isOwn`, a part may be removed once it is delivered. */
-export function growingParts(log: string, isOver: () => boolean, isOwn = false): IPart[] {
+export function growingParts(log: string, isOver: () => boolean, isOwn = false): IStreamPart[] {
   const files = filesOf(log);
   return files.map(([number, file], place) => ({
     number,
     size: sizeOf(file),
     read: pause =>
-      follow(file, () => isOver() || filesOf(log).some(([other]) => other > number), pause),
+      followFile(file, () => isOver() || filesOf(log).some(([other]) => other > number), pause),
     ...(isOwn && place < files.length - 1 && { remove: () => fs.rmSync(file, { force: true }) })
   }));
 }
@@ -70,7 +70,7 @@ export function isBeingWritten(log: string): boolean {
 }
 
 /** The log of an application in spark.eventLog.dir. Of several attempts, the last. */
-export function logIn(folder: string, applicationId: string): string | undefined {
+export function findEventLog(folder: string, applicationId: string): string | undefined {
   const id = applicationId
     .replace(/[ :/]/g, '-')
     .replace(/[.${}'"]/g, '_')
@@ -87,14 +87,14 @@ export function logIn(folder: string, applicationId: string): string | undefined
 
 /** Undefined for a log that lacks it. */
 export async function startOf(
-  [first]: IPart[],
+  [first]: IStreamPart[],
   pause: () => Promise<void>
-): Promise<IStart | undefined> {
+): Promise<IApplicationStart | undefined> {
   let count = 0;
   try {
     for await (const { lines } of first ? linesOf(first.read(pause)) : []) {
       for (const line of lines.slice(0, MOST_LINES_BEFORE_START)) {
-        const event = parsed(line.toString());
+        const event = parseJsonObject(line.toString());
         const id = asText(event?.['App ID']) ?? asText(event?.['App Name']);
         if (id && event?.Event === 'SparkListenerApplicationStart') {
           const [name = '', attemptId] = [event['App Name'], event['App Attempt ID']].map(asText);

@@ -6,7 +6,7 @@ export const IN_PROGRESS = '.inprogress';
 const MOST_CHUNK = 1 << 20;
 
 /** Reads a file that is being written, until `isClosed`. Spark renames a log as it closes it. */
-export async function* follow(
+export async function* followFile(
   file: string,
   isClosed: () => boolean,
   pause: () => Promise<void>

@@ -1,7 +1,7 @@
 /** The lines of the spool. sparkwatch/companion/emitter/log4j2.xml writes the same fields. */
 
 import { asNumber, asText } from '../../model/values/json';
-import { parsed } from '../json';
+import { parseJsonObject } from '../json';
 import { type IEntry, isoOf } from '../records';
 import type { LineReader } from './source';
 
@@ -18,7 +18,7 @@ const METRIC = /^type=(\w+), name=(.*?), ((?:value|count)=.*)$/s;
 const FIGURE = /(?:^|, )(\w+)=(-?(?:0|[1-9]\d*)(?:\.\d+)?(?:E-?\d+)?)(?=,|$)/g;
 
 export const readLogLine: LineReader = (line, before) => {
-  const fields = parsed(line.toString());
+  const fields = parseJsonObject(line.toString());
   const time = asNumber(fields?.time) ?? before;
   if (!fields) {
     return undefined;
@@ -38,7 +38,7 @@ export const readLogLine: LineReader = (line, before) => {
 
 /** As Spark's Slf4jSink words it. A timer or a histogram gives an entry for each of its figures. */
 export const readMetricLine: LineReader = (line, before) => {
-  const fields = parsed(line.toString());
+  const fields = parseJsonObject(line.toString());
   const [, type, metric = '', figures = ''] = METRIC.exec(asText(fields?.message) ?? '') ?? [];
   return (
     fields &&

@@ -9,10 +9,10 @@ import {
   finishedParts,
   growingParts,
   isBeingWritten,
-  type IStart,
+  type IApplicationStart,
   startOf
 } from './event-log';
-import type { IPart, ISource } from './source';
+import type { IStreamPart, ISource } from './source';
 
 const WAIT_MS = 200;
 const ONLY_EVENTS = 'an event log does not hold it';
@@ -56,7 +56,7 @@ export async function growingLog(log: string): Promise<ISource> {
   return source;
 }
 
-async function identify(parts: IPart[], name: string): Promise<IStart> {
+async function identify(parts: IStreamPart[], name: string): Promise<IApplicationStart> {
   const start = await startOf(parts, () => sleep(WAIT_MS));
   if (!start) {
     throw new InputError(`${name} lacks the application's start, which names it in every record.`);

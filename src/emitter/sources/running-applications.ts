@@ -4,15 +4,15 @@ import fs from 'node:fs';
 import path from 'node:path';
 
 import { asList, asObject, asObjects, asText, type Json } from '../../model/values/json';
-import { causeOf } from '../faults';
+import { describeError } from '../faults';
 import { localPath, readJson, replaceJson } from '../files';
 import type { Category } from '../settings';
 import { Collector } from './collector';
-import { eventStream, growingParts, logIn } from './event-log';
+import { eventStream, growingParts, findEventLog } from './event-log';
 import type { IApplication, ISource, IStream } from './source';
 import { Spool } from './spool';
 
-export interface ILiveApplication extends IApplication {
+export interface IRunningApplication extends IApplication {
   startedAt: number;
   endedAt?: number | null;
   /** Spark's settings for its event log, where they are known without asking it. */
@@ -21,9 +21,9 @@ export interface ILiveApplication extends IApplication {
   get?: (tail: string) => Promise<unknown>;
 }
 
-export interface ILivePlan {
+export interface IApplicationsToFollow {
   /** Oldest first. One JVM can have several in turn. */
-  applications: ILiveApplication[];
+  applications: IRunningApplication[];
   unreachable: ISource['unreachable'];
 }
 
@@ -33,10 +33,10 @@ const COLLECTING_MS = 2000;
 /** Executors log for a moment after their application has ended. */
 const AFTER_END_MS = 3000;
 
-export class LiveSource implements ISource {
+export class RunningApplicationsSource implements ISource {
   constructor(
     private readonly _folder: string,
-    private readonly _readPlan: () => ILivePlan,
+    private readonly _readPlan: () => IApplicationsToFollow,
     categories: readonly Category[]
   ) {
     this._spool = new Spool(path.join(_folder, 'spool'), () => this.isOver);
@@ -103,13 +103,13 @@ export class LiveSource implements ISource {
       delete this._faults.Metrics;
     } catch (error) {
       if (!this._known.executors && !application.settings) {
-        this._faults.Metrics = causeOf(error);
+        this._faults.Metrics = describeError(error);
       }
     }
   }
 
   /** Returns the executors' rows. */
-  private async _ask({ id, get, settings: given }: ILiveApplication): Promise<Json[]> {
+  private async _ask({ id, get, settings: given }: IRunningApplication): Promise<Json[]> {
     const rows = asObjects(await get?.('allexecutors'));
     let { settings } = this._known;
     if (!given && !settings) {
@@ -125,13 +125,13 @@ export class LiveSource implements ISource {
     return rows;
   }
 
-  private _eventsOf(application: ILiveApplication): IStream[] {
+  private _eventsOf(application: IRunningApplication): IStream[] {
     const settings = (application.settings ?? this._known.settings) as Json | undefined;
     const place = asText(settings?.['spark.eventLog.dir']) ?? '/tmp/spark-events';
     const folder = localPath(place) ?? '';
     const isOn = asText(settings?.['spark.eventLog.enabled'])?.trim().toLowerCase() === 'true';
     const log =
-      this._logs.get(application.id) ?? (isOn ? logIn(folder, application.id) : undefined);
+      this._logs.get(application.id) ?? (isOn ? findEventLog(folder, application.id) : undefined);
     if (!log) {
       if (settings) {
         const why = fs.existsSync(folder)
@@ -155,7 +155,7 @@ export class LiveSource implements ISource {
   private readonly _logs = new Map<string, string>();
   private _known: Json;
   private readonly _faults: ISource['unreachable'] = {};
-  private _applications: ILiveApplication[] = [];
+  private _applications: IRunningApplication[] = [];
   private _collecting: Promise<void> | undefined;
   private _collectedAt = 0;
 }

@@ -9,7 +9,7 @@ export interface IApplication {
 }
 
 /** One file of a stream. */
-export interface IPart {
+export interface IStreamPart {
   number: number;
   size: number;
   /** From its start to its final end. It calls `pause` while it waits for more. */
@@ -30,7 +30,7 @@ export interface IStream {
   startTime: number;
   applicationAt(time: number): IApplication;
   /** In their order. */
-  parts(): IPart[];
+  parts(): IStreamPart[];
   newReader(): LineReader;
 }
 

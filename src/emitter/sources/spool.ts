@@ -5,9 +5,9 @@ import path from 'node:path';
 
 import { groupBy } from '../../analysis/statistics';
 import { appendLines } from '../files';
-import { follow, namesIn, sizeOf } from './growing-file';
+import { followFile, namesIn, sizeOf } from './growing-file';
 import { type ILogLine, readLogLine, readMetricLine } from './log-lines';
-import type { IApplication, IPart, IStream } from './source';
+import type { IApplication, IStreamPart, IStream } from './source';
 
 /** The kind, the application if the writer knows it, the executor, and the part. */
 const NAME = /^(log|metrics)\.(?:(.+)\.)?([^.]+)\.(\d+)\.jsonl$/;
@@ -78,7 +78,7 @@ export class Spool {
     }
   }
 
-  private _parts(series: string): IPart[] {
+  private _parts(series: string): IStreamPart[] {
     const files = (): IFile[] => this._series.get(series) ?? [];
     return files().map(({ name, number }) => {
       const file = path.join(this._folder, name);
@@ -86,7 +86,7 @@ export class Spool {
       return {
         number,
         size: sizeOf(file),
-        read: pause => follow(file, () => this._isOver() || hasSuccessor(), pause),
+        read: pause => followFile(file, () => this._isOver() || hasSuccessor(), pause),
         ...(hasSuccessor() && { remove: () => fs.rmSync(file, { force: true }) })
       };
     });

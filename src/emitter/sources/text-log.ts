@@ -1,7 +1,7 @@
 /** Turns a log that was written for people into records. A stack trace stays with its line. */
 
 import { asObject, asObjects, asText } from '../../model/values/json';
-import { parsed } from '../json';
+import { parseJsonObject } from '../json';
 import type { ILogLine } from './log-lines';
 
 /** Spark's own pattern, and the same with a full date or a thread, as vendors have it. */
@@ -62,7 +62,7 @@ function headed(line: string): ILogLine | undefined {
 
 /** Spark 4's structured logging. */
 function structured(line: string, now: number): ILogLine | undefined {
-  const fields = line.startsWith('{"ts":') ? parsed(line) : undefined;
+  const fields = line.startsWith('{"ts":') ? parseJsonObject(line) : undefined;
   if (!fields) {
     return undefined;
   }

@@ -6,7 +6,7 @@ import { Command, CommanderError } from 'commander';
 
 import { InputError } from '../../model/recording/reading';
 import { addCompareCommand } from './commands/compare';
-import { decodeFor, type IShared } from './input/decoding-thread';
+import { runDecodingThread, type ISharedSlots } from './input/decoding-thread';
 import { addEmitCommand } from './commands/emit';
 import { addReportCommand } from './commands/report';
 import { printable } from './output/terminal';
@@ -55,7 +55,7 @@ function fail(error: unknown): void {
 
 // The command is one file, which its second thread runs too.
 if (parentPort) {
-  void decodeFor(parentPort, workerData as IShared);
+  void runDecodingThread(parentPort, workerData as ISharedSlots);
 } else {
   main().catch(fail);
 }

@@ -3,8 +3,8 @@
 import React from 'react';
 import { createRoot } from 'react-dom/client';
 
-import type { IInspected } from '../../analysis/application/inspector-data';
-import { unpack } from '../../model/recording/packed-recording';
+import type { IInspectorData } from '../../analysis/application/inspector-data';
+import { unpackRecording } from '../../model/recording/packed-recording';
 import { withModel } from '../../sources/spark-rest/rows-to-model';
 import { fromBase64 } from '../../views/inspector/download';
 import { Inspector } from '../../views/inspector/inspector';
@@ -12,8 +12,10 @@ import { Inspector } from '../../views/inspector/inspector';
 async function show(root: HTMLElement): Promise<void> {
   const packed = fromBase64(document.getElementById('data')?.textContent ?? '');
   const text = new Blob([packed]).stream().pipeThrough(new DecompressionStream('gzip'));
-  const { recording, ...rest } = (await new Response(text).json()) as IInspected;
-  createRoot(root).render(<Inspector recording={withModel(unpack(recording))} {...rest} />);
+  const { recording, ...rest } = (await new Response(text).json()) as IInspectorData;
+  createRoot(root).render(
+    <Inspector recording={withModel(unpackRecording(recording))} {...rest} />
+  );
 }
 
 const root = document.querySelector('main') as HTMLElement;

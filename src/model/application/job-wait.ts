@@ -2,7 +2,7 @@ import type { Application } from './application';
 import type { IJob } from './records';
 
 /** From a job's submission to its first task. Undefined if it has had none. */
-export function waitOf(
+export function waitForFirstTask(
   application: Application,
   { stageIds, submissionTime = Infinity }: IJob
 ): number | undefined {

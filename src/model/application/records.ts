@@ -105,6 +105,6 @@ export interface IStreamingBatch {
 }
 
 /** Spark lists a table of many folders with a job. This goes by its description, or by its stage's. */
-export function isListing(description: unknown): boolean {
+export function isFileListing(description: unknown): boolean {
   return typeof description === 'string' && description.startsWith('Listing leaf files');
 }

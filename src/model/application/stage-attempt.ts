@@ -14,7 +14,7 @@ export class StageAttempt {
   hasEveryTask = false;
 
   /** Partitions known to be done from the tasks, which can be seconds ahead of the counters. */
-  leastDone = 0;
+  doneAccordingToTasks = 0;
 
   /** How many tasks ran at which time, as seen live. It stands in for missing tasks. */
   samples: { time: number; running: number }[] = [];
@@ -39,7 +39,7 @@ export class StageAttempt {
   get donePartitions(): number {
     const { status, numCompletedIndices } = this.record;
     return status === 'ACTIVE'
-      ? Math.max(numCompletedIndices, this.leastDone)
+      ? Math.max(numCompletedIndices, this.doneAccordingToTasks)
       : numCompletedIndices;
   }
 

@@ -7,7 +7,7 @@ import type { IRun } from './run';
 const RUN_TAG = /^(?:SparkConnect_SessionTag_.*_Tag_)?(sparkwatch-[\w-]+)$/;
 
 /** On jobs that the companion starts for itself, so that no run takes them. */
-export const OWN_TAG = 'sparkwatch-own';
+export const COMPANION_TAG = 'sparkwatch-own';
 
 export function runTagOf(job: IJob): string | undefined {
   return job.jobTags.map(tag => RUN_TAG.exec(tag)?.[1]).find(tag => tag !== undefined);
@@ -69,7 +69,7 @@ export class Attribution {
     this._placedAmong = runs;
     this._timed.clear();
     const { facts, clockOffset } = this._subject;
-    const users = runs.filter(run => run.uses.some(use => use.sessionId === facts.id));
+    const users = runs.filter(run => run.sessionUses.some(use => use.sessionId === facts.id));
     const place =
       facts.kind === 'livy'
         ? placeByStatement(users, facts.id, clockOffset)

@@ -13,7 +13,7 @@ export function driverSpansOf(
 ): IDriverSpan[] {
   const end = (run.endedAt ?? now) + clockOffset;
   if (facts.kind === 'livy') {
-    const use = run.uses.find(each => each.sessionId === facts.id);
+    const use = run.sessionUses.find(each => each.sessionId === facts.id);
     const ready = facts.state === 'starting' ? end : use?.statements[0]?.started;
     const from = facts.startedAt + clockOffset;
     return facts.startedAt >= run.startedAt && ready ? [{ from, to: ready, part: 'startup' }] : [];

@@ -1,14 +1,14 @@
 import type { SparkSettings } from '../settings/spark-settings';
-import type { ITarget } from '../settings/configure-cell';
+import type { INextSession } from '../settings/configure-cell';
 import type { IProblem } from '../problems';
 import type { IJob } from '../application/records';
-import { type IRun, isUnfinished, type IUse } from './run';
+import { type IRun, isUnfinished, type ISessionUse } from './run';
 import type { Session } from './session';
 
 /** What a run did in one session. */
 export interface IRunPart {
   session: Session;
-  use: IUse;
+  use: ISessionUse;
   jobs: readonly IJob[];
 }
 
@@ -34,7 +34,7 @@ export class KernelActivity {
   /** By run id, this page's requests to cancel: on their way, or with the reason they failed. */
   readonly cancelRequests = new Map<string, IProblem | 'sent'>();
 
-  target: ITarget = { revision: '' };
+  nextSession: INextSession = { revision: '' };
 
   /** How the process ended, once it has. */
   ending: 'stopped' | 'died' | undefined;
@@ -55,7 +55,7 @@ export class KernelActivity {
 
   /** As the run ended or, until then, as the last before it did, with what its own source sets. */
   sqlSettingsAt(run: IRun | undefined, session: Session): SparkSettings | undefined {
-    const settingsOf = ({ uses }: IRun): SparkSettings | undefined =>
+    const settingsOf = ({ sessionUses: uses }: IRun): SparkSettings | undefined =>
       uses.find(use => use.sessionId === session.facts.id)?.sqlSettings;
     const known = this.runs.findLast(
       each => each.startedAt <= (run?.startedAt ?? 0) && settingsOf(each)
@@ -67,7 +67,7 @@ export class KernelActivity {
   }
 
   partsOf(run: IRun): IRunPart[] {
-    return run.uses.flatMap(use => {
+    return run.sessionUses.flatMap(use => {
       const session = this.sessions.get(use.sessionId);
       return session ? { session, use, jobs: session.jobsOf(run, this.runs) } : [];
     });

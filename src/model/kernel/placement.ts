@@ -29,7 +29,7 @@ export function placeByStatement(
   clockOffset: number
 ): Placement {
   const statements = runs.flatMap(run =>
-    run.uses
+    run.sessionUses
       .filter(use => use.sessionId === sessionId)
       .flatMap(use => use.statements)
       .map(({ id, state, started, completed }) => ({

@@ -26,11 +26,11 @@ export interface IRun {
   /** What its thread did, in order and without gaps. */
   sampled?: readonly IDriverSpan[];
   /** More than one where the cell stops a session and starts another. */
-  uses: readonly IUse[];
+  sessionUses: readonly ISessionUse[];
 }
 
 /** A run's use of one session. The cell's own jobs have ids in [firstJob, endJob), where known. */
-export interface IUse {
+export interface ISessionUse {
   sessionId: string;
   firstJob?: number;
   endJob?: number;

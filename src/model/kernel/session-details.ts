@@ -8,7 +8,7 @@ export interface IThread {
 }
 
 /** The start of a file. */
-export interface IFirstPart {
+export interface IFileStart {
   name: string;
   /** Of the whole file. */
   size: number;

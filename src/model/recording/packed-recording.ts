@@ -7,12 +7,12 @@ export interface IPackedRecording extends Omit<IRecording, 'model' | 'stages'> {
   stages: (Omit<IRecordedStage, 'tasks'> & { tasks: IPackedTasks })[];
 }
 
-export function pack(recording: IRecording): IPackedRecording {
+export function packRecording(recording: IRecording): IPackedRecording {
   const stages = recording.stages.map(stage => ({ ...stage, tasks: stage.tasks.pack() }));
   return Object.assign({}, recording, { stages, model: undefined });
 }
 
-export function unpack(packed: IPackedRecording): Omit<IRecording, 'model'> {
+export function unpackRecording(packed: IPackedRecording): Omit<IRecording, 'model'> {
   return {
     ...packed,
     stages: packed.stages.map(stage => ({ ...stage, tasks: TaskTable.unpack(stage.tasks) }))

@@ -2,7 +2,7 @@
 
 import type { SparkSettings } from './spark-settings';
 
-export const CELL_ORIGIN = '%%configure';
+export const CONFIGURE_ORIGIN = '%%configure';
 
 /** The settings that one origin asked for. */
 export interface ISettingsLayer {
@@ -11,13 +11,13 @@ export interface ISettingsLayer {
 }
 
 /** What the kernel knows of where its next session will run. */
-export interface ITarget {
+export interface INextSession {
   master?: string;
   /** Changes whenever a cell's checks might. */
   revision: string;
 }
 
-export interface ICellNote {
+export interface IConfigureNote {
   /** An error refuses the body. */
   severity: 'error' | 'warning';
   message: string;
@@ -26,8 +26,8 @@ export interface ICellNote {
   to: number;
 }
 
-export interface ICellCheck {
-  notes: ICellNote[];
+export interface IConfigureCheck {
+  notes: IConfigureNote[];
   /** The cell as plain JSON, if that mends every error. */
   mended: string | null;
   settings: SparkSettings;

@@ -12,16 +12,16 @@ export function settingsOf({ environment }: Application): SparkSettings {
   return Object.fromEntries(pairs.map(([key, value]) => [String(key), String(value)]));
 }
 
-export type Manager = 'local' | 'standalone' | 'yarn' | 'kubernetes';
+export type ClusterManager = 'local' | 'standalone' | 'yarn' | 'kubernetes';
 
-const MASTERS: [Manager, RegExp][] = [
+const MASTERS: [ClusterManager, RegExp][] = [
   ['local', /^local(\[|$)/],
   ['standalone', /^(spark:|local-cluster)/],
   ['yarn', /^yarn/],
   ['kubernetes', /^k8s/]
 ];
 
-export function managerOf(master = ''): Manager | undefined {
+export function clusterManagerOf(master = ''): ClusterManager | undefined {
   return MASTERS.find(([, form]) => form.test(master))?.[0];
 }
 

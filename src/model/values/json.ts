@@ -22,7 +22,7 @@ export function asNumber(value: unknown): number | undefined {
   return typeof value === 'number' && Number.isFinite(value) ? value : undefined;
 }
 
-export function at(value: unknown, path: readonly string[]): unknown {
+export function valueAt(value: unknown, path: readonly string[]): unknown {
   return path.reduce((inner, key) => asObject(inner)[key], value);
 }
 
@@ -32,6 +32,6 @@ export function putAt(json: Json, path: readonly string[], value: unknown): void
 }
 
 /** The sum of these fields of one of Spark's rows. */
-export function figure(row: Json, ...names: string[]): number {
+export function sumOfFields(row: Json, ...names: string[]): number {
   return names.reduce((total, name) => total + (asNumber(row[name]) ?? 0), 0);
 }

@@ -2,7 +2,7 @@
  * The value that a sort would put at `rank`, in a fraction of a sort's time. It leaves none greater
  * before that place, so that the next higher rank need only be sought from there.
  */
-export function select(values: Float64Array, from: number, to: number, rank: number): number {
+export function selectByRank(values: Float64Array, from: number, to: number, rank: number): number {
   while (from < to) {
     const pivot = values[from + Math.floor(Math.random() * (to - from + 1))] ?? 0;
     let [left, right] = [from, to];

@@ -1,6 +1,6 @@
 import { asNumber, asObject, asObjects } from '../../model/values/json';
 import { type IRecordedQuery, jobsOfQuery } from '../../model/application/query';
-import { type IJob, isListing } from '../../model/application/records';
+import { type IJob, isFileListing } from '../../model/application/records';
 import type { Session } from '../../model/kernel/session';
 import type { ISparkApi } from '../../sources/spark-rest/api';
 import { QueryReader } from '../../sources/spark-rest/query-reader';
@@ -18,7 +18,7 @@ const JOBS_AFTER_LISTING = 3;
 /** Whether to read a query's plan. One that follows a listing tells how much of that was needed. */
 export function isNotableAmong(jobs: readonly IJob[]): (query: IRecordedQuery) => boolean {
   const jobIds = new Set(jobs.map(job => job.jobId));
-  const listings = jobs.filter(job => isListing(job.description));
+  const listings = jobs.filter(job => isFileListing(job.description));
   const followsListing = (jobId: number): boolean =>
     listings.some(listing => listing.jobId < jobId && jobId <= listing.jobId + JOBS_AFTER_LISTING);
   return query => {

@@ -152,7 +152,7 @@ export class KernelWatcher {
     }
     const { activity } = this;
     this._revision = description.revision;
-    activity.target = readTarget(description);
+    activity.nextSession = readTarget(description);
     activity.runs = description.runs.map(readRun).sort((a, b) => a.startedAt - b.startedAt);
     const described = new Map(description.sessions.map(entry => [entry.id, readSession(entry)]));
     for (const [id, watcher] of this._sessions) {
@@ -181,7 +181,7 @@ export class KernelWatcher {
       run =>
         run.endedAt === undefined ||
         isStreaming(run) ||
-        run.uses.some(use => {
+        run.sessionUses.some(use => {
           const session = activity.sessions.get(use.sessionId);
           return session && hasOpenStatement({ session, use });
         })

@@ -142,7 +142,7 @@ export class SessionWatcher {
     await this._source.read(reason, () => this._tell());
     for (const run of ended) {
       const { firstJob = 0, endJob } =
-        run.uses.find(use => use.sessionId === this._session.facts.id) ?? {};
+        run.sessionUses.find(use => use.sessionId === this._session.facts.id) ?? {};
       const age = started - (run.endedAt ?? started);
       const isSettled =
         endJob === undefined
@@ -204,7 +204,7 @@ export class SessionWatcher {
 
   private _ownRuns(): IRun[] {
     const { id } = this._session.facts;
-    return this._activity.runs.filter(run => run.uses.some(use => use.sessionId === id));
+    return this._activity.runs.filter(run => run.sessionUses.some(use => use.sessionId === id));
   }
 
   private _unsettledRuns(): IRun[] {

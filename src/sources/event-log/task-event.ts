@@ -1,6 +1,6 @@
 /** A task's start or end, as numbers in one array that is used again for each. */
 
-import { asNumber, asObject, asObjects, asText, at, type Json } from '../../model/values/json';
+import { asNumber, asObject, asObjects, asText, valueAt, type Json } from '../../model/values/json';
 import { TASK_METRICS, type TaskMetric } from '../../model/application/task-table';
 
 const READ = 'Shuffle Read Metrics';
@@ -130,7 +130,7 @@ export class TaskEvent {
       killed: Number(info.Killed === true)
     };
     this.values.set(
-      TASK_METRICS.map(name => number(at(event['Task Metrics'], METRIC_PATHS[name]), 0))
+      TASK_METRICS.map(name => number(valueAt(event['Task Metrics'], METRIC_PATHS[name]), 0))
     );
     this.values.set(readPeaks(event['Task Executor Metrics']), FIRST_PEAK);
     this.values.set(

@@ -51,9 +51,11 @@ export class TaskFollower {
     if (!attempt.hasEnded) {
       const isWhole = running < PAGE;
       const count = isWhole ? running : Math.max(PAGE, attempt.record.numActiveTasks);
-      const done = isWhole ? Math.max(this._countDone(), attempt.leastDone) : attempt.leastDone;
-      this._hasChanged ||= count !== attempt.running || done !== attempt.leastDone;
-      attempt.leastDone = done;
+      const done = isWhole
+        ? Math.max(this._countDone(), attempt.doneAccordingToTasks)
+        : attempt.doneAccordingToTasks;
+      this._hasChanged ||= count !== attempt.running || done !== attempt.doneAccordingToTasks;
+      attempt.doneAccordingToTasks = done;
       attempt.sample(this._api.now(), count);
     }
     return this._hasChanged;

@@ -1,6 +1,6 @@
 /** A task as the REST API has it, to and from its row in a table. */
 
-import { asNumber, asObjects, asText, at, type Json, putAt } from '../../model/values/json';
+import { asNumber, asObjects, asText, valueAt, type Json, putAt } from '../../model/values/json';
 import {
   COLUMN,
   TASK_METRICS,
@@ -61,7 +61,7 @@ export function putTaskRow(tasks: TaskTable, json: Json): number {
   tasks.set(row, COLUMN.speculative, Number(json.speculative === true));
   tasks.set(row, COLUMN.hasMetrics, Number(json.taskMetrics !== undefined));
   METRIC_PATHS.forEach((path, column) =>
-    tasks.set(row, column, asNumber(at(json.taskMetrics, path)) ?? 0)
+    tasks.set(row, column, asNumber(valueAt(json.taskMetrics, path)) ?? 0)
   );
   const read =
     tasks.value(row, COLUMN.shuffleLocalBytesRead) +

@@ -1,7 +1,7 @@
 /** A stage's `taskSummary`, worked out as Spark does. */
 
 import { type Json, putAt } from '../../model/values/json';
-import { select } from '../../model/values/quantiles';
+import { selectByRank } from '../../model/values/quantiles';
 import { COLUMN, type TaskTable } from '../../model/application/task-table';
 import { gettingResultTime, schedulerDelay } from '../../model/application/task-times';
 import { METRIC_PATHS } from './task-rows';
@@ -85,7 +85,7 @@ function ranked(
     if (rank === 0 || rank === last || lowest === highest) {
       return rank === 0 ? lowest : highest;
     }
-    const value = select(scratch, from, last, rank);
+    const value = selectByRank(scratch, from, last, rank);
     from = rank;
     return value;
   });

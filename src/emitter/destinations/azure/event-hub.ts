@@ -2,7 +2,7 @@ import { EventHubProducerClient } from '@azure/event-hubs';
 
 import { Refusal } from '../../faults';
 import { asJsonLines } from '../../records';
-import { faultOfConnectionString, keyOf } from '../../settings';
+import { faultOfConnectionString, settingKeyOf } from '../../settings';
 import type { Opener } from '../destination';
 import { NO_RETRIES, secretOf } from './secrets';
 
@@ -13,7 +13,7 @@ export const openEventHub: Opener = async (settings, secrets) => {
   const secret = await secretOf(settings, secrets);
   const fault = faultOfConnectionString(secret);
   if (fault) {
-    throw new Refusal(`${keyOf(settings, 'secret')} ${fault}`);
+    throw new Refusal(`${settingKeyOf(settings, 'secret')} ${fault}`);
   }
   const client = new EventHubProducerClient(secret, NO_RETRIES);
   // The hub tells its limit, which goes by its tier.

@@ -3,10 +3,10 @@ import { isAggregateLogsUploadError, LogsIngestionClient } from '@azure/monitor-
 
 import type { Json } from '../../../model/values/json';
 import { Refusal } from '../../faults';
-import { keyOf } from '../../settings';
+import { settingKeyOf } from '../../settings';
 import type { Opener } from '../destination';
 import { rowOf } from './rows';
-import { LOGIN, NO_RETRIES, secretOf } from './secrets';
+import { LOGIN_OPTIONS, NO_RETRIES, secretOf } from './secrets';
 
 const KINDS = { Log: 'log', EventLog: 'event', Metrics: 'metric' };
 const MOST_FIELD_BYTES = 64_000;
@@ -21,12 +21,12 @@ export const openLogIngestion: Opener = async (settings, secrets) => {
   const secret = await secretOf(settings, secrets, hasCertificate ? 'certificate' : 'secret');
   if (hasCertificate && !secret.includes('-----BEGIN')) {
     throw new Refusal(
-      `${keyOf(settings, 'certificate.keyVault.certificateName')} must name a certificate in PEM, not PKCS #12`
+      `${settingKeyOf(settings, 'certificate.keyVault.certificateName')} must name a certificate in PEM, not PKCS #12`
     );
   }
   const credential = hasCertificate
-    ? new ClientCertificateCredential(tenantId, clientId, { certificate: secret }, LOGIN)
-    : new ClientSecretCredential(tenantId, clientId, secret, LOGIN);
+    ? new ClientCertificateCredential(tenantId, clientId, { certificate: secret }, LOGIN_OPTIONS)
+    : new ClientSecretCredential(tenantId, clientId, secret, LOGIN_OPTIONS);
   const client = new LogsIngestionClient(dceUri.replace(/\/+$/, ''), credential, NO_RETRIES);
   return {
     mostRecordBytes: MOST_FIELD_BYTES,

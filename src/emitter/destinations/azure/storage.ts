@@ -5,8 +5,8 @@ import { ContainerClient, StorageSharedKeyCredential } from '@azure/storage-blob
 import { asObject } from '../../../model/values/json';
 import { Refusal } from '../../faults';
 import { asJsonLines } from '../../records';
-import { keyOf } from '../../settings';
-import { asName, FILE_NAMES, type Opener } from '../destination';
+import { settingKeyOf } from '../../settings';
+import { safeFileName, FILE_NAMES, type Opener } from '../destination';
 import { secretOf } from './secrets';
 
 /** A block may have 4 MiB, and a batch holds up to 1 MB before its last record. */
@@ -21,7 +21,7 @@ export const openStorage: Opener = async (settings, secrets) => {
   const isByPath = url.hostname === 'localhost' || net.isIP(url.hostname) > 0;
   const root = steps.splice(0, isByPath ? 2 : 1);
   if (root.length < (isByPath ? 2 : 1)) {
-    throw new Refusal(`${keyOf(settings, 'uri')} names no container`);
+    throw new Refusal(`${settingKeyOf(settings, 'uri')} names no container`);
   }
   const address = `${url.origin.replace('.dfs.', '.blob.')}/${root.join('/')}`;
   const isSas =
@@ -39,8 +39,8 @@ export const openStorage: Opener = async (settings, secrets) => {
       const session = `${origin.workspaceName}.${origin.sparkPool}.${origin.livyId ?? origin.applicationId}`;
       const name = [
         ...steps,
-        asName(session),
-        asName(origin.executorId),
+        safeFileName(session),
+        safeFileName(origin.executorId),
         `spark-${FILE_NAMES[origin.category]}`
       ].join('/');
       const body = asJsonLines(records);

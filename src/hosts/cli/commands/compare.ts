@@ -3,18 +3,18 @@ import type { Command } from 'commander';
 import { summarize } from '../../../analysis/application/application-summary';
 import {
   compare,
-  type ICompared,
+  type IComparedApplication,
   type IComparison,
   type IStageFigures
 } from '../../../analysis/compare';
 import { DEFAULT_THRESHOLDS } from '../../../analysis/findings/thresholds';
 import { clipped, formatCount, formatDuration } from '../../../analysis/format';
 import { wholeScope } from '../../../analysis/scope/scope';
-import { withoutSecrets } from '../../../analysis/secrets/mask';
+import { withoutSecrets } from '../../../analysis/secrets/recording';
 import { notableParts } from '../../../analysis/time/sentence';
 import { TIME_PARTS } from '../../../model/time-account';
 import { withModel } from '../../../sources/spark-rest/rows-to-model';
-import { table, text, wrap } from '../output/layout';
+import { table, layOutSections, wrap } from '../output/layout';
 import { readSource, SOURCE_HELP } from '../input/source';
 import { print } from '../output/terminal';
 import { labelOf, timeBar } from '../output/time-text';
@@ -33,7 +33,7 @@ export function addCompareCommand(program: Command): void {
     .action(run);
 }
 
-async function read(source: string): Promise<ICompared> {
+async function read(source: string): Promise<IComparedApplication> {
   const scope = wholeScope(withModel(withoutSecrets(await readSource(source, {}))));
   return { scope, summary: summarize(scope, DEFAULT_THRESHOLDS) };
 }
@@ -63,7 +63,7 @@ function describe(result: IComparison, problems: string[]): string {
       : [])
   ];
   const title = Object.values(applications).map(({ name, id }) => `${name} (${id})`);
-  return text(title.join(' → '), [
+  return layOutSections(title.join(' → '), [
     ['Problems with the input', problems.flatMap(each => wrap(each))],
     ['Change', wrap(`${change}.`)],
     ['Where the time went', describeTimes(result)],

@@ -6,7 +6,7 @@ import { formatDuration, formatShare, plural } from '../../../analysis/format';
 import { wholeScope } from '../../../analysis/scope/scope';
 import { ABOUT_THE_RANGE, describeRange, type IWhatIf, whatIf } from '../../../analysis/what-if';
 import { InputError } from '../../../model/recording/reading';
-import { table, text, wrap } from '../output/layout';
+import { table, layOutSections, wrap } from '../output/layout';
 import { ATTEMPT_HELP, readSource, SOURCE_HELP } from '../input/source';
 import { print } from '../output/terminal';
 
@@ -77,7 +77,7 @@ function describe(result: IWhatIf, answer: string, problems: string[]): string {
     describeRange(size),
     formatShare(size.coreUse)
   ]);
-  return text(`${answer} ${result.conclusion}`, [
+  return layOutSections(`${answer} ${result.conclusion}`, [
     ['Problems with the input', problems.flatMap(each => wrap(each))],
     ['Do not rely on this', result.doubts.flatMap(each => wrap(each))],
     ["From the first job's start to the last job's end", table(facts, false)],

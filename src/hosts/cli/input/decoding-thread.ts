@@ -13,7 +13,7 @@ const SLOT_SIZE = 1 << 19;
 /** A length says that the next slot is full, and `more` asks for input. */
 type Report = number | 'more' | { fault?: BrokenStream['fault'] };
 
-export interface IShared {
+export interface ISharedSlots {
   slots: SharedArrayBuffer;
   /** One number: how many slots have been read so far. */
   taken: Int32Array;
@@ -52,7 +52,7 @@ export async function* decodedOnThread(chunks: Chunks): Chunks {
 }
 
 /** What the second thread runs. */
-export async function decodeFor(port: MessagePort, shared: IShared): Promise<void> {
+export async function runDecodingThread(port: MessagePort, shared: ISharedSlots): Promise<void> {
   const report = (message: Report): void => port.postMessage(message);
   let [filled, length] = [0, 0];
   let fault: BrokenStream['fault'] | undefined;
@@ -96,6 +96,6 @@ async function* inputFrom(port: MessagePort): Chunks {
   }
 }
 
-function slot({ slots }: IShared, count: number): Uint8Array {
+function slot({ slots }: ISharedSlots, count: number): Uint8Array {
   return new Uint8Array(slots, (count % SLOTS) * SLOT_SIZE, SLOT_SIZE);
 }

@@ -19,7 +19,7 @@ const APPLICATION = /^(.*?)\/(?:api\/v1\/applications|history)(?:\/([^/]+)(?:\/(
 /** What a driver answers for its logs. */
 const EMPTY_ZIP = 22;
 
-export interface IServed {
+export interface IServedApplication {
   server: SparkServer;
   application: Json;
   attemptId: string | undefined;
@@ -28,10 +28,10 @@ export interface IServed {
 }
 
 export async function readFromServer(source: string, options: IReadOptions): Promise<IRecording> {
-  const served = await locate(source, options.attemptId);
+  const served = await locateApplication(source, options.attemptId);
   const { server, application, attemptId, prefix } = served;
   const chosen = { ...options, attemptId };
-  const fromLog = await withItsLog(served, options.onProgress, zip =>
+  const fromLog = await withDownloadedLog(served, options.onProgress, zip =>
     readFromDisk(zip, `The log of ${prefix}`, chosen)
   );
   return fromLog
@@ -39,7 +39,10 @@ export async function readFromServer(source: string, options: IReadOptions): Pro
     : readSnapshot(tail => server.json(`/${prefix}/${tail}`), application, chosen);
 }
 
-export async function locate(source: string, attempt: string | undefined): Promise<IServed> {
+export async function locateApplication(
+  source: string,
+  attempt: string | undefined
+): Promise<IServedApplication> {
   if (!URL.canParse(source)) {
     throw new InputError('The URL is not well formed.');
   }
@@ -74,8 +77,8 @@ async function findApplication(server: SparkServer, id: string | undefined): Pro
 }
 
 /** A History Server takes far longer to replay a log than to send it, and drops old jobs. */
-export async function withItsLog<T>(
-  { server, prefix }: IServed,
+export async function withDownloadedLog<T>(
+  { server, prefix }: IServedApplication,
   onProgress: IReadOptions['onProgress'],
   work: (zip: string) => Promise<T>
 ): Promise<T | undefined> {

@@ -20,13 +20,13 @@ export async function readSource(source: string, options: IReadOptions): Promise
 }
 
 function read(source: string, options: IReadOptions): Promise<IRecording> {
-  const place = placeOf(source);
+  const place = locationOf(source);
   return 'url' in place
     ? readFromServer(place.url, options)
     : readFromDisk(place.path, place.path, options);
 }
 
-export function placeOf(source: string): { url: string } | { path: string } {
+export function locationOf(source: string): { url: string } | { path: string } {
   // One letter before a colon is a drive.
   const scheme = /^([a-z][a-z\d+.-]+):\//i.exec(source)?.[1]?.toLowerCase();
   if (scheme === 'http' || scheme === 'https') {

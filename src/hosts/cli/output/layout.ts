@@ -5,7 +5,10 @@ import { printable } from './terminal';
 const WIDTH = 96;
 
 /** A section without lines is left out. */
-export function text(heading: string, sections: [title: string, lines: string[]][]): string {
+export function layOutSections(
+  heading: string,
+  sections: [title: string, lines: string[]][]
+): string {
   const lines = sections.flatMap(([title, body]) =>
     body.length ? ['', title, ...body.map(line => `  ${line}`)] : []
   );

@@ -5,7 +5,7 @@ import type { ITimeReport } from '../../../analysis/time/breakdown';
 import {
   describeLargest,
   describeUses,
-  MOST_WORKS,
+  MAX_LISTED_WORK,
   notableParts,
   PART_NAMES
 } from '../../../analysis/time/sentence';
@@ -46,7 +46,9 @@ export function timeLines(report: ITimeReport): string[] {
     formatShare(ms / time.totalMs),
     ''
   ];
-  const works = taskTime.byWork.slice(0, MOST_WORKS).map(({ work, ms }) => row(`    ${work}`, ms));
+  const works = taskTime.byWork
+    .slice(0, MAX_LISTED_WORK)
+    .map(({ work, ms }) => row(`    ${work}`, ms));
   const rows = notableParts(time).flatMap(part => [
     row(labelOf(part), time.parts[part]),
     ...(part === 'tasks' ? works : [])

@@ -2,7 +2,7 @@ import type { Cell } from '@jupyterlab/cells';
 import { StateEffect, StateField } from '@codemirror/state';
 import { Decoration, type DecorationSet, EditorView } from '@codemirror/view';
 
-import type { ICellNote } from '../../../model/settings/configure-cell';
+import type { IConfigureNote } from '../../../model/settings/configure-cell';
 
 const setMarks = StateEffect.define<DecorationSet>();
 
@@ -15,7 +15,7 @@ const marks = StateField.define<DecorationSet>({
 });
 
 /** Underline the places that notes are about. They must be for the cell's present source. */
-export function markNotes(cell: Cell, notes: readonly ICellNote[]): void {
+export function markNotes(cell: Cell, notes: readonly IConfigureNote[]): void {
   const view = (cell.editor as { editor?: EditorView } | null)?.editor;
   const isInstalled = view?.state.field(marks, false) !== undefined;
   if (!view || (!isInstalled && notes.length === 0)) {

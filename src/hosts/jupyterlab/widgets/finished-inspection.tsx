@@ -3,8 +3,8 @@
 import type { ServerConnection } from '@jupyterlab/services';
 import React, { useCallback } from 'react';
 
-import type { IInspected, ReadState } from '../../../analysis/application/inspector-data';
-import { unpack } from '../../../model/recording/packed-recording';
+import type { IInspectorData, ReadState } from '../../../analysis/application/inspector-data';
+import { unpackRecording } from '../../../model/recording/packed-recording';
 import { withModel } from '../../../sources/spark-rest/rows-to-model';
 import { ApplicationTab, type IApplicationTabProps } from '../../../views/history/application-tab';
 import type { IInspectorProps } from '../../../views/inspector/inspector';
@@ -49,17 +49,22 @@ function readInWorker(
     worker.onmessage = null;
     worker.terminate();
   };
-  const tell = (state: ReadState<IInspected>): void => {
+  const tell = (state: ReadState<IInspectorData>): void => {
     if (!('progress' in state)) {
       stop();
     }
     onState(
       'result' in state
-        ? { result: { ...state.result, recording: withModel(unpack(state.result.recording)) } }
+        ? {
+            result: {
+              ...state.result,
+              recording: withModel(unpackRecording(state.result.recording))
+            }
+          }
         : state
     );
   };
-  worker.onmessage = ({ data }: MessageEvent<ReadState<IInspected>>) => tell(data);
+  worker.onmessage = ({ data }: MessageEvent<ReadState<IInspectorData>>) => tell(data);
   worker.onerror = () =>
     tell({
       fault:

@@ -1,8 +1,8 @@
 /** Reads one application off the page's thread. The page cancels it by ending the worker. */
 
 import {
-  type IInspected,
-  inspected,
+  type IInspectorData,
+  inspectorDataOf,
   type ReadState
 } from '../../../analysis/application/inspector-data';
 import { asObject } from '../../../model/values/json';
@@ -21,7 +21,7 @@ const PROGRESS_MS = 100;
 
 self.onmessage = ({ data }: MessageEvent<IReadRequest>) => {
   const { origin, attemptId, thresholds, baseUrl, headers } = data;
-  const post = (state: ReadState<IInspected>, transfer: Transferable[] = []): void =>
+  const post = (state: ReadState<IInspectorData>, transfer: Transferable[] = []): void =>
     self.postMessage(state, { transfer });
   let dueAt = 0;
   const onProgress: IReadOptions['onProgress'] = progress => {
@@ -32,7 +32,7 @@ self.onmessage = ({ data }: MessageEvent<IReadRequest>) => {
   };
   read(new JupyterServer(baseUrl, headers), origin, { attemptId, onProgress })
     .then(recording => {
-      const result = inspected(recording, thresholds);
+      const result = inspectorDataOf(recording, thresholds);
       post({ result }, [gatherColumns(result.recording)]);
     })
     .catch((error: unknown) => {

@@ -1,7 +1,7 @@
 /** A SQL metric's values, as the text that Spark shows. */
 
-import { grouped } from '../../../model/values/digits';
-import { select } from '../../../model/values/quantiles';
+import { withThousandsCommas } from '../../../model/values/digits';
+import { selectByRank } from '../../../model/values/quantiles';
 
 const HEADING = '(min, med, max (stageId: taskId))';
 const UNITS = ['B', 'KiB', 'MiB', 'GiB', 'TiB', 'PiB', 'EiB'];
@@ -10,7 +10,8 @@ const FORMATS: Partial<Record<string, (value: number) => string>> = {
   size: bytes,
   timing: duration,
   nsTiming: nanoseconds => duration(Math.floor(nanoseconds / 1e6)),
-  average: tenths => grouped(Math.floor(tenths / 10)) + (tenths % 10 ? `.${tenths % 10}` : '')
+  average: tenths =>
+    withThousandsCommas(Math.floor(tenths / 10)) + (tenths % 10 ? `.${tenths % 10}` : '')
 };
 
 /** `values` is reordered. `whereHighest` names the task with the highest. */
@@ -34,9 +35,13 @@ export function metricText(
   const format = Object.hasOwn(FORMATS, type) ? FORMATS[type] : undefined;
   if (!format || count <= 1) {
     // A connector's own kind of metric is worded by a class that only its cluster has.
-    return { text: type === 'sum' ? grouped(total) : (format?.(total) ?? 'N/A'), total };
+    return {
+      text: type === 'sum' ? withThousandsCommas(total) : (format?.(total) ?? 'N/A'),
+      total
+    };
   }
-  const median = lowest === highest ? lowest : select(values, 0, count - 1, Math.floor(count / 2));
+  const median =
+    lowest === highest ? lowest : selectByRank(values, 0, count - 1, Math.floor(count / 2));
   const spread = `(${[lowest, median, highest].map(format).join(', ')} ${whereHighest})`;
   const text =
     type === 'average' ? `${HEADING}:\n${spread}` : `total ${HEADING}\n${format(total)} ${spread}`;

@@ -1,8 +1,8 @@
 import { formatBytes } from '../../../format';
-import { causeOf } from '../failures/failed-tasks';
-import { eachStage } from '../../rule';
-import { placeOf, totalOf } from '../../stage-facts';
-import { asSize, Tuning } from '../../tuning';
+import { failureCauseOf } from '../failures/failed-tasks';
+import { ruleForEachStage } from '../../rule';
+import { placeOf, stageTotal } from '../../stage-facts';
+import { asSizeSetting, Tuning } from '../../tuning';
 
 const LIMIT = 'spark.driver.maxResultSize';
 /** Every task sends its metrics back, in about this much. */
@@ -10,10 +10,10 @@ const REPORT_BYTES = 10_000;
 const LESS = 'Aggregate or limit() before collect() and toPandas(), or write the rows out';
 
 /** Tasks send the driver much data, or more than it accepts. */
-export const largeResult = eachStage((attempt, input) => {
+export const largeResult = ruleForEachStage((attempt, input) => {
   const { stageId, numTasks, failureReason = '' } = attempt.record;
-  const bytes = totalOf(attempt, 'resultSize');
-  const isRefused = causeOf(failureReason) === 'result';
+  const bytes = stageTotal(attempt, 'resultSize');
+  const isRefused = failureCauseOf(failureReason) === 'result';
   if (!isRefused && bytes - numTasks * REPORT_BYTES <= input.thresholds.largeResultFloorMB * 1e6) {
     return undefined;
   }
@@ -28,7 +28,7 @@ export const largeResult = eachStage((attempt, input) => {
       message: `The result of stage ${stageId} is larger than the ${formatBytes(limit)} that the driver accepts.`,
       ...tuning.advise(
         `${LESS}. If it is all needed`,
-        isRoomy ? { [LIMIT]: asSize(2 * limit) } : {},
+        isRoomy ? { [LIMIT]: asSizeSetting(2 * limit) } : {},
         `${LESS}. The driver's heap has no room for a higher ${LIMIT}.`
       ),
       ...place

@@ -1,17 +1,17 @@
 import { formatDuration, formatShare } from '../../../format';
 import { columnOf, duration, rowsOf } from '../../../scope/tasks';
 import { median } from '../../../statistics';
-import { eachStage } from '../../rule';
-import { onTheClock, slotsDuring, totalOf } from '../../stage-facts';
+import { ruleForEachStage } from '../../rule';
+import { wallClockMs, slotsDuring, stageTotal } from '../../stage-facts';
 
 const FLOOR_MS = 2000;
 /** Every task takes some milliseconds to unpack. */
 const TASK_FLOOR_MS = 50;
 
 /** Unpacking a task, or packing its result, takes much of its time. */
-export const serialization = eachStage((attempt, input) => {
+export const serialization = ruleForEachStage((attempt, input) => {
   const { tasks, record } = attempt;
-  if (totalOf(attempt, 'executorDeserializeTime', 'resultSerializationTime') < FLOOR_MS) {
+  if (stageTotal(attempt, 'executorDeserializeTime', 'resultSerializationTime') < FLOOR_MS) {
     return undefined;
   }
   // The first wave also loads classes, so it must not make up the floor, and the median
@@ -43,7 +43,7 @@ export const serialization = eachStage((attempt, input) => {
     stageId: record.stageId,
     stages: [attempt],
     cause: String(unpackMs > packMs),
-    lostMs: onTheClock(allTasksMs, attempt, input),
+    lostMs: wallClockMs(allTasksMs, attempt, input),
     costIs: 'estimated'
   };
 });

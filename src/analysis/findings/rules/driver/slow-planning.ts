@@ -16,14 +16,14 @@ import { overlap, type Span, spansOf } from '../../../time/spans';
 import { broadcastsGcMs } from '../memory/gc-pressure';
 import {
   causeFloorMs,
-  estimate,
+  estimatedCost,
   highFloorMs,
   type IObservation,
   type IRuleInput,
   type Rule
 } from '../../rule';
 import { slowListing } from '../files/slow-listing';
-import { accountedMs, placeOfActions, rowsReadBy, shareOfStages } from '../../stage-facts';
+import { accountedMs, placeOfActions, rowsReadBy, wallClockShare } from '../../stage-facts';
 
 const REMEDIES = {
   columns:
@@ -107,7 +107,7 @@ const fromCalls: Rule = input => {
       message: `The driver spent ${wholeSeconds(planningMs)} on plans, ${wholeSeconds(worst.ms)} of that in ${name}.${inTasks.words}`,
       advice: REMEDIES[worst.growth],
       ...placeOfActions(large, input),
-      ...estimate(planningMs - overlap(timeline.spans.planning, ordinary) + inTasks.ms, input)
+      ...estimatedCost(planningMs - overlap(timeline.spans.planning, ordinary) + inTasks.ms, input)
     }
   ];
 };
@@ -143,7 +143,7 @@ const fromPlans: Rule = input =>
         {
           message,
           ...words,
-          ...estimate(planningMs + inTasks.ms, input),
+          ...estimatedCost(planningMs + inTasks.ms, input),
           floorMs: floor
         }
       ];
@@ -175,7 +175,7 @@ function costInTasks(
         const branches = branchesIn(operator);
         const own =
           branches < LARGE.branches ? [] : stagesRunning(input.application, query, [operator]);
-        return own.length && shareOfStages(rowsIn(operator) * branches * MS_A_BRANCH, own, input);
+        return own.length && wallClockShare(rowsIn(operator) * branches * MS_A_BRANCH, own, input);
       })
   );
   const sentences = [

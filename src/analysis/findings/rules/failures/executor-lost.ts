@@ -2,9 +2,9 @@ import { asText } from '../../../../model/values/json';
 import type { IExecutor } from '../../../../model/application/records';
 import { plural } from '../../../format';
 import { sum } from '../../../statistics';
-import { causeOf, costOf, failedTasks } from './failed-tasks';
+import { failureCauseOf, costOfFailures, failedTasks } from './failed-tasks';
 import type { IRuleInput, Rule } from '../../rule';
-import { timeOf } from '../../stage-facts';
+import { stageDuration } from '../../stage-facts';
 
 /** Given back when idle, retired in good order, or ended with the application. */
 const ON_PURPOSE =
@@ -33,7 +33,7 @@ export const executorLost: Rule = input => {
       task => task.executorId === id && task.cause !== 'fetch' && task.cause !== 'code'
     );
     if (
-      [causeOf(reason), ...own.map(task => task.cause)].some(
+      [failureCauseOf(reason), ...own.map(task => task.cause)].some(
         each => each === 'heap' || each === 'container'
       )
     ) {
@@ -51,7 +51,7 @@ export const executorLost: Rule = input => {
     if (own.length + fetches.length === 0 && ASKED_TO_END.test(reason)) {
       return [];
     }
-    const cost = costOf([...own, ...fetches], input);
+    const cost = costOfFailures([...own, ...fetches], input);
     const effects = [
       own.length && ` It took ${plural(own.length, 'task')} with it.`,
       fetches.length &&
@@ -68,7 +68,7 @@ export const executorLost: Rule = input => {
       stageId: (own[0] ?? fetches[0])?.attempt.record.stageId,
       taskId: own[0]?.taskId,
       executorId: id,
-      lostMs: cost.lostMs + sum(redone, attempt => timeOf(attempt, input))
+      lostMs: cost.lostMs + sum(redone, attempt => stageDuration(attempt, input))
     };
   });
 };

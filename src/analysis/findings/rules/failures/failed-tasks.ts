@@ -5,7 +5,7 @@ import type { StageAttempt } from '../../../../model/application/stage-attempt';
 import { isCancellation } from '../../../failures/root-cause';
 import { sum } from '../../../statistics';
 import type { IRuleInput } from '../../rule';
-import { onTheClock } from '../../stage-facts';
+import { wallClockMs } from '../../stage-facts';
 
 /** The first that matches. Exit code 52 is Spark's own for a full heap. */
 const CAUSES = {
@@ -29,7 +29,7 @@ export interface IFailedTask extends ITask {
   error: string;
 }
 
-export function causeOf(error: string): FailureCause {
+export function failureCauseOf(error: string): FailureCause {
   const names = Object.keys(CAUSES) as (keyof typeof CAUSES)[];
   return names.find(name => CAUSES[name].test(error)) ?? 'code';
 }
@@ -39,7 +39,12 @@ export function failedTasks(attempts: readonly StageAttempt[]): IFailedTask[] {
   const failed = attempts.flatMap(attempt =>
     [...attempt.tasks.errorMessages]
       .filter(([row]) => attempt.tasks.status(row) === 'FAILED')
-      .map(([row, error]) => ({ ...attempt.tasks.at(row), attempt, cause: causeOf(error), error }))
+      .map(([row, error]) => ({
+        ...attempt.tasks.at(row),
+        attempt,
+        cause: failureCauseOf(error),
+        error
+      }))
   );
   return failed.filter(task => !isOfShutdown(task)).sort((a, b) => a.taskId - b.taskId);
 }
@@ -52,14 +57,14 @@ function isOfShutdown({ attempt: { record }, launchTime, duration, error }: IFai
 }
 
 /** It is an error only if a job failed for it. */
-export function costOf(
+export function costOfFailures(
   failed: readonly IFailedTask[],
   input: IRuleInput
 ): { severity?: 'error'; lostMs: number } {
   const { application } = input;
   const attempts = [...new Set(failed.map(task => task.attempt))];
   const lostMs = sum(attempts, attempt =>
-    onTheClock(
+    wallClockMs(
       sum(failed, task => (task.attempt === attempt ? task.duration : 0)),
       attempt,
       input

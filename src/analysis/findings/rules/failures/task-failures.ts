@@ -1,12 +1,12 @@
 import { plural } from '../../../format';
-import { pythonLine, rootCause } from '../../../failures/root-cause';
-import { costOf, failedTasks } from './failed-tasks';
+import { userLineInTraceback, rootCause } from '../../../failures/root-cause';
+import { costOfFailures, failedTasks } from './failed-tasks';
 import { lostExecutors } from './executor-lost';
-import { eachStage } from '../../rule';
+import { ruleForEachStage } from '../../rule';
 import { placeOf } from '../../stage-facts';
 
 /** Tasks failed, for a cause that is neither memory nor a lost executor. */
-export const taskFailures = eachStage((attempt, input) => {
+export const taskFailures = ruleForEachStage((attempt, input) => {
   const failed = failedTasks([attempt]).filter(
     ({ cause }) => cause === 'code' || (cause === 'fetch' && lostExecutors(input).length === 0)
   );
@@ -15,9 +15,9 @@ export const taskFailures = eachStage((attempt, input) => {
     return undefined;
   }
   const { stageId } = attempt.record;
-  const cost = costOf(failed, input);
+  const cost = costOfFailures(failed, input);
   const outcome = cost.severity === 'error' ? ', and the job with them' : ', and Spark tried again';
-  const line = pythonLine(first.error);
+  const line = userLineInTraceback(first.error);
   const partitions = new Set(failed.map(task => task.index)).size;
   const where = partitions === 1 ? `partition ${first.index}` : plural(partitions, 'partition');
   const remedy = /OutOfMemory|MemoryError/.test(rootCause(first.error))

@@ -6,7 +6,7 @@ import { type IOperator, operatorsOf, sqlIdOf } from '../../../plan/operators';
 import { quoted, sourceName } from '../../../plan/wording';
 import { overlap } from '../../../time/spans';
 import { GOOD_FILE_BYTES } from './small-files';
-import { estimate, type IObservation, type Rule } from '../../rule';
+import { estimatedCost, type IObservation, type Rule } from '../../rule';
 
 /** Fewer files are worth a shuffle only if they are this many times fewer. */
 const FACTOR = 3;
@@ -46,7 +46,7 @@ export const slowCommit: Rule = input =>
         sqlId: sqlIdOf(query),
         explains: query && stagesOfQuery(input.application, query),
         cause: remedy?.advice.replace(/\d/g, '') ?? 'unknown',
-        ...estimate(ms * (remedy?.share ?? 1), input)
+        ...estimatedCost(ms * (remedy?.share ?? 1), input)
       }
     ];
   });

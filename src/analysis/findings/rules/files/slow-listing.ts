@@ -1,12 +1,12 @@
 import { asText } from '../../../../model/values/json';
-import { isListing } from '../../../../model/application/records';
+import { isFileListing } from '../../../../model/application/records';
 import { readOf, SCAN } from '../../../data';
 import { formatCount, plural, wholeSeconds } from '../../../format';
 import { partitionColumnsOf } from '../../../plan/columns';
 import { operatorsOf, sqlIdOf } from '../../../plan/operators';
 import { sourceName } from '../../../plan/wording';
 import { sum } from '../../../statistics';
-import { estimate, type Rule } from '../../rule';
+import { estimatedCost, type Rule } from '../../rule';
 import { accountedMs } from '../../stage-facts';
 
 /** Of the listed folders. If more are read, naming them would save little. */
@@ -14,7 +14,7 @@ const MOST_READ = 0.2;
 
 /** A reader lists every folder of a table before it knows the filter, which then keeps a few. */
 export const slowListing: Rule = input => {
-  const listings = input.attempts.filter(stage => isListing(stage.record.row.description));
+  const listings = input.attempts.filter(stage => isFileListing(stage.record.row.description));
   const scans = (listings.length ? input.queries : []).flatMap(query =>
     operatorsOf(query)
       .filter(each => SCAN.test(each.name))
@@ -38,7 +38,7 @@ export const slowListing: Rule = input => {
       advice: `It lists them before it knows the filter. Give the reader only the folders that you need, such as ${name}/${column}=…, and the table's own path as the option basePath.`,
       sqlId: sqlIdOf(first.query),
       cause: `listing ${name}`,
-      ...estimate(ms, input)
+      ...estimatedCost(ms, input)
     };
   });
 };

@@ -5,7 +5,7 @@ import { stagesRunning } from '../../../plan/fragments';
 import { type IOperator, operatorsOf, sqlIdOf } from '../../../plan/operators';
 import { quoted, sourceName } from '../../../plan/wording';
 import type { Rule } from '../../rule';
-import { shareOfStages } from '../../stage-facts';
+import { wallClockShare } from '../../stage-facts';
 
 export const GOOD_FILE_BYTES = 128e6;
 /** A file is taken to cost no more task time than this. The rest of the stage is other work. */
@@ -42,7 +42,7 @@ export const smallFiles: Rule = input =>
         sqlId: sqlIdOf(query),
         stages,
         cause: `${isWrite} ${transfer.path ?? transfer.table}`,
-        lostMs: shareOfStages(taskMs, stages, input),
+        lostMs: wallClockShare(taskMs, stages, input),
         costIs: 'estimated'
       };
     })

@@ -28,8 +28,8 @@ import {
   sqlIdOf
 } from '../../../plan/operators';
 import { listed, nameOfOperator, sourceName } from '../../../plan/wording';
-import { GIVE_AN_INDEX, numberingStages } from '../repetition/extra-passes';
-import { estimate, type IObservation, type IRuleInput, type Rule } from '../../rule';
+import { INDEX_ADVICE, numberingStages } from '../repetition/extra-passes';
+import { estimatedCost, type IObservation, type IRuleInput, type Rule } from '../../rule';
 import { savedByFewerRows } from '../../stage-facts';
 
 /** A folder that is skipped costs nothing. A file must still be opened. */
@@ -92,7 +92,7 @@ function observe(
     sqlId: sqlIdOf(query),
     stages,
     cause: `${name} ${remedy.advice}`,
-    ...estimate(savedByFewerRows(stages, 1 - kept / rows, droppedMs, input), input)
+    ...estimatedCost(savedByFewerRows(stages, 1 - kept / rows, droppedMs, input), input)
   };
 }
 
@@ -159,7 +159,7 @@ function byOrderOfSteps(scan: IOperator, steps: IOperator[]): IRemedy | undefine
     extent: folders.extent,
     advice: call
       ? `The filter comes after ${call}(), and Spark cannot move it ahead of that. Filter on ${listed(folders.columns)} before that step.`
-      : `pandas-on-Spark numbers all the rows for its default index before it filters them. ${GIVE_AN_INDEX}`
+      : `pandas-on-Spark numbers all the rows for its default index before it filters them. ${INDEX_ADVICE}`
   };
 }
 

@@ -9,7 +9,7 @@ import {
 import { ofTables } from '../../../plan/wording';
 import { sum } from '../../../statistics';
 import type { Rule } from '../../rule';
-import { asSize, SQL, Tuning } from '../../tuning';
+import { asSizeSetting, SQL_KEYS, Tuning } from '../../tuning';
 
 /** How many times larger the other side must be, and how large at least. */
 const FACTOR = 10;
@@ -44,7 +44,7 @@ export const broadcastCandidate: Rule = input =>
       const slots = sum(input.application.executors ?? [], each => each.maxTasks);
       const lostMs = Math.max(large.ms, (rowsOut(large.top) ?? 0) * MS_A_ROW) / Math.max(slots, 1);
       const tuning = new Tuning(input, query);
-      const isBarred = tuning.bytes(SQL.broadcastSize) < small.bytes;
+      const isBarred = tuning.bytes(SQL_KEYS.broadcastSize) < small.bytes;
       const hint = 'Wrap that side in broadcast(), in place of any other join hint';
       return {
         message:
@@ -53,7 +53,11 @@ export const broadcastCandidate: Rule = input =>
         ...tuning.advise(
           `${hint}, or let Spark do it`,
           isBarred
-            ? { [SQL.broadcastSize]: asSize(Math.max(HEADROOM * small.bytes, 10 * 2 ** 20)) }
+            ? {
+                [SQL_KEYS.broadcastSize]: asSizeSetting(
+                  Math.max(HEADROOM * small.bytes, 10 * 2 ** 20)
+                )
+              }
             : {},
           `${hint}.`
         ),

@@ -1,4 +1,4 @@
-import { figure } from '../../../../model/values/json';
+import { sumOfFields } from '../../../../model/values/json';
 import { formatCount } from '../../../format';
 import { conditionOf, RANGE_TEST } from '../../../plan/columns';
 import { stagesRunning } from '../../../plan/fragments';
@@ -6,7 +6,7 @@ import { operatorsOf, ROWS, rowsOut, sqlIdOf } from '../../../plan/operators';
 import { ofTables } from '../../../plan/wording';
 import { highest } from '../../../statistics';
 import type { Rule } from '../../rule';
-import { shareOfStages } from '../../stage-facts';
+import { wallClockShare } from '../../stage-facts';
 
 /** Joining a few rows to each, such as a total, is what a cross join is for. */
 const FEW_ROWS = 100;
@@ -28,7 +28,7 @@ export const cartesianJoin: Rule = input =>
       // A cartesian product has a task for each pair of partitions, and each counts its rows anew.
       const tasks = isLoop ? 1 : highest(stages, stage => stage.record.numTasks);
       const pairs = Math.round(Math.max((left * right) / tasks || 0, join.metric(ROWS) ?? 0));
-      const ms = figure(query.row, 'duration');
+      const ms = sumOfFields(query.row, 'duration');
       const isLarge = pairs >= input.thresholds.cartesianFloorRows || (!isLoop && ms >= FLOOR_MS);
       if (!isLarge || Math.min(left, right) < FEW_ROWS) {
         return [];
@@ -43,7 +43,7 @@ export const cartesianJoin: Rule = input =>
         cause: `${join.name}${ofTables(join)}`,
         lostMs: isRunning
           ? ms
-          : shareOfStages(isLoop ? pairs * MOST_MS_A_PAIR : Infinity, stages, input),
+          : wallClockShare(isLoop ? pairs * MOST_MS_A_PAIR : Infinity, stages, input),
         costIs: isRunning ? undefined : 'estimated'
       };
     })

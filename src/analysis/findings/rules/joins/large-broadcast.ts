@@ -3,7 +3,7 @@ import { operatorsOf, sqlIdOf } from '../../../plan/operators';
 import { ofTables } from '../../../plan/wording';
 import { sum } from '../../../statistics';
 import type { Rule } from '../../rule';
-import { asSize, SQL, Tuning } from '../../tuning';
+import { asSizeSetting, SQL_KEYS, Tuning } from '../../tuning';
 
 const STEPS = ['time to build', 'time to broadcast'];
 
@@ -25,8 +25,8 @@ export const largeBroadcast: Rule = input =>
           `driver and every executor must hold. Building and sending it took ${formatDuration(lostMs)}.`,
         ...tuning.advise(
           `${fewer}, and let Spark broadcast less by itself`,
-          tuning.bytes(SQL.broadcastSize) > floor / 2
-            ? { [SQL.broadcastSize]: asSize(floor / 8) }
+          tuning.bytes(SQL_KEYS.broadcastSize) > floor / 2
+            ? { [SQL_KEYS.broadcastSize]: asSizeSetting(floor / 8) }
             : {},
           `${fewer}.`
         ),

@@ -10,7 +10,7 @@ import {
   RANGE_TEST
 } from '../../../plan/columns';
 import { stageFragments } from '../../../plan/fragments';
-import { isPlumbing } from '../../../plan/fingerprint';
+import { onlyPassesRowsOn } from '../../../plan/fingerprint';
 import {
   AGGREGATE,
   ANY_WRITE,
@@ -26,11 +26,11 @@ import {
   sqlIdOf,
   upstream
 } from '../../../plan/operators';
-import { after, listed, nameOfOperator, quoted, tablesOf } from '../../../plan/wording';
+import { listedAfter, listed, nameOfOperator, quoted, tablesOf } from '../../../plan/wording';
 import { highest, sum } from '../../../statistics';
 import { columnarScanMs, isLightOrColumnarScan } from '../repetition/cache-cost';
-import { estimate, type IObservation, type IRuleInput } from '../../rule';
-import { shareOfStages, totalOf } from '../../stage-facts';
+import { estimatedCost, type IObservation, type IRuleInput } from '../../rule';
+import { wallClockShare, stageTotal } from '../../stage-facts';
 
 export interface IGrowth {
   /** The rows that there would be without it. */
@@ -49,15 +49,15 @@ const UNUSUAL = 4;
 /** A stage that took longer, even had all rows the same key, was slow for another cause. */
 const MOST_MS_A_PAIR = 0.00005;
 
-export function growth(before: number, rows: number): string {
+export function describeGrowth(before: number, rows: number): string {
   return `${formatRows(before)} rows into ${formatRows(rows)}`;
 }
 
 /** Joins that each make under `factor` rows of one are taken together, at the last of them. */
-export function ofJoin(join: IOperator, factor: number): IGrowth | undefined {
+export function growthOfJoin(join: IOperator, factor: number): IGrowth | undefined {
   // With both sides aggregated, the pairs are meant, and nothing is left to advise.
   const isAggregated = (side: IOperator): boolean =>
-    AGGREGATE.test(upstream(side).find(each => !isPlumbing(each))?.name ?? '');
+    AGGREGATE.test(upstream(side).find(each => !onlyPassesRowsOn(each))?.name ?? '');
   if (!(factorOf(join) >= LEAST_STEP) || join.inputs.every(isAggregated)) {
     return undefined;
   }
@@ -100,7 +100,7 @@ function ofOneJoin(join: IOperator): IGrowth {
   return {
     before,
     message:
-      `The join${after('on', keysOf(join))} turns ${growth(before, rows)}: a row finds about ` +
+      `The join${listedAfter('on', keysOf(join))} turns ${describeGrowth(before, rows)}: a row finds about ` +
       `${formatRows(rows / before)} in ${name} with the same ${listed(keys) || 'key'}.`,
     advice:
       next && JOIN.test(next.name)
@@ -124,7 +124,8 @@ function chainUpTo(last: IOperator, factor: number): IOperator[] {
     if (KEYED_JOIN.test(name)) {
       next = factorOf(next) < factor ? inputs[1 - smallerSideOf(next)] : undefined;
     } else {
-      next = PROJECT.test(name) || FILTER.test(name) || isPlumbing(next) ? inputs[0] : undefined;
+      next =
+        PROJECT.test(name) || FILTER.test(name) || onlyPassesRowsOn(next) ? inputs[0] : undefined;
     }
   }
   return chain;
@@ -140,7 +141,7 @@ function ofChain(joins: IOperator[]): IGrowth {
   return {
     before,
     message:
-      `${formatCount(joins.length)} joins${after('on', keys)} turn ${growth(before, rows)}: ` +
+      `${formatCount(joins.length)} joins${listedAfter('on', keys)} turn ${describeGrowth(before, rows)}: ` +
       `a row finds several in each of ${tables}, and each join multiplies the rows of the one before.`,
     advice:
       `If you mean one row for each, call ${keepOne(isOneKey ? keys : [])} on ${tables} before the joins. ` +
@@ -152,7 +153,7 @@ function ofChain(joins: IOperator[]): IGrowth {
  * Spark counts a join's rows after its whole condition, so the pairs that a range then drops are in
  * no metric. They show as time that nothing else in the stage accounts for.
  */
-export function hiddenPairs(query: IRecordedQuery, input: IRuleInput): IObservation[] {
+export function rangeJoinObservations(query: IRecordedQuery, input: IRuleInput): IObservation[] {
   return [...stageFragments(input.application, query)].flatMap(([stage, { operators }]) => {
     const joins = operators.filter(each => KEYED_JOIN.test(each.name));
     const [join, ...others] = joins.filter(each => RANGE_TEST.test(conditionOf(each)));
@@ -160,19 +161,19 @@ export function hiddenPairs(query: IRecordedQuery, input: IRuleInput): IObservat
       joins.includes(each)
         ? costlyFunctionsIn(conditionOf(each)).length === 0
         : isLightOrColumnarScan(each) ||
-          isPlumbing(each) ||
+          onlyPassesRowsOn(each) ||
           ANY_WRITE.test(each.name) ||
           each.name === 'Range';
     if (!join || others.length > 0 || !operators.every(isOrdinary)) {
       return [];
     }
     const rows = sum(joins, each => rowsIn(each) + (each.metric(ROWS) ?? 0));
-    const bytes = totalOf(stage, 'shuffleReadBytes', 'shuffleWriteBytes', 'outputBytes');
+    const bytes = stageTotal(stage, 'shuffleReadBytes', 'shuffleWriteBytes', 'outputBytes');
     const usualMs =
       rows * USUAL_MS.aRow +
       bytes * USUAL_MS.aByte +
       sum(operators, each => columnarScanMs(each) ?? each.ms('sort time') ?? 0);
-    const computedMs = totalOf(stage, 'executorCpuTime') / 1e6;
+    const computedMs = stageTotal(stage, 'executorCpuTime') / 1e6;
     const [left = 0, right = 0] = join.inputs.map(rowsOut);
     if (computedMs < UNUSUAL * usualMs || computedMs > left * right * MOST_MS_A_PAIR) {
       return [];
@@ -189,8 +190,8 @@ export function hiddenPairs(query: IRecordedQuery, input: IRuleInput): IObservat
       sqlId: sqlIdOf(query),
       stages: [stage],
       cause: `range ${keys}`,
-      ...estimate(
-        shareOfStages(stage.record.executorRunTime * (1 - usualMs / computedMs), [stage], input),
+      ...estimatedCost(
+        wallClockShare(stage.record.executorRunTime * (1 - usualMs / computedMs), [stage], input),
         input
       )
     };

@@ -18,8 +18,13 @@ import {
   upstream
 } from '../../../plan/operators';
 import { nameOfOperator, ofTables } from '../../../plan/wording';
-import { growth, hiddenPairs, type IGrowth, ofJoin } from './multiplying-joins';
-import { estimate, type IObservation, type IRuleInput, type Rule } from '../../rule';
+import {
+  describeGrowth,
+  rangeJoinObservations,
+  type IGrowth,
+  growthOfJoin
+} from './multiplying-joins';
+import { estimatedCost, type IObservation, type IRuleInput, type Rule } from '../../rule';
 import { isMllibQuery, savedByFewerRows } from '../../stage-facts';
 
 const GENERATE = /Generate$/;
@@ -37,7 +42,10 @@ interface IExplosion extends IGrowth {
 
 /** An operator makes many times the rows that it reads, and the rest of its stage works on them all. */
 export const rowExplosion: Rule = input =>
-  input.queries.flatMap(query => [...counted(query, input), ...hiddenPairs(query, input)]);
+  input.queries.flatMap(query => [
+    ...counted(query, input),
+    ...rangeJoinObservations(query, input)
+  ]);
 
 function counted(query: IRecordedQuery, input: IRuleInput): IObservation[] {
   return operatorsOf(query).flatMap(operator => {
@@ -81,7 +89,7 @@ function observe(
     cause: `${nameOfOperator(operator)} ${advice.replace(/\d/g, '')}`,
     // With no later step that merges or drops the rows, they are the result that was asked for.
     ...((hasNoRemedy || (shrinking < 0 && !JOIN.test(operator.name))) && { severity: 'info' }),
-    ...estimate(lostMs, input)
+    ...estimatedCost(lostMs, input)
   };
 }
 
@@ -94,7 +102,7 @@ function explosionOf(
   const rows = operator.metric(ROWS) ?? 0;
   const factor = input.thresholds.rowExplosionFactor;
   if (KEYED_JOIN.test(name)) {
-    const joined = ofJoin(operator, factor);
+    const joined = growthOfJoin(operator, factor);
     // A join makes more rows than its larger side has only where keys repeat on both sides.
     return joined && { factor: factor / 2, ...joined };
   }
@@ -139,7 +147,7 @@ function ofExplode(generate: IOperator, rows: number): IGrowth {
   if (explodeBeside(generate)) {
     return {
       before,
-      message: `A second ${name}${ofTables(generate)} pairs every element of one array with every element of another, which turns ${growth(before, rows)}.`,
+      message: `A second ${name}${ofTables(generate)} pairs every element of one array with every element of another, which turns ${describeGrowth(before, rows)}.`,
       advice:
         'If the elements belong together by position, explode F.arrays_zip() of the arrays, once. If you mean all pairs, this is their price.'
     };
@@ -147,7 +155,7 @@ function ofExplode(generate: IOperator, rows: number): IGrowth {
   const isFiltered = next && FILTER.test(next.name);
   return {
     before,
-    message: `The ${name}${ofTables(generate)} turns ${growth(before, rows)}.`,
+    message: `The ${name}${ofTables(generate)} turns ${describeGrowth(before, rows)}.`,
     hasNoRemedy: isFiltered,
     advice: isFiltered
       ? `A filter then drops most of them. To filter the array first is no quicker: only fewer rows or shorter arrays are.`
@@ -162,7 +170,7 @@ function ofCube(expand: IOperator, rows: number, aggregate: IOperator | undefine
   const hasFewGroups = 10 * ((aggregate && rowsOut(aggregate)) ?? rows) < rows;
   return {
     before,
-    message: `The cube, rollup or grouping sets${ofTables(expand)} copy each row for every grouping, which turns ${growth(before, rows)}.`,
+    message: `The cube, rollup or grouping sets${ofTables(expand)} copy each row for every grouping, which turns ${describeGrowth(before, rows)}.`,
     advice: hasFewGroups
       ? 'Aggregate by all of its columns first, with a plain groupBy, and take the cube of that result.'
       : 'Name only the groupings that you need, with GROUPING SETS.'
@@ -173,7 +181,7 @@ function ofSlidingWindow(expand: IOperator, rows: number): IGrowth {
   const before = rowsIn(expand);
   return {
     before,
-    message: `A sliding time window${ofTables(expand)} copies each row for every window that holds it, which turns ${growth(before, rows)}.`,
+    message: `A sliding time window${ofTables(expand)} copies each row for every window that holds it, which turns ${describeGrowth(before, rows)}.`,
     advice: 'Aggregate first by a window as long as the slide, and slide over that result.'
   };
 }
@@ -185,7 +193,7 @@ function ofDistinct(expand: IOperator, rows: number, query: IRecordedQuery): IGr
     : 'approx_count_distinct()';
   return {
     before,
-    message: `Several distinct counts in one aggregation${ofTables(expand)} copy each row for every count, which turns ${growth(before, rows)}.`,
+    message: `Several distinct counts in one aggregation${ofTables(expand)} copy each row for every count, which turns ${describeGrowth(before, rows)}.`,
     advice: `If an error of about 5% will do, use ${call} in place of the distinct counts: it makes no copies.`
   };
 }

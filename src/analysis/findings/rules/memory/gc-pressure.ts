@@ -2,9 +2,9 @@ import type { StageAttempt } from '../../../../model/application/stage-attempt';
 import { formatCount, formatShare } from '../../../format';
 import { fragmentOf } from '../../../plan/fragments';
 import { sum } from '../../../statistics';
-import { type Advice, eachStage, type IRuleInput } from '../../rule';
-import { onTheClock, totalOf } from '../../stage-facts';
-import { asSize, Tuning } from '../../tuning';
+import { type Advice, ruleForEachStage, type IRuleInput } from '../../rule';
+import { wallClockMs, stageTotal } from '../../stage-facts';
+import { asSizeSetting, Tuning } from '../../tuning';
 
 const FLOOR_MS = 2000;
 /** Each broadcast table takes whole pages of memory, however few its rows. */
@@ -13,9 +13,9 @@ const FEWER_JOINS =
   'If a loop joins one column at a time, compute them all in one groupBy().agg() or pivot(), and join once.';
 
 /** The JVM spends much of the tasks' time collecting garbage. */
-export const gcPressure = eachStage((attempt, input) => {
+export const gcPressure = ruleForEachStage((attempt, input) => {
   const { stageId, executorRunTime, numTasks, status } = attempt.record;
-  const gcMs = totalOf(attempt, 'jvmGcTime');
+  const gcMs = stageTotal(attempt, 'jvmGcTime');
   const share = gcMs / executorRunTime;
   // Running tasks report their GC time, but their run time only as they end.
   const isKnown =
@@ -28,7 +28,7 @@ export const gcPressure = eachStage((attempt, input) => {
   ) {
     return undefined;
   }
-  const lostMs = onTheClock(gcMs, attempt, input);
+  const lostMs = wallClockMs(gcMs, attempt, input);
   const operators = fragmentOf(input.application, attempt)?.operators ?? [];
   const broadcasts = operators.filter(each => /Broadcast\w+Join/.test(each.name)).length;
   const isFromJoins = broadcasts >= MANY_BROADCASTS;
@@ -60,7 +60,7 @@ function moreRoom(input: IRuleInput): Advice {
   const fewer = 'Cache less, or make fewer objects';
   return tuning.advise(
     `${fewer}, or give the heap more room`,
-    { [tuning.heapKey]: asSize(2 * tuning.bytes(tuning.heapKey, 'm')) },
+    { [tuning.heapKey]: asSizeSetting(2 * tuning.bytes(tuning.heapKey, 'm')) },
     `${fewer}.`
   );
 }

@@ -1,11 +1,11 @@
-import { managerOf } from '../../../../model/settings/spark-settings';
+import { clusterManagerOf } from '../../../../model/settings/spark-settings';
 import { asText } from '../../../../model/values/json';
 import { executorMemory } from '../../../settings/executor-memory';
 import { formatBytes, formatShare, plural } from '../../../format';
 import { lostExecutors } from '../failures/executor-lost';
-import { causeOf, costOf, failedTasks } from '../failures/failed-tasks';
+import { failureCauseOf, costOfFailures, failedTasks } from '../failures/failed-tasks';
 import type { Advice, IObservation, IRuleInput, Rule } from '../../rule';
-import { asSize, Tuning } from '../../tuning';
+import { asSizeSetting, Tuning } from '../../tuning';
 
 const OVERHEAD = 'spark.executor.memoryOverhead';
 const CACHE_FLOOR_BYTES = 100e6;
@@ -16,12 +16,14 @@ export const memoryPressure: Rule = input => {
   const lost = lostExecutors(input);
   const ranOut = (['heap', 'container'] as const).flatMap(cause => {
     const tasks = failed.filter(task => task.cause === cause);
-    const executors = lost.filter(({ row }) => causeOf(asText(row.removeReason) ?? '') === cause);
+    const executors = lost.filter(
+      ({ row }) => failureCauseOf(asText(row.removeReason) ?? '') === cause
+    );
     const executorId = tasks[0]?.executorId ?? executors[0]?.id;
     if (executorId === undefined) {
       return [];
     }
-    const { severity, lostMs } = costOf(tasks, input);
+    const { severity, lostMs } = costOfFailures(tasks, input);
     const stageId = tasks[0]?.attempt.record.stageId;
     const effect = tasks.length
       ? ` ${plural(tasks.length, 'task')} of stage ${stageId} failed for it.`
@@ -48,21 +50,26 @@ function ofHeap(input: IRuleInput): Words {
   const lead = "The JVM's own heap ran out, so more overhead will not help. Use smaller partitions";
   return [
     `ran out of its ${formatBytes(heap)} of heap`,
-    tuning.advise(`${lead}, or a larger heap`, { [tuning.heapKey]: asSize(2 * heap) }, `${lead}.`)
+    tuning.advise(
+      `${lead}, or a larger heap`,
+      { [tuning.heapKey]: asSizeSetting(2 * heap) },
+      `${lead}.`
+    )
   ];
 }
 
 function ofContainer(input: IRuleInput): Words {
   const { settings } = input;
   // It was in a container, whatever its master is called.
-  const manager = managerOf(settings['spark.master']) === 'kubernetes' ? 'kubernetes' : 'yarn';
+  const manager =
+    clusterManagerOf(settings['spark.master']) === 'kubernetes' ? 'kubernetes' : 'yarn';
   const { container, overhead } = executorMemory(settings, manager);
   const lead = 'What ran out is the memory beside the heap, which Python workers use';
   return [
     `was killed for going over the ${formatBytes(container)} of its container`,
     new Tuning(input).advise(
       lead,
-      { [OVERHEAD]: asSize(Math.max(2 * overhead, 2 ** 30)) },
+      { [OVERHEAD]: asSizeSetting(Math.max(2 * overhead, 2 ** 30)) },
       `${lead}. Raise the overhead.`
     )
   ];

@@ -5,10 +5,10 @@ import { fragmentOf } from '../../../plan/fragments';
 import { SHUFFLE } from '../../../plan/operators';
 import { describeOperator } from '../../../plan/wording';
 import { sum } from '../../../statistics';
-import { type Advice, eachStage } from '../../rule';
+import { type Advice, ruleForEachStage } from '../../rule';
 import { spreadOf } from '../skew/task-spread';
-import { onTheClock, placeOf, queryOf, taskMsOf, totalOf } from '../../stage-facts';
-import { asSize, SQL, Tuning } from '../../tuning';
+import { wallClockMs, placeOf, queryOf, taskMsOf, stageTotal } from '../../stage-facts';
+import { asSizeSetting, SQL_KEYS, Tuning } from '../../tuning';
 
 /** Tasks differ in size, and compete for memory. */
 const HEADROOM = 2;
@@ -21,10 +21,10 @@ const MOST_SHARE = 0.5;
 const LEAST_SHARE_BEFORE_SHUFFLE = 0.25;
 
 /** Tasks wrote to disk what did not fit in memory. */
-export const spill = eachStage((attempt, input) => {
+export const spill = ruleForEachStage((attempt, input) => {
   const { tasks, record } = attempt;
-  const inMemory = totalOf(attempt, 'memoryBytesSpilled');
-  const onDisk = totalOf(attempt, 'diskBytesSpilled');
+  const inMemory = stageTotal(attempt, 'memoryBytesSpilled');
+  const onDisk = stageTotal(attempt, 'diskBytesSpilled');
   if (onDisk <= input.thresholds.spillFloorMB * 1e6) {
     return undefined;
   }
@@ -41,7 +41,7 @@ export const spill = eachStage((attempt, input) => {
   ) {
     return undefined;
   }
-  const held = totalOf(attempt, 'peakExecutionMemory');
+  const held = stageTotal(attempt, 'peakExecutionMemory');
   const fitting = numTasks * Math.ceil(HEADROOM * (held ? 1 + inMemory / held : USUAL_EXCESS));
   const each = shuffleReadBytes / Math.max(numCompleteTasks, 1) / (fitting / numTasks);
   const fragment = fragmentOf(input.application, attempt);
@@ -57,8 +57,10 @@ export const spill = eachStage((attempt, input) => {
       about,
       tuning.setsPartitions
         ? {
-            ...(Number(tuning.get(SQL.partitions)) < fitting && { [SQL.partitions]: fitting }),
-            ...(tuning.mergesPartitions && tuning.atMost(SQL.advisorySize, each))
+            ...(Number(tuning.get(SQL_KEYS.partitions)) < fitting && {
+              [SQL_KEYS.partitions]: fitting
+            }),
+            ...(tuning.mergesPartitions && tuning.atMost(SQL_KEYS.advisorySize, each))
           }
         : {},
       `${about}. Ask for that many where the data is shuffled.`
@@ -66,7 +68,7 @@ export const spill = eachStage((attempt, input) => {
   const moreMemory = (): Advice =>
     tuning.advise(
       'Each task holds more than its share of the heap. Carry fewer columns, or give it more',
-      { [tuning.heapKey]: asSize(2 * tuning.bytes(tuning.heapKey, 'm')) },
+      { [tuning.heapKey]: asSizeSetting(2 * tuning.bytes(tuning.heapKey, 'm')) },
       'Each task holds more than its share of the heap. Carry fewer columns.'
     );
   const operator = describeOperator(fragment);
@@ -78,7 +80,7 @@ export const spill = eachStage((attempt, input) => {
     ...placeOf(attempt, input),
     stages: [attempt],
     cause: `${isAfterShuffle} ${operator || String(record.row.name)}`,
-    lostMs: onTheClock(taskMs, attempt, input),
+    lostMs: wallClockMs(taskMs, attempt, input),
     costIs: 'estimated'
   };
 });

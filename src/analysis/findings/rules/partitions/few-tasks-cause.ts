@@ -26,10 +26,10 @@ import {
 import { listed, sourceName } from '../../../plan/wording';
 import { highest, sum } from '../../../statistics';
 import type { Advice } from '../../rule';
-import { rowsReadBy, totalOf } from '../../stage-facts';
-import { BY_NUMBER, SQL, type Tuning } from '../../tuning';
+import { rowsReadBy, stageTotal } from '../../stage-facts';
+import { REPARTITION_BY_NUMBER, SQL_KEYS, type Tuning } from '../../tuning';
 
-export interface IPin extends Advice {
+export interface IFewTasksCause extends Advice {
   /** A clause that follows "because". */
   reason: string;
   /** Whether the advice is only what is known, with no remedy. */
@@ -40,7 +40,7 @@ export interface IPin extends Advice {
   remedyMs?: number;
 }
 
-export interface IPinnedStage {
+export interface IStageWithFewTasks {
   attempt: StageAttempt;
   fragment: IFragment;
   /** The tasks that have rows. */
@@ -61,7 +61,7 @@ const SHUFFLE_MS = { aRow: 0.0015, aValue: 0.0002 };
 const LEAST_SPLITS = 'spark.sql.files.minPartitionNum';
 const LEAST_MERGED_SIZE = 'spark.sql.adaptive.coalescePartitions.minPartitionSize';
 
-export function pinOf(stage: IPinnedStage): IPin | undefined {
+export function causeOfFewTasks(stage: IStageWithFewTasks): IFewTasksCause | undefined {
   const { operators, sources } = stage.fragment;
   const coalesce = operators.find(each => /^(?:Gpu)?Coalesce$/.test(each.name));
   const [source] = sources.toSorted((a, b) => (rowsOut(b) ?? 0) - (rowsOut(a) ?? 0));
@@ -79,7 +79,7 @@ export function pinOf(stage: IPinnedStage): IPin | undefined {
   }
   // A sorted limit shuffles by itself, with no exchange in the plan.
   if (
-    totalOf(stage.attempt, 'shuffleReadRecords') > 0 &&
+    stageTotal(stage.attempt, 'shuffleReadRecords') > 0 &&
     !sources.some(each => SHUFFLE.test(each.name))
   ) {
     const limit = operators.find(each => /TakeOrdered|CollectLimit/.test(each.name));
@@ -91,7 +91,7 @@ export function pinOf(stage: IPinnedStage): IPin | undefined {
   return source && (SHUFFLE.test(source.name) ? ofShuffle(source, stage) : ofSource(source, stage));
 }
 
-function ofCoalesce(coalesce: IOperator, { attempt, fitting }: IPinnedStage): IPin {
+function ofCoalesce(coalesce: IOperator, { attempt, fitting }: IStageWithFewTasks): IFewTasksCause {
   const count = attempt.record.numTasks;
   const isNarrowed = 2 * (rowsOut(coalesce) ?? Infinity) <= rowsReadBy(attempt);
   return {
@@ -102,11 +102,11 @@ function ofCoalesce(coalesce: IOperator, { attempt, fitting }: IPinnedStage): IP
   };
 }
 
-function ofShuffle(exchange: IOperator, stage: IPinnedStage): IPin | undefined {
+function ofShuffle(exchange: IOperator, stage: IStageWithFewTasks): IFewTasksCause | undefined {
   const { attempt, fragment, fitting, tuning } = stage;
   const { numTasks, shuffleReadBytes } = attempt.record;
   const readers = downstream(exchange).filter(each => fragment.operators.includes(each));
-  if (BY_NUMBER.test(exchange.summary)) {
+  if (REPARTITION_BY_NUMBER.test(exchange.summary)) {
     const isForFiles = readers.some(each => /WriteFiles|InsertInto/.test(each.name));
     return {
       reason: `the code asks for repartition(${numTasks})`,
@@ -116,16 +116,16 @@ function ofShuffle(exchange: IOperator, stage: IPinnedStage): IPin | undefined {
     };
   }
   const isSingle =
-    exchange.summary.startsWith('SinglePartition') && tuning.get(SQL.partitions) !== '1';
+    exchange.summary.startsWith('SinglePartition') && tuning.get(SQL_KEYS.partitions) !== '1';
   if (isSingle || readers.some(isWindowOverAll)) {
     return ofSinglePartition(readers, stage);
   }
-  if (tuning.get(SQL.partitions) === String(numTasks)) {
-    const fallback = `Raise ${SQL.partitions}.`;
+  if (tuning.get(SQL_KEYS.partitions) === String(numTasks)) {
+    const fallback = `Raise ${SQL_KEYS.partitions}.`;
     return (
       ofSinglePartition(readers, stage, true) ?? {
-        reason: `${SQL.partitions} is ${numTasks}`,
-        ...tuning.advise('Raise it', { [SQL.partitions]: fitting }, fallback)
+        reason: `${SQL_KEYS.partitions} is ${numTasks}`,
+        ...tuning.advise('Raise it', { [SQL_KEYS.partitions]: fitting }, fallback)
       }
     );
   }
@@ -162,9 +162,9 @@ function isWindowOverAll(operator: IOperator): boolean {
 /** With `isOnlyIfStated`, an aggregation does not count: one shuffle partition looks the same. */
 function ofSinglePartition(
   readers: IOperator[],
-  stage: IPinnedStage,
+  stage: IStageWithFewTasks,
   isOnlyIfStated = false
-): IPin | undefined {
+): IFewTasksCause | undefined {
   const window = readers.find(isWindowOverAll);
   if (window) {
     return {
@@ -195,7 +195,10 @@ function ofSinglePartition(
       };
 }
 
-function forWindow(window: IOperator, { isPandas }: IPinnedStage): Omit<IPin, 'reason'> {
+function forWindow(
+  window: IOperator,
+  { isPandas }: IStageWithFewTasks
+): Omit<IFewTasksCause, 'reason'> {
   const functions = itemsInBrackets(itemsOf(window.summary)[0]);
   const isTotal = (each: string): boolean =>
     /^(?:sum|count|avg|min|max|stddev\w*)\(.*unboundedpreceding\$\(\), unboundedfollowing/.test(
@@ -225,14 +228,14 @@ function forWindow(window: IOperator, { isPandas }: IPinnedStage): Omit<IPin, 'r
   };
 }
 
-function ofLimit({ summary }: IOperator, stage: IPinnedStage): IPin {
+function ofLimit({ summary }: IOperator, stage: IStageWithFewTasks): IFewTasksCause {
   return {
     reason: 'limit() gathers its rows in one task, and the steps after it stay there',
-    ...bySpreading('right after the limit()', Number(/\d+/.exec(summary)?.[0]), stage)
+    ...adviseRepartition('right after the limit()', Number(/\d+/.exec(summary)?.[0]), stage)
   };
 }
 
-function ofSource(source: IOperator, stage: IPinnedStage): IPin {
+function ofSource(source: IOperator, stage: IStageWithFewTasks): IFewTasksCause {
   const { attempt, busy, fitting } = stage;
   const { numTasks } = attempt.record;
   const {
@@ -249,7 +252,7 @@ function ofSource(source: IOperator, stage: IPinnedStage): IPin {
   }
   // A bucket's files are always read by one task.
   if (files >= 2 * numTasks && busy === numTasks && !source.field('SelectedBucketsCount')) {
-    const byHand = `Lower ${SQL.splitSize}.`;
+    const byHand = `Lower ${SQL_KEYS.splitSize}.`;
     return {
       reason: `Spark's settings pack the ${plural(files, 'file')} of ${name} together`,
       ...stage.tuning.advise('Ask for more partitions', { [LEAST_SPLITS]: fitting }, byHand)
@@ -275,7 +278,7 @@ function ofSource(source: IOperator, stage: IPinnedStage): IPin {
   if (busy < numTasks && pushedFiltersOf(source).length > 0) {
     return {
       reason: `its filter lets Spark skip the rest of ${name}`,
-      ...bySpreading('right after the filter', rowsReadBy(attempt), stage, columns)
+      ...adviseRepartition('right after the filter', rowsReadBy(attempt), stage, columns)
     };
   }
   if (busy < numTasks && /^(?:parquet|orc)$/.test(format)) {
@@ -295,7 +298,7 @@ function ofSource(source: IOperator, stage: IPinnedStage): IPin {
       bytes > 0 && bytes <= 2 * numTasks * SMALLEST_SPLIT_BYTES
         ? `${name} is only ${formatBytes(bytes)}, and Spark splits by bytes, not by the work that they make`
         : `${name} has ${plural(numTasks, 'partition')}`,
-    ...bySpreading(
+    ...adviseRepartition(
       'right after reading, before the costly steps',
       rowsReadBy(attempt),
       stage,
@@ -304,7 +307,7 @@ function ofSource(source: IOperator, stage: IPinnedStage): IPin {
   };
 }
 
-function ofJdbc(name: string, { attempt, busy, fitting }: IPinnedStage): IPin {
+function ofJdbc(name: string, { attempt, busy, fitting }: IStageWithFewTasks): IFewTasksCause {
   const { numTasks } = attempt.record;
   const source = name === 'a query' ? 'a JDBC query' : `the JDBC source ${name}`;
   if (busy < numTasks) {
@@ -324,12 +327,12 @@ function ofJdbc(name: string, { attempt, busy, fitting }: IPinnedStage): IPin {
 }
 
 /** A shuffle of its own pays only where a row takes much longer to compute than to shuffle. */
-export function bySpreading(
+export function adviseRepartition(
   where: string,
   rows: number,
-  { busy, fitting, gainMs }: Omit<IPinnedStage, 'fragment'>,
+  { busy, fitting, gainMs }: Omit<IStageWithFewTasks, 'fragment'>,
   columns = 1
-): Omit<IPin, 'reason'> {
+): Omit<IFewTasksCause, 'reason'> {
   const remedyMs = (rows * (SHUFFLE_MS.aRow + columns * SHUFFLE_MS.aValue)) / busy;
   return 2 * remedyMs < gainMs
     ? { advice: `Call repartition(${fitting}) ${where}.`, remedyMs }
@@ -341,10 +344,10 @@ export function bySpreading(
 }
 
 /** Under dynamic allocation, Spark splits by the cores that it has as it plans, which can be few. */
-function isAtSplitSize(bytes: number, { attempt, tuning }: IPinnedStage): boolean {
+function isAtSplitSize(bytes: number, { attempt, tuning }: IStageWithFewTasks): boolean {
   return (
     attempt.record.numTasks > 1 &&
     tuning.hasDynamicAllocation &&
-    bytes / attempt.record.numTasks <= tuning.bytes(SQL.splitSize)
+    bytes / attempt.record.numTasks <= tuning.bytes(SQL_KEYS.splitSize)
   );
 }

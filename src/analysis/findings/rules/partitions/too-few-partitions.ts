@@ -6,8 +6,13 @@ import { bytesReadBy } from '../../../scope/input-bytes';
 import { rowsOf } from '../../../scope/tasks';
 import { fragmentOf } from '../../../plan/fragments';
 import { highest } from '../../../statistics';
-import { bySpreading, type IPin, type IPinnedStage, pinOf } from './few-tasks-cause';
-import { eachStage, highFloorMs, type IRuleInput } from '../../rule';
+import {
+  adviseRepartition,
+  type IFewTasksCause,
+  type IStageWithFewTasks,
+  causeOfFewTasks
+} from './few-tasks-cause';
+import { ruleForEachStage, highFloorMs, type IRuleInput } from '../../rule';
 import {
   isPandasQuery,
   isWithinLibrary,
@@ -17,11 +22,11 @@ import {
   ranAlone,
   rowsReadBy,
   slotsDuring,
-  timeOf,
-  totalOf,
+  stageDuration,
+  stageTotal,
   workersDuring
 } from '../../stage-facts';
-import { SQL, Tuning } from '../../tuning';
+import { SQL_KEYS, Tuning } from '../../tuning';
 
 /** With fewer records, nothing shows that the work could be divided. */
 const FLOOR_RECORDS = 1000;
@@ -31,9 +36,9 @@ const FLOOR_BYTES = 1e6;
 const LEAST_TASK_MS = 1000;
 
 /** A long stage leaves half of the cores or more without a task. */
-export const tooFewPartitions = eachStage((attempt, input) => {
+export const tooFewPartitions = ruleForEachStage((attempt, input) => {
   const { stageId, attemptId, status } = attempt.record;
-  const ms = timeOf(attempt, input);
+  const ms = stageDuration(attempt, input);
   const floorMs = input.thresholds.fewPartitionsFloorSeconds * 1000;
   if (attemptId > 0 || status === 'FAILED' || ms < floorMs / 2) {
     return undefined;
@@ -45,7 +50,7 @@ export const tooFewPartitions = eachStage((attempt, input) => {
   // A few rows can make much work, where the plan multiplies them.
   const rows = Math.max(
     rowsReadBy(attempt),
-    totalOf(attempt, 'shuffleWriteRecords', 'outputRecords')
+    stageTotal(attempt, 'shuffleWriteRecords', 'outputRecords')
   );
   const isSmall =
     rows < FLOOR_RECORDS && !(fragment && attempt.record.shuffleReadBytes > FLOOR_BYTES);
@@ -59,7 +64,7 @@ export const tooFewPartitions = eachStage((attempt, input) => {
   const workMs = attempt.hasEnded ? Math.min(attempt.record.executorRunTime / busy, ms) : ms;
   const gainMs = workMs * (1 - busy / Math.min(slots, fitting));
   const stage = { attempt, busy, fitting, gainMs, tuning, isPandas: isPandasQuery(query, input) };
-  const pin = fragment ? pinOf({ ...stage, fragment }) : withoutPlan(stage, input);
+  const pin = fragment ? causeOfFewTasks({ ...stage, fragment }) : withoutPlan(stage, input);
   if (!pin) {
     return undefined;
   }
@@ -109,7 +114,10 @@ function slotsToBeHad(attempt: StageAttempt, tuning: Tuning, input: IRuleInput):
   return Math.max(present, Math.min(most, byBytes));
 }
 
-function withoutPlan(stage: Omit<IPinnedStage, 'fragment'>, input: IRuleInput): IPin | undefined {
+function withoutPlan(
+  stage: Omit<IStageWithFewTasks, 'fragment'>,
+  input: IRuleInput
+): IFewTasksCause | undefined {
   const { attempt, fitting } = stage;
   if (queryOf(attempt, input) ?? !attempt.hasEnded) {
     const advice = 'Spark tells which step of the plan this is once the query has ended.';
@@ -119,21 +127,21 @@ function withoutPlan(stage: Omit<IPinnedStage, 'fragment'>, input: IRuleInput): 
     const where = isWithinLibrary(attempt)
       ? 'on the data that you give to fit()'
       : 'before the costly step';
-    return { reason: '', ...bySpreading(where, rowsReadBy(attempt), stage) };
+    return { reason: '', ...adviseRepartition(where, rowsReadBy(attempt), stage) };
   }
   if (isWithinLibrary(attempt)) {
     return undefined;
   }
   // A DataFrame that became an RDD has no plan on record either.
   const isSetting =
-    stage.tuning.get(SQL.partitions) === String(attempt.record.numTasks) &&
+    stage.tuning.get(SQL_KEYS.partitions) === String(attempt.record.numTasks) &&
     /sql\.\S*Dataset/.test(asText(attempt.record.row.details) ?? '');
   const otherwise = `Ask for ${fitting} partitions in the step that shuffles, such as repartition() or reduceByKey().`;
   return {
     reason: '',
     ...stage.tuning.advise(
       'Raise their number',
-      isSetting ? { [SQL.partitions]: fitting } : {},
+      isSetting ? { [SQL_KEYS.partitions]: fitting } : {},
       otherwise
     )
   };

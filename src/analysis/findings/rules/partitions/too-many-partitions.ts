@@ -2,16 +2,16 @@ import { formatBytes, formatCount, formatDuration, plural } from '../../../forma
 import { bytesReadBy } from '../../../scope/input-bytes';
 import { columnOf, duration, rowsOf } from '../../../scope/tasks';
 import { median } from '../../../statistics';
-import { eachStage } from '../../rule';
+import { ruleForEachStage } from '../../rule';
 import {
   fittingPartitions,
-  onTheClock,
+  wallClockMs,
   placeOf,
   queryOf,
   rowsReadBy,
-  timeOf
+  stageDuration
 } from '../../stage-facts';
-import { SQL, Tuning } from '../../tuning';
+import { SQL_KEYS, Tuning } from '../../tuning';
 
 /** A task that is over sooner spends much of its time on being a task. */
 const TINY_MS = 50;
@@ -25,12 +25,12 @@ const SAMPLE = 2000;
 const runTime = columnOf('executorRunTime');
 
 /** Starting the tasks takes longer than their work. */
-export const tooManyPartitions = eachStage((attempt, input) => {
+export const tooManyPartitions = ruleForEachStage((attempt, input) => {
   const { record, tasks } = attempt;
   const { stageId, numTasks, numCompleteTasks } = record;
   if (
     numTasks < input.thresholds.manyPartitionsFloor ||
-    timeOf(attempt, input) < FLOOR_MS ||
+    stageDuration(attempt, input) < FLOOR_MS ||
     2 * numCompleteTasks < numTasks
   ) {
     return undefined;
@@ -46,7 +46,7 @@ export const tooManyPartitions = eachStage((attempt, input) => {
   }
   const query = queryOf(attempt, input);
   const tuning = new Tuning(input, query);
-  const lostMs = onTheClock(
+  const lostMs = wallClockMs(
     // In a task with next to no rows, the run time is overhead too.
     (overheadMs + (rowsReadBy(attempt) < FEW_ROWS * numTasks ? computeMs : 0)) *
       (numCompleteTasks - fitting),
@@ -63,7 +63,7 @@ export const tooManyPartitions = eachStage((attempt, input) => {
       'start.',
     ...tuning.advise(
       about,
-      tuning.setsTasksOf(record) ? { [SQL.partitions]: fitting } : {},
+      tuning.setsTasksOf(record) ? { [SQL_KEYS.partitions]: fitting } : {},
       `${about}. Ask for that many where the data is made or shuffled, or use coalesce(${fitting}).`
     ),
     ...placeOf(attempt, input),

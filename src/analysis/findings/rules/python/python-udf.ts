@@ -11,14 +11,14 @@ import {
   runsPythonRdd
 } from '../../../time/breakdown';
 import {
-  eachStage,
-  estimate,
+  ruleForEachStage,
+  estimatedCost,
   highFloorMs,
   type IObservation,
   type IRuleInput,
   type Rule
 } from '../../rule';
-import { placeOf, shareOfStages, totalOf } from '../../stage-facts';
+import { placeOf, wallClockShare, stageTotal } from '../../stage-facts';
 
 /** Of a stage's task time. */
 const LEAST_SHARE = 0.4;
@@ -29,7 +29,7 @@ const FOR_GROUPS = /Groups|Aggregate|Window/;
 /** Much of a stage's time goes to a Python function. */
 export const pythonUdf: Rule = input => [...inPlans(input), ...inRdds(input)];
 
-const inPlans = eachStage((attempt, input) => {
+const inPlans = ruleForEachStage((attempt, input) => {
   const operators = (fragmentOf(input.application, attempt)?.operators ?? [])
     .filter(each => PYTHON.test(each.name))
     .sort((a, b) => (measuredPythonMs(b) ?? 0) - (measuredPythonMs(a) ?? 0));
@@ -58,8 +58,8 @@ const inPlans = eachStage((attempt, input) => {
 });
 
 /** Spark counts an RDD's rows only where it reads them from files. Elsewhere it counts batches. */
-const inRdds = eachStage((attempt, input) => {
-  const rows = totalOf(attempt, 'inputRecords');
+const inRdds = ruleForEachStage((attempt, input) => {
+  const rows = stageTotal(attempt, 'inputRecords');
   if (!attempt.hasEnded || !rows || !runsPythonRdd(input.application, attempt)) {
     return undefined;
   }
@@ -68,7 +68,8 @@ const inRdds = eachStage((attempt, input) => {
   if (share < LEAST_SHARE || taskMs >= OWN_WORK_MS_A_ROW * rows) {
     return undefined;
   }
-  const isToDriver = attempt.record.action === 'collect' && totalOf(attempt, 'resultSize') > rows;
+  const isToDriver =
+    attempt.record.action === 'collect' && stageTotal(attempt, 'resultSize') > rows;
   return {
     message:
       `The Python functions of an RDD took ${formatShare(share)} of the task time of stage ` +
@@ -79,7 +80,7 @@ const inRdds = eachStage((attempt, input) => {
     ...placeOf(attempt, input),
     stages: [attempt],
     cause: 'RDD',
-    ...estimate(shareOfStages(taskMs, [attempt], input), input)
+    ...estimatedCost(wallClockShare(taskMs, [attempt], input), input)
   };
 });
 
@@ -89,10 +90,10 @@ function remedyFor(
   attempt: StageAttempt,
   input: IRuleInput
 ): Omit<IObservation, 'message'> | undefined {
-  const ms = shareOfStages(taskMs, [attempt], input);
+  const ms = wallClockShare(taskMs, [attempt], input);
   const rowMs = taskMs / rowsIn(operator);
   if (rowMs < OWN_WORK_MS_A_ROW) {
-    return { advice: adviceFor(operator), stages: [attempt], ...estimate(ms, input) };
+    return { advice: adviceFor(operator), stages: [attempt], ...estimatedCost(ms, input) };
   }
   const advice = `That is ${formatDuration(rowMs)} for a row, so the time is the function's own and not Spark's. Only a quicker function, fewer calls or more cores shorten it.`;
   return ms >= highFloorMs(input) ? { advice, severity: 'info' } : undefined;

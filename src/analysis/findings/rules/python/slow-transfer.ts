@@ -2,13 +2,13 @@ import type { IDriverSpan } from '../../../../model/time-account';
 import { formatRows, wholeSeconds } from '../../../format';
 import { operatorsOf, rowsOut } from '../../../plan/operators';
 import { groupBy, sum } from '../../../statistics';
-import { ITERATOR } from '../../../time/account';
+import { ITERATOR_CALLS } from '../../../time/account';
 import type { IAction } from '../../../time/actions';
 import { overlap, spansOf } from '../../../time/spans';
 import {
   type Advice,
   causeFloorMs,
-  estimate,
+  estimatedCost,
   highFloorMs,
   type IObservation,
   type IRuleInput,
@@ -53,12 +53,12 @@ function fromCall(call: string, own: IDriverSpan[], input: IRuleInput): IObserva
     `${isToSpark ? 'from Python to Spark' : 'from Spark to Python'}${isByRow ? ', one by one' : ''}.`;
   const place = { message, ...placeOfActions(actions, input) };
   if (isByRow) {
-    const idleMs = ITERATOR.test(call) ? idleMsOf(actions, input) : 0;
+    const idleMs = ITERATOR_CALLS.test(call) ? idleMsOf(actions, input) : 0;
     return {
       ...place,
       ...(idleMs > 0 && { message: `${message} It also computes only one partition at a time.` }),
       ...adviceFor(name, isToSpark, input, actions[0]),
-      ...estimate(ms * (1 - ARROW_SHARE) + idleMs, input)
+      ...estimatedCost(ms * (1 - ARROW_SHARE) + idleMs, input)
     };
   }
   const objectsMs = overlap(
@@ -70,7 +70,7 @@ function fromCall(call: string, own: IDriverSpan[], input: IRuleInput): IObserva
       ...place,
       advice:
         'Most of that went to making a Python object of each vector, struct or map. Select plain columns or arrays first, with vector_to_array() for a vector.',
-      ...estimate(objectsMs, input)
+      ...estimatedCost(objectsMs, input)
     };
   }
   const advice = isToSpark

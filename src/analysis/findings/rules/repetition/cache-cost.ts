@@ -12,22 +12,22 @@ import {
   rowsIn,
   rowsOut
 } from '../../../plan/operators';
-import { isPlumbing } from '../../../plan/fingerprint';
+import { onlyPassesRowsOn } from '../../../plan/fingerprint';
 import { sum } from '../../../statistics';
 import type { IRuleInput } from '../../rule';
-import { shareOfStages, workersDuring } from '../../stage-facts';
+import { wallClockShare, workersDuring } from '../../stage-facts';
 
 /** Task time for putting one value into a cache. The benchmark's cells take 0.2 to 0.7 µs. */
-export const CACHING_MS_A_VALUE = 0.0004;
+export const CACHING_MS_PER_VALUE = 0.0004;
 /** With less task time for a row, computing it again costs about what reading a cache does. */
-export const COSTLY_MS_A_ROW = 0.0006;
-export const CACHED_BYTES_A_VALUE = 12;
+export const COSTLY_MS_PER_ROW = 0.0006;
+export const CACHED_BYTES_PER_VALUE = 12;
 export const TOO_LARGE_TO_CACHE =
   "It would not fit in the executors' memory, so write it once as Parquet, and read that in each action";
 /** The cost of a cache is only estimated, so what it saves must be this many times as much. */
 const CACHING_MARGIN = 2;
 /** Of the actions' time, a cache must save this. With less, the cause of their slowness is elsewhere. */
-export const LEAST_REPEATED_SHARE = 0.25;
+export const MIN_REPEATED_SHARE = 0.25;
 /** The tasks need the rest of the memory. */
 const USABLE_SHARE = 0.5;
 
@@ -46,9 +46,9 @@ export function gainFromCache(
   { savedMs, stages, values, actionsMs }: IProposedCache,
   input: IRuleInput
 ): number | undefined {
-  const cachingMs = values * CACHING_MS_A_VALUE;
-  const gainMs = shareOfStages(savedMs - cachingMs, stages, input);
-  return savedMs < CACHING_MARGIN * cachingMs || gainMs < LEAST_REPEATED_SHARE * actionsMs
+  const cachingMs = values * CACHING_MS_PER_VALUE;
+  const gainMs = wallClockShare(savedMs - cachingMs, stages, input);
+  return savedMs < CACHING_MARGIN * cachingMs || gainMs < MIN_REPEATED_SHARE * actionsMs
     ? undefined
     : gainMs;
 }
@@ -78,7 +78,7 @@ export function isLight(operator: IOperator): boolean {
     FILTER.test(name) ||
     /Limit|TakeOrdered/.test(name) ||
     CACHE_SCAN.test(name) ||
-    isPlumbing(operator)
+    onlyPassesRowsOn(operator)
   );
 }
 

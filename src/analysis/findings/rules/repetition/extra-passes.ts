@@ -12,13 +12,13 @@ import {
   sqlIdOf,
   upstream
 } from '../../../plan/operators';
-import { after, nameOfFragment, ofTables, quoted } from '../../../plan/wording';
-import { COSTLY_MS_A_ROW, isLightOrColumnarScan } from './cache-cost';
+import { listedAfter, nameOfFragment, ofTables, quoted } from '../../../plan/wording';
+import { COSTLY_MS_PER_ROW, isLightOrColumnarScan } from './cache-cost';
 import { isForPivot } from './repeated-plans';
-import { estimate, type IRuleInput, type Rule } from '../../rule';
-import { accountedMs, placeOfActions, rowsReadBy, taskMsOf, totalOf } from '../../stage-facts';
+import { estimatedCost, type IRuleInput, type Rule } from '../../rule';
+import { accountedMs, placeOfActions, rowsReadBy, taskMsOf, stageTotal } from '../../stage-facts';
 
-export const GIVE_AN_INDEX =
+export const INDEX_ADVICE =
   'Name a column as the index: give index_col to the reader, or to pandas_api().';
 
 export const extraPasses: Rule = input => [
@@ -32,14 +32,14 @@ const forSorts: Rule = input =>
   input.queries.flatMap(query =>
     [...stageFragments(input.application, query)].flatMap(([stage, fragment]) => {
       const isSample =
-        isSort(fragment.top) && stage.hasEnded && totalOf(stage, 'shuffleWriteRecords') === 0;
-      if (!isSample || taskMsOf([stage]) < COSTLY_MS_A_ROW * rowsReadBy(stage)) {
+        isSort(fragment.top) && stage.hasEnded && stageTotal(stage, 'shuffleWriteRecords') === 0;
+      if (!isSample || taskMsOf([stage]) < COSTLY_MS_PER_ROW * rowsReadBy(stage)) {
         return [];
       }
       const keys = keysOf(fragment.top);
       return {
         message:
-          `The sort${after('by', keys)} ran the steps before it twice (${nameOfFragment(fragment)?.replace(/ for the sort$/, '') ?? `stage ${stage.record.stageId}`}): ` +
+          `The sort${listedAfter('by', keys)} ran the steps before it twice (${nameOfFragment(fragment)?.replace(/ for the sort$/, '') ?? `stage ${stage.record.stageId}`}): ` +
           'once only to sample the keys.',
         advice:
           `If order within each file or partition is enough, use sortWithinPartitions(${quoted(keys)}) in place of orderBy(). ` +
@@ -48,7 +48,7 @@ const forSorts: Rule = input =>
         sqlId: sqlIdOf(query),
         stages: [stage],
         cause: `sort ${keys.join()}`,
-        ...estimate(accountedMs([stage], input), input)
+        ...estimatedCost(accountedMs([stage], input), input)
       };
     })
   );
@@ -59,13 +59,13 @@ const forPivots: Rule = input =>
     const distinct = operatorsOf(action.queries[0]).find(each => AGGREGATE.test(each.name));
     const columns = distinct ? keysOf(distinct) : [];
     return {
-      message: `The pivot${after('on', columns)} ran the steps before it twice: once only to find its values.`,
+      message: `The pivot${listedAfter('on', columns)} ran the steps before it twice: once only to find its values.`,
       advice: `Give it the values, as in pivot(${quoted(columns) || 'column'}, [first, second, …]).`,
       stageId: stages[0]?.record.stageId,
       sqlId,
       stages,
       cause: `pivot ${columns.join()}`,
-      ...estimate(accountedMs(stages, input), input)
+      ...estimatedCost(accountedMs(stages, input), input)
     };
   });
 
@@ -82,13 +82,13 @@ const forIndexes: Rule = input =>
       }
       return {
         message: `pandas-on-Spark went through the rows${ofTables(index)} twice: once only to number them for its default index.`,
-        advice: GIVE_AN_INDEX,
+        advice: INDEX_ADVICE,
         stageId: stages[0]?.record.stageId,
         sqlId: sqlIdOf(query),
         stages,
         cause: `index${ofTables(index)}`,
         causedBy: 'unpruned-scan' as const,
-        ...estimate(accountedMs(stages, input), input)
+        ...estimatedCost(accountedMs(stages, input), input)
       };
     })
   );
@@ -107,6 +107,6 @@ export function numberingStages(
       main &&
       stage.record.stageId < main.stageId &&
       stage.record.numTasks === main.numTasks - 1 &&
-      totalOf(stage, 'shuffleWriteRecords') === 0
+      stageTotal(stage, 'shuffleWriteRecords') === 0
   );
 }

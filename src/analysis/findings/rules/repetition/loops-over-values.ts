@@ -5,7 +5,7 @@ import { readOf, SCAN } from '../../../data';
 import { plural } from '../../../format';
 import { columnsIn, conjunctsOf, withoutColumnIds } from '../../../plan/columns';
 import { type IFragment, stageFragments } from '../../../plan/fragments';
-import { isPlumbing, likenessOf } from '../../../plan/fingerprint';
+import { onlyPassesRowsOn, fingerprintOf } from '../../../plan/fingerprint';
 import {
   ANY_WRITE,
   FILTER,
@@ -18,25 +18,25 @@ import { sourceName } from '../../../plan/wording';
 import { groupBy, lowest, sum } from '../../../statistics';
 import type { IAction } from '../../../time/actions';
 import { overlap } from '../../../time/spans';
-import { LEAST_REPEATED_SHARE } from './cache-cost';
-import { LONGEST_PAUSE_MS, WRITE_ONCE } from './many-small-jobs';
-import { comparedActions } from './repeated-plans';
-import { estimate, type IObservation, type IRuleInput, type Rule } from '../../rule';
+import { MIN_REPEATED_SHARE } from './cache-cost';
+import { LONGEST_PAUSE_MS, WRITE_ONCE_ADVICE } from './many-small-jobs';
+import { actionsThatCouldShareCache } from './repeated-plans';
+import { estimatedCost, type IObservation, type IRuleInput, type Rule } from '../../rule';
 import { accountedMs } from '../../stage-facts';
 
 const LEAST_TURNS = 3;
 
 export const loopsOverValues: Rule = input =>
-  [...groupBy(comparedActions(input), action => shapeOf(action) ?? action).values()].flatMap(
-    turns => (turns.length >= LEAST_TURNS && observe(turns, input)) || []
-  );
+  [
+    ...groupBy(actionsThatCouldShareCache(input), action => shapeOf(action) ?? action).values()
+  ].flatMap(turns => (turns.length >= LEAST_TURNS && observe(turns, input)) || []);
 
 /** Equal for two that differ only in their filters' values, and in where they write. */
 function shapeOf({ queries, title }: IAction): string | undefined {
-  const steps = queries.flatMap(operatorsOf).filter(each => !isPlumbing(each));
+  const steps = queries.flatMap(operatorsOf).filter(each => !onlyPassesRowsOn(each));
   const describe = (step: IOperator): unknown => {
     if (SCAN.test(step.name)) {
-      return [likenessOf(step), rowsOut(step)];
+      return [fingerprintOf(step), rowsOut(step)];
     }
     return FILTER.test(step.name)
       ? [conjunctsOf(step.summary).length, columnsIn([step.summary], step)]
@@ -52,9 +52,9 @@ function observe(turns: IAction[], input: IRuleInput): IObservation | undefined 
       .flatMap(query => [...stageFragments(application, query)])
       .filter(([, { sources }]) => sources.every(each => SCAN.test(each.name)))
   );
-  const turnsWith = groupBy(readings.flat(), ([, { top }]) => likenessOf(top));
+  const turnsWith = groupBy(readings.flat(), ([, { top }]) => fingerprintOf(top));
   const isCommon = ({ top }: IFragment): boolean =>
-    (turnsWith.get(likenessOf(top))?.length ?? 0) >= turns.length;
+    (turnsWith.get(fingerprintOf(top))?.length ?? 0) >= turns.length;
   // The cells of a notebook, run one after another, are no loop.
   const hasPause = turns.some(
     ({ start }, place) =>
@@ -67,7 +67,7 @@ function observe(turns: IAction[], input: IRuleInput): IObservation | undefined 
   const needlessMs = ([stage, fragment]: [StageAttempt, IFragment]): number =>
     accountedMs([stage], input) * (isCommon(fragment) ? 1 : droppedShareOf(fragment));
   const lostMs = (turns.length - 1) * lowest(readings, own => sum(own, needlessMs));
-  if (lostMs < LEAST_REPEATED_SHARE * sum(turns, ({ start, end }) => end - start)) {
+  if (lostMs < MIN_REPEATED_SHARE * sum(turns, ({ start, end }) => end - start)) {
     return undefined;
   }
   const stages = readings.slice(1).flatMap(own => own.map(([stage]) => stage));
@@ -75,14 +75,14 @@ function observe(turns: IAction[], input: IRuleInput): IObservation | undefined 
   return {
     message: `One query ran ${plural(turns.length, 'time')} with other values in its filter, and scanned all of ${name} each time.`,
     advice: turns.some(turn => turn.writtenAt)
-      ? WRITE_ONCE
+      ? WRITE_ONCE_ADVICE
       : 'Unless each depends on the last, compute the results in one query: groupBy() what the filter tests, in place of the loop.',
     stageId: stages[0]?.record.stageId,
     sqlId: sqlIdOf(turns[1]?.queries[0]),
     stages,
     cause: `loop ${name}`,
     causedBy: 'repeated-work',
-    ...estimate(lostMs, input)
+    ...estimatedCost(lostMs, input)
   };
 }
 

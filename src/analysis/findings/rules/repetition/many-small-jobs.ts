@@ -1,13 +1,13 @@
 import type { StageAttempt } from '../../../../model/application/stage-attempt';
 import { SCAN } from '../../../data';
 import { formatDuration, plural } from '../../../format';
-import { likenessOf } from '../../../plan/fingerprint';
+import { fingerprintOf } from '../../../plan/fingerprint';
 import { CACHE_SCAN, operatorsOf, rowsOut, sqlIdOf } from '../../../plan/operators';
 import { groupBy, highest, median, sum } from '../../../statistics';
 import type { IAction } from '../../../time/actions';
 import { overlap, type Span, spansOf } from '../../../time/spans';
-import { estimate, type IObservation, type IRuleInput, type Rule } from '../../rule';
-import { isHousekeeping, isWithinLibrary, slotsDuring, totalOf } from '../../stage-facts';
+import { estimatedCost, type IObservation, type IRuleInput, type Rule } from '../../rule';
+import { isHousekeeping, isWithinLibrary, slotsDuring, stageTotal } from '../../stage-facts';
 
 const LONGEST_MS = 3000;
 /** With a longer pause between two actions, they are not of one loop. */
@@ -21,7 +21,8 @@ const READING = /^(?:load|parquet|orc|csv|json|table|sql)$/;
 const MANY_PARTS = 10;
 const FOR_MANY_COLUMNS = /\b(StringIndexer|Imputer|QuantileDiscretizer|OneHotEncoder)\b/;
 
-export const WRITE_ONCE = 'Write once, in one query. partitionBy() gives a folder for each value.';
+export const WRITE_ONCE_ADVICE =
+  'Write once, in one query. partitionBy() gives a folder for each value.';
 
 interface ISmallAction extends IAction {
   stages: StageAttempt[];
@@ -126,7 +127,7 @@ function observe(all: ISmallAction[], input: IRuleInput): IObservation | undefin
     sqlId: sqlIdOf(first.queries[0]),
     explains: stages,
     cause: advice,
-    ...estimate(sparkMs - workMs, input)
+    ...estimatedCost(sparkMs - workMs, input)
   };
 }
 
@@ -135,7 +136,7 @@ function dataOf({ queries }: IAction): string | undefined {
   const operators = queries.flatMap(operatorsOf);
   const scans = operators.filter(each => SCAN.test(each.name));
   const isOfFiles = scans.length > 0 && !operators.some(each => CACHE_SCAN.test(each.name));
-  const reads = scans.map(scan => [likenessOf(scan), rowsOut(scan), scan.field('ReadSchema')]);
+  const reads = scans.map(scan => [fingerprintOf(scan), rowsOut(scan), scan.field('ReadSchema')]);
   return isOfFiles && scans.every(rowsOut) ? reads.join() : undefined;
 }
 
@@ -143,7 +144,9 @@ function dataOf({ queries }: IAction): string | undefined {
 function workMsOf({ stages }: ISmallAction, input: IRuleInput): number {
   return sum(stages, stage => {
     const waitedMs = stage.record.executorRunTime - LONG_WAIT_MS * stage.record.numTasks;
-    return Math.max(totalOf(stage, 'executorCpuTime') / 1e6, waitedMs) / slotsDuring(stage, input);
+    return (
+      Math.max(stageTotal(stage, 'executorCpuTime') / 1e6, waitedMs) / slotsDuring(stage, input)
+    );
   });
 }
 
@@ -161,7 +164,7 @@ function adviceFor(actions: readonly ISmallAction[]): string {
     return `Fit one ${estimators[0]} for all the columns, with inputCols and outputCols, in place of one for each.`;
   }
   if (3 * actions.filter(action => action.writtenAt).length >= actions.length) {
-    return WRITE_ONCE;
+    return WRITE_ONCE_ADVICE;
   }
   return 'Compute the results in one query: put the measures for all columns into one agg(), and use groupBy() or isin() in place of a loop over values.';
 }

@@ -14,7 +14,7 @@ import {
   withoutColumnIds
 } from '../../../plan/columns';
 import { type IFragment, isSort, stageFragments } from '../../../plan/fragments';
-import { likenessOf } from '../../../plan/fingerprint';
+import { fingerprintOf } from '../../../plan/fingerprint';
 import {
   AGGREGATE,
   computesForEachRow,
@@ -28,7 +28,7 @@ import {
 import { listedCalls, ofTables } from '../../../plan/wording';
 import { groupBy, lowest, sum } from '../../../statistics';
 import {
-  CACHED_BYTES_A_VALUE,
+  CACHED_BYTES_PER_VALUE,
   columnarScanMs,
   fitsInMemory,
   gainFromCache,
@@ -36,8 +36,8 @@ import {
   isLight,
   TOO_LARGE_TO_CACHE
 } from './cache-cost';
-import { comparedActions } from './repeated-plans';
-import { estimate, type IObservation, type IRuleInput } from '../../rule';
+import { actionsThatCouldShareCache } from './repeated-plans';
+import { estimatedCost, type IObservation, type IRuleInput } from '../../rule';
 
 /** The costly one, and one more that the actions need beside it. */
 const CACHED_COLUMNS = 2;
@@ -60,7 +60,7 @@ export function repeatedExpressions(
   input: IRuleInput,
   told: ReadonlySet<StageAttempt>
 ): IObservation[] {
-  const all = comparedActions(input).flatMap(({ queries, start, end }) => {
+  const all = actionsThatCouldShareCache(input).flatMap(({ queries, start, end }) => {
     const own = queries.flatMap(query =>
       [...stageFragments(input.application, query)].flatMap(
         ([stage, fragment]) => computationIn(fragment, stage, query) ?? []
@@ -89,7 +89,7 @@ export function repeatedExpressions(
     const isCounted = group.some(each => !FILTER.test(each.operator.name));
     return {
       message: `${group.length} actions each computed ${step} anew${isCounted ? `, for the same ${formatRows(rows)} rows` : ''}.`,
-      advice: fitsInMemory(values * CACHED_BYTES_A_VALUE, first.stage, input)
+      advice: fitsInMemory(values * CACHED_BYTES_PER_VALUE, first.stage, input)
         ? 'Keep that column: on the DataFrame that adds it, select() the columns that the actions need and call cache(), before each action filters or aggregates it.'
         : `Keep that column. ${TOO_LARGE_TO_CACHE}.`,
       stageId: second.stage.record.stageId,
@@ -97,7 +97,7 @@ export function repeatedExpressions(
       stages,
       cause: step,
       causedBy: 'unpruned-scan' as const,
-      ...estimate(gainMs, input)
+      ...estimatedCost(gainMs, input)
     };
   });
 }
@@ -142,7 +142,7 @@ function computationIn(
     .filter(each => !each.startsWith('isnotnull(') && costlyCallsIn(each).length === 0);
   const sorted = (texts: string[]): string[] => [...new Set(texts)].sort();
   return {
-    key: [likenessOf(scan), rowsOut(scan), ...sorted(plainConditions), ...sorted(calls)].join(),
+    key: [fingerprintOf(scan), rowsOut(scan), ...sorted(plainConditions), ...sorted(calls)].join(),
     operator,
     functions: costlyFunctionsIn(calls.join()),
     callCount: calls.length,

@@ -5,7 +5,7 @@ import type { StageAttempt } from '../../../../model/application/stage-attempt';
 import { readOf, SCAN, WRITE, writeOf } from '../../../data';
 import { costlyFunctionsIn, itemsInBrackets, withoutColumnIds } from '../../../plan/columns';
 import { fragmentsOf, isSort, stageFragments } from '../../../plan/fragments';
-import { isPlumbing, likenessOf } from '../../../plan/fingerprint';
+import { onlyPassesRowsOn, fingerprintOf } from '../../../plan/fingerprint';
 import {
   AGGREGATE,
   ANY_WRITE,
@@ -22,14 +22,14 @@ import {
 import { groupBy, lowest, sum } from '../../../statistics';
 import type { IAction } from '../../../time/actions';
 import {
-  CACHED_BYTES_A_VALUE,
+  CACHED_BYTES_PER_VALUE,
   columnarScanMs,
   fitsInMemory,
   gainFromCache,
   isLight
 } from './cache-cost';
 import type { IRuleInput } from '../../rule';
-import { accountedMs, taskMsOf, totalOf } from '../../stage-facts';
+import { accountedMs, taskMsOf, stageTotal } from '../../stage-facts';
 
 export interface IRepeat {
   /** The last operator that the actions have in common, as the first of them ran it. */
@@ -95,7 +95,7 @@ export function isForPivot({ title }: IAction): boolean {
 }
 
 /** Those that could share a cache. */
-export function comparedActions({ timeline }: IRuleInput): IAction[] {
+export function actionsThatCouldShareCache({ timeline }: IRuleInput): IAction[] {
   const actions = timeline.actions.filter(
     action =>
       action.end - action.start >= FLOOR_MS &&
@@ -109,7 +109,7 @@ export function comparedActions({ timeline }: IRuleInput): IAction[] {
 function occurrencesIn(input: IRuleInput): IOccurrence[][] {
   /** By path, when it was last written. What is read after a write is other data. */
   const writes = new Map<unknown, number>();
-  const all = comparedActions(input).flatMap(({ queries, start, end }) => {
+  const all = actionsThatCouldShareCache(input).flatMap(({ queries, start, end }) => {
     const own = new Map<string, IOccurrence>();
     for (const query of queries) {
       const operators = operatorsOf(query);
@@ -120,7 +120,7 @@ function occurrencesIn(input: IRuleInput): IOccurrence[][] {
         each.operators.some(({ name }) => name.endsWith('CollectLimit'))
       );
       for (const operator of operators.filter(canBeKept).slice(0, MOST_PLACES)) {
-        const key = [likenessOf(operator), Math.max(0, ...data)].join();
+        const key = [fingerprintOf(operator), Math.max(0, ...data)].join();
         const isCutShort = !!limited?.operators.includes(operator);
         own.set(key, own.get(key) ?? { operator, query, actionMs: end - start, isCutShort });
       }
@@ -158,7 +158,7 @@ function canBeKept(operator: IOperator): boolean {
     !ANY_WRITE.test(name) &&
     !CACHE_SCAN.test(name) &&
     !/Limit|Expand|Subquery/.test(name) &&
-    !isPlumbing(operator)
+    !onlyPassesRowsOn(operator)
   );
 }
 
@@ -187,13 +187,13 @@ function repeatOf(occurrences: IOccurrence[], input: IRuleInput): IRepeat | unde
     return undefined;
   }
   const isPlain = (each: IOperator): boolean =>
-    SCAN.test(each.name) || ((FILTER.test(each.name) || isPlumbing(each)) && isLight(each));
+    SCAN.test(each.name) || ((FILTER.test(each.name) || onlyPassesRowsOn(each)) && isLight(each));
   return {
     operator,
     rows,
     count: occurrences.length,
     isScan: upstream(operator).every(isPlain),
-    fitsInMemory: fitsInMemory(values * CACHED_BYTES_A_VALUE, stages[0], input),
+    fitsInMemory: fitsInMemory(values * CACHED_BYTES_PER_VALUE, stages[0], input),
     query: second.query,
     stages,
     gainMs
@@ -219,7 +219,7 @@ function costOf(
   const before = new Set(upstream(operator));
   // A sort's sample is a repeat of its own.
   const ran = [...stageFragments(application, query)].filter(
-    ([stage, { top }]) => !isSort(top) || totalOf(stage, 'shuffleWriteRecords') > 0
+    ([stage, { top }]) => !isSort(top) || stageTotal(stage, 'shuffleWriteRecords') > 0
   );
   const isInCache = (top: IOperator): boolean =>
     downstream(top).some(each => before.has(each) && CACHE_SCAN.test(each.name));

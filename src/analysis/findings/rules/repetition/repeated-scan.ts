@@ -6,8 +6,8 @@ import { sourceName } from '../../../plan/wording';
 import { TOO_LARGE_TO_CACHE } from './cache-cost';
 import { loopsOverValues } from './loops-over-values';
 import { repeatsIn } from './repeated-plans';
-import { eachStage, estimate, type Rule } from '../../rule';
-import { timeOf, totalOf } from '../../stage-facts';
+import { ruleForEachStage, estimatedCost, type Rule } from '../../rule';
+import { stageDuration, stageTotal } from '../../stage-facts';
 
 const INFERENCE_FLOOR_ROWS = 10_000;
 
@@ -44,20 +44,20 @@ const sameData: Rule = input =>
       sqlId: sqlIdOf(query),
       stages,
       cause: read.path ?? read.table,
-      ...estimate(gainMs, input)
+      ...estimatedCost(gainMs, input)
     };
   });
 
 /** Such a stage is named for the reader, belongs to no query's scan, and writes nothing. */
-const inference = eachStage((attempt, input) => {
+const inference = ruleForEachStage((attempt, input) => {
   const { stageId, action, inputBytes, row } = attempt.record;
-  const rows = totalOf(attempt, 'inputRecords');
+  const rows = stageTotal(attempt, 'inputRecords');
   if (
     !/^(?:csv|json|xml|load)$/.test(action ?? '') ||
     !attempt.hasEnded ||
     !inputBytes ||
     rows < INFERENCE_FLOOR_ROWS ||
-    totalOf(attempt, 'outputRecords', 'shuffleWriteRecords') > 0 ||
+    stageTotal(attempt, 'outputRecords', 'shuffleWriteRecords') > 0 ||
     /Writer/.test(asText(row.details) ?? '')
   ) {
     return undefined;
@@ -68,7 +68,7 @@ const inference = eachStage((attempt, input) => {
     stageId,
     stages: [attempt],
     cause: 'inference',
-    lostMs: timeOf(attempt, input),
+    lostMs: stageDuration(attempt, input),
     costIs: 'measured'
   };
 });

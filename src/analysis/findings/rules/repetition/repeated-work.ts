@@ -10,12 +10,12 @@ import {
   sqlIdOf,
   upstream
 } from '../../../plan/operators';
-import { isPlumbing } from '../../../plan/fingerprint';
+import { onlyPassesRowsOn } from '../../../plan/fingerprint';
 import { listed, listedCalls, nameOfOperator, ofTables } from '../../../plan/wording';
 import { groupBy, lowest, sum } from '../../../statistics';
 import {
-  CACHED_BYTES_A_VALUE,
-  COSTLY_MS_A_ROW,
+  CACHED_BYTES_PER_VALUE,
+  COSTLY_MS_PER_ROW,
   fitsInMemory,
   isLight,
   TOO_LARGE_TO_CACHE
@@ -23,16 +23,16 @@ import {
 import { extraPasses } from './extra-passes';
 import { repeatedExpressions } from './repeated-expressions';
 import { repeatsIn } from './repeated-plans';
-import { estimate, type IObservation, type IRuleInput, type Rule } from '../../rule';
+import { estimatedCost, type IObservation, type IRuleInput, type Rule } from '../../rule';
 import {
   isMllibQuery,
   isPandasQuery,
   queryOf,
   rowsReadBy,
-  shareOfStages,
+  wallClockShare,
   taskMsOf,
-  timeOf,
-  totalOf
+  stageDuration,
+  stageTotal
 } from '../../stage-facts';
 import { Tuning } from '../../tuning';
 
@@ -61,7 +61,7 @@ const inActions: Rule = input =>
         sqlId: sqlIdOf(query),
         stages,
         cause: step,
-        ...estimate(gainMs, input)
+        ...estimatedCost(gainMs, input)
       };
     });
 
@@ -81,7 +81,8 @@ function howToKeep(operator: IOperator, isPandas: boolean, input: IRuleInput): s
 
 /** The last step up to the operator that is not light. */
 function nameOfStep(operator: IOperator): string {
-  const step = upstream(operator).find(each => !isLight(each) && !isPlumbing(each)) ?? operator;
+  const step =
+    upstream(operator).find(each => !isLight(each) && !onlyPassesRowsOn(each)) ?? operator;
   const isForEachRow = FILTER.test(step.name) || PROJECT.test(step.name);
   return isForEachRow
     ? `${listedCalls(costlyFunctionsIn(step.summary))} over the rows${ofTables(step)}`
@@ -94,7 +95,7 @@ const inRddJobs: Rule = input => {
     stage =>
       stage.record.status === 'COMPLETE' &&
       stage.record.attemptId === 0 &&
-      timeOf(stage, input) >= 500 &&
+      stageDuration(stage, input) >= 500 &&
       !queryOf(stage, input)
   );
   const ran =
@@ -139,10 +140,10 @@ function ofRddStages(
   input: IRuleInput
 ): IObservation | undefined {
   const rows = first ? rowsReadBy(first) : 0;
-  if (!first || again.length === 0 || onceMs < COSTLY_MS_A_ROW * rows) {
+  if (!first || again.length === 0 || onceMs < COSTLY_MS_PER_ROW * rows) {
     return undefined;
   }
-  const bytes = Math.max(first.record.inputBytes, rows * CACHED_BYTES_A_VALUE);
+  const bytes = Math.max(first.record.inputBytes, rows * CACHED_BYTES_PER_VALUE);
   const stageIds = [first, ...again].map(stage => String(stage.record.stageId));
   return {
     message: `Stages ${listed(stageIds)} each read the same ${formatRows(rows)} rows from their files, and took about as long over them.`,
@@ -152,7 +153,7 @@ function ofRddStages(
     stageId: again[0]?.record.stageId,
     stages: again,
     cause: `${rows} rows`,
-    ...estimate(shareOfStages(onceMs * again.length, again, input), input)
+    ...estimatedCost(wallClockShare(onceMs * again.length, again, input), input)
   };
 }
 
@@ -167,7 +168,7 @@ function readsFiles(
   { application }: IRuleInput
 ): boolean {
   const { inputBytes } = stage.record;
-  if (!inputBytes || totalOf(stage, 'shuffleReadRecords') > 0) {
+  if (!inputBytes || stageTotal(stage, 'shuffleReadRecords') > 0) {
     return false;
   }
   const cachedBytes = sum(application.executors ?? [], each => each.memoryUsed);

@@ -3,7 +3,7 @@ import { SCAN } from '../../../data';
 import { formatDuration } from '../../../format';
 import { itemsInBrackets } from '../../../plan/columns';
 import { stagesRunning } from '../../../plan/fragments';
-import { likenessOf } from '../../../plan/fingerprint';
+import { fingerprintOf } from '../../../plan/fingerprint';
 import {
   AGGREGATE,
   CACHE_SCAN,
@@ -17,9 +17,9 @@ import {
 import { ofTables } from '../../../plan/wording';
 import { highest, sum } from '../../../statistics';
 import type { IAction } from '../../../time/actions';
-import { CACHING_MS_A_VALUE, columnarScanMs, isLight, isLightOrColumnarScan } from './cache-cost';
-import { estimate, type IObservation, type IRuleInput, type Rule } from '../../rule';
-import { accountedMs, placeOfActions, shareOfStages, taskMsOf } from '../../stage-facts';
+import { CACHING_MS_PER_VALUE, columnarScanMs, isLight, isLightOrColumnarScan } from './cache-cost';
+import { estimatedCost, type IObservation, type IRuleInput, type Rule } from '../../rule';
+import { accountedMs, placeOfActions, wallClockShare, taskMsOf } from '../../stage-facts';
 
 /** Where the steps before or after a cache are costly, no more of their stages' time is put down to it. */
 const MOST_SHARE = 0.5;
@@ -59,7 +59,7 @@ const ofCheckpoints: Rule = input =>
       sqlId,
       stages,
       cause: `checkpoint${ofTables(top)}`,
-      ...estimate(accountedMs(stages, input), input)
+      ...estimatedCost(accountedMs(stages, input), input)
     };
   });
 
@@ -81,7 +81,7 @@ function observe(
   const isCheap = steps.every(isCheapStep);
   const scanMs = sum(steps, each => columnarScanMs(each) ?? 0);
   const estimatedMs = Math.min(
-    sum(caches, valuesIn) * CACHING_MS_A_VALUE,
+    sum(caches, valuesIn) * CACHING_MS_PER_VALUE,
     MOST_SHARE * taskMsOf(stages)
   );
   const laterWork = downstream(read).filter(each => !isLight(each));
@@ -98,11 +98,11 @@ function observe(
   );
   // A cell that only counts a cache fills it for the cells to come.
   const isForLater = !input.isWhole && !isCheap && reads === 1 && onlyCounts(read);
-  const lostMs = shareOfStages(cachingMs - (reads - 1) * againMs, stages, input);
+  const lostMs = wallClockShare(cachingMs - (reads - 1) * againMs, stages, input);
   if (isForLater || lostMs <= 0) {
     return undefined;
   }
-  const onClock = (ms: number): string => formatDuration(shareOfStages(ms, stages, input));
+  const onClock = (ms: number): string => formatDuration(wallClockShare(ms, stages, input));
   const subject = caches.length > 1 ? `${caches.length} caches` : 'the cache';
   const times = reads === 1 ? 'once' : `at most ${reads} times`;
   return {
@@ -115,18 +115,19 @@ function observe(
     stageId: stages[0]?.record.stageId,
     sqlId: sqlIdOf(query),
     stages,
-    cause: likenessOf(read),
-    ...estimate(lostMs, input)
+    cause: fingerprintOf(read),
+    ...estimatedCost(lostMs, input)
   };
 }
 
 /** An action whose plan is not known may have read it: a short query, or a job of RDDs. */
 function readsOf(cache: IOperator, actions: readonly IAction[]): number {
-  const likeness = likenessOf(cache);
+  const likeness = fingerprintOf(cache);
   return sum(actions, ({ queries, jobs }) => {
     const operators = queries.flatMap(operatorsOf);
     return operators.length
-      ? operators.filter(each => CACHE_SCAN.test(each.name) && likenessOf(each) === likeness).length
+      ? operators.filter(each => CACHE_SCAN.test(each.name) && fingerprintOf(each) === likeness)
+          .length
       : Number(jobs.length > 0);
   });
 }

@@ -4,7 +4,7 @@ import { formatDuration, formatShare, plural } from '../../../format';
 import { isTrue } from '../../../settings/spark-defaults';
 import { sum } from '../../../statistics';
 import type { IRuleInput, Rule } from '../../rule';
-import { spanOf } from '../../stage-facts';
+import { stageSpan } from '../../stage-facts';
 import { Tuning } from '../../tuning';
 
 const DYNAMIC = 'spark.dynamicAllocation';
@@ -70,7 +70,7 @@ function longPauses(
   const busy = new Map(workers.map(each => [each.id, new Uint8Array(STEPS)]));
   for (const attempt of application.allAttempts) {
     const { tasks } = attempt;
-    const [from, to] = spanOf(attempt, input);
+    const [from, to] = stageSpan(attempt, input);
     if (to > start && from < to && !attempt.hasEveryTask) {
       busy.forEach(steps => steps.fill(1, stepOf(from), stepOf(to) + 1));
     }

@@ -1,4 +1,4 @@
-import { waitOf } from '../../../../model/application/job-wait';
+import { waitForFirstTask } from '../../../../model/application/job-wait';
 import type { IJob } from '../../../../model/application/records';
 import { wholeSeconds } from '../../../format';
 import { overlap, type Span } from '../../../time/spans';
@@ -13,7 +13,8 @@ export const waitingForResources: Rule = input =>
     const attempts = stageIds.flatMap(id => application.attempts(id));
     const hasBegun = attempts.some(each => each.running + each.tasks.size + each.launched > 0);
     const isWaiting = !hasBegun && attempts.some(each => each.record.submissionTime);
-    const waitMs = waitOf(application, job) ?? (isWaiting ? completionTime - submissionTime : 0);
+    const waitMs =
+      waitForFirstTask(application, job) ?? (isWaiting ? completionTime - submissionTime : 0);
     const floor = thresholds.waitFloorSeconds * 1000;
     const wait: Span = [submissionTime, submissionTime + waitMs];
     const lostMs = waitMs > floor ? waitMs - overlap([wait], ownWork(job, input)) : 0;
@@ -54,7 +55,8 @@ function ownWork(job: IJob, { application, jobs, timeline, isWhole, now }: IRule
     .filter(other => other !== job && isRelated(other))
     .map(other => {
       const { submissionTime = now, completionTime = now } = other;
-      const ownWait = other.jobId < job.jobId ? 0 : (waitOf(application, other) ?? Infinity);
+      const ownWait =
+        other.jobId < job.jobId ? 0 : (waitForFirstTask(application, other) ?? Infinity);
       return [submissionTime + ownWait, completionTime];
     });
 }

@@ -14,7 +14,7 @@ import {
 } from '../../../plan/operators';
 import { describeOperator, listed, quoted } from '../../../plan/wording';
 import { mergedSpreadOf, PARTITION_SIZE } from './merged-skew';
-import { type Advice, eachStage, type IRuleInput } from '../../rule';
+import { type Advice, ruleForEachStage, type IRuleInput } from '../../rule';
 import {
   describeWait,
   type IMeasuredTask,
@@ -22,15 +22,15 @@ import {
   spreadOf,
   timeLost
 } from './task-spread';
-import { placeOf, queryOf, slotsDuring, taskMsOf, timeOf } from '../../stage-facts';
-import { SQL, Tuning } from '../../tuning';
+import { placeOf, queryOf, slotsDuring, taskMsOf, stageDuration } from '../../stage-facts';
+import { SQL_KEYS, Tuning } from '../../tuning';
 
 /** Below this, a large task ended with the rest, and it would be untrue to say the stage waited. */
 const WAITED_MS = 1000;
 const SKEW_JOIN = 'spark.sql.adaptive.skewJoin';
 
 /** Some tasks read far more than the others. */
-export const dataSkew = eachStage((attempt, input) => {
+export const dataSkew = ruleForEachStage((attempt, input) => {
   const plain = spreadOf(attempt, input);
   const spread = plain?.skewed.some(task => task.isLarge) ? plain : mergedSpreadOf(attempt, input);
   const large = spread?.skewed.filter(task => task.isLarge).sort((a, b) => b.size - a.size) ?? [];
@@ -75,7 +75,7 @@ export const dataSkew = eachStage((attempt, input) => {
 /** The large task's rows do not vanish: at best, all cores share them. */
 function mostToGain(attempt: StageAttempt, input: IRuleInput): number {
   const evenMs = taskMsOf([attempt]) / slotsDuring(attempt, input);
-  return attempt.hasEnded ? Math.max(timeOf(attempt, input) - evenMs, 0) : Infinity;
+  return attempt.hasEnded ? Math.max(stageDuration(attempt, input) - evenMs, 0) : Infinity;
 }
 
 function describeSizes(
@@ -192,11 +192,11 @@ function forJoin(
   const tuning = new Tuning(input, queryOf(spread.attempt, input));
   const factor = `${SKEW_JOIN}.skewedPartitionFactor`;
   const wanted = {
-    [SQL.adaptive]: true,
+    [SQL_KEYS.adaptive]: true,
     [`${SKEW_JOIN}.enabled`]: true,
     ...tuning.atMost(`${SKEW_JOIN}.skewedPartitionThresholdInBytes`, worst.size / 3),
     ...tuning.atMost(
-      SQL.advisorySize,
+      SQL_KEYS.advisorySize,
       Math.max(Math.min(spread.usualSize, worst.size / 4), worst.size / 16)
     ),
     ...(worst.size < 1.5 * Number(tuning.get(factor)) * spread.usualSize && { [factor]: 2 })

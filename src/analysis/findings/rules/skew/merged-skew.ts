@@ -11,8 +11,8 @@ import { SHUFFLE, SHUFFLE_READ } from '../../../plan/operators';
 import { highest } from '../../../statistics';
 import type { IRuleInput } from '../../rule';
 import type { IStageSpread } from './task-spread';
-import { queryOf, slotsDuring, spanOf, timeOf } from '../../stage-facts';
-import { SQL, Tuning } from '../../tuning';
+import { queryOf, slotsDuring, stageSpan, stageDuration } from '../../stage-facts';
+import { SQL_KEYS, Tuning } from '../../tuning';
 
 /** Spark lets a merged partition pass its target by a fifth. */
 const ABOVE_TARGET = 1.25;
@@ -28,7 +28,7 @@ export function mergedSpreadOf(attempt: StageAttempt, input: IRuleInput): IStage
     !hasEnded ||
     !record.shuffleReadBytes ||
     record.numTasks > MOST_TASKS ||
-    timeOf(attempt, input) < 1000
+    stageDuration(attempt, input) < 1000
   ) {
     return undefined;
   }
@@ -45,7 +45,7 @@ export function mergedSpreadOf(attempt: StageAttempt, input: IRuleInput): IStage
   }
   const tuning = new Tuning(input, queryOf(attempt, input));
   const even = record.shuffleReadBytes / slotsDuring(attempt, input);
-  const target = Math.max(Math.min(tuning.bytes(SQL.advisorySize), even), 2 ** 20);
+  const target = Math.max(Math.min(tuning.bytes(SQL_KEYS.advisorySize), even), 2 ** 20);
   const all = rowsOf(tasks, 'SUCCESS').map(row => tasks.at(row));
   const isNotable = (bytes: number, { duration }: ITask): boolean =>
     bytes > dataSkewFloorMB * 1e6 || duration > fewPartitionsFloorSeconds * 1000;
@@ -77,7 +77,7 @@ export function mergedSpreadOf(attempt: StageAttempt, input: IRuleInput): IStage
     medianMs: 0,
     endWithoutSkew: Math.max(
       highest(others, task => task.launchTime + task.duration),
-      spanOf(attempt, input)[0]
+      stageSpan(attempt, input)[0]
     )
   };
 }

@@ -3,8 +3,8 @@ import { COLUMN } from '../../../../model/application/task-table';
 import { formatDuration, plural } from '../../../format';
 import { bytesRead, groupRows } from '../../../scope/tasks';
 import { highest, lowest, median } from '../../../statistics';
-import { eachStage, type IRuleInput } from '../../rule';
-import { onTheClock, scaleOf, spanOf, timeOf } from '../../stage-facts';
+import { ruleForEachStage, type IRuleInput } from '../../rule';
+import { wallClockMs, sampleScaleOf, stageSpan, stageDuration } from '../../stage-facts';
 import { Tuning } from '../../tuning';
 
 /** Tasks within this factor of the others' size count as equal. */
@@ -18,14 +18,17 @@ interface ISlowExecutor {
 }
 
 /** Tasks of equal size are slow on one executor, and not on the others. */
-export const slowExecutor = eachStage((attempt, input) => {
+export const slowExecutor = ruleForEachStage((attempt, input) => {
   const [worst, ...others] = slowExecutorsIn(attempt, input);
   if (!worst) {
     return undefined;
   }
   const { stageId } = attempt.record;
   const { id, count, ms, usualMs } = worst;
-  const lostMs = Math.max(onTheClock(scaleOf(attempt) * count * (ms - usualMs), attempt, input), 0);
+  const lostMs = Math.max(
+    wallClockMs(sampleScaleOf(attempt) * count * (ms - usualMs), attempt, input),
+    0
+  );
   const address = input.application.executors?.find(each => each.id === id)?.hostPort;
   const check = `Look for other load or a bad disk on ${address?.replace(/:\d+$/, '') ?? 'its host'}`;
   return {
@@ -51,14 +54,14 @@ export const slowExecutor = eachStage((attempt, input) => {
 export function slowExecutorsIn(attempt: StageAttempt, input: IRuleInput): ISlowExecutor[] {
   const { slowExecutorFloorSeconds, timeSkewFactor, timeSkewFloorSeconds } = input.thresholds;
   const { tasks } = attempt;
-  if (timeOf(attempt, input) < slowExecutorFloorSeconds * 1000) {
+  if (stageDuration(attempt, input) < slowExecutorFloorSeconds * 1000) {
     return [];
   }
   const byExecutor = groupRows(tasks, 'executorId');
   if (byExecutor.size < 2) {
     return [];
   }
-  const [, end] = spanOf(attempt, input);
+  const [, end] = stageSpan(attempt, input);
   const launch = (row: number): number => tasks.value(row, COLUMN.launchTime);
   const msOf = (row: number): number =>
     tasks.status(row) === 'RUNNING' ? end - launch(row) : tasks.value(row, COLUMN.duration);

@@ -1,6 +1,6 @@
 /** What the rules about skew share: a stage's tasks beside their medians, and what some cost. */
 
-import { figure } from '../../../../model/values/json';
+import { sumOfFields } from '../../../../model/values/json';
 import type { ITask } from '../../../../model/application/records';
 import type { StageAttempt } from '../../../../model/application/stage-attempt';
 import { COLUMN, type TaskTable } from '../../../../model/application/task-table';
@@ -47,7 +47,7 @@ export function spreadOf(
   const large = isInBytes ? dataSkew : { ...dataSkew, floor: dataSkew.floor / USUAL_ROW_BYTES };
   const size = isInBytes
     ? record.inputBytes + record.shuffleReadBytes
-    : figure(record.row, 'inputRecords');
+    : sumOfFields(record.row, 'inputRecords');
   const isUnderFloors = now - (record.submissionTime ?? 0) <= timeSkew.floor && size <= large.floor;
   if (isUnderFloors || 2 * attempt.donePartitions < record.numTasks) {
     return undefined;

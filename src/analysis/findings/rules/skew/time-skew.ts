@@ -6,7 +6,7 @@ import { fragmentOf } from '../../../plan/fragments';
 import { describeOperator } from '../../../plan/wording';
 import { median } from '../../../statistics';
 import { mergedSpreadOf } from './merged-skew';
-import { eachStage, type IObservation, type IRuleInput, type Rule } from '../../rule';
+import { ruleForEachStage, type IObservation, type IRuleInput, type Rule } from '../../rule';
 import {
   describeWait,
   type IMeasuredTask,
@@ -25,7 +25,7 @@ const NEW_EXECUTOR_MS = 30_000;
 /** Some tasks take far longer than the others, and their size does not explain it. */
 export const timeSkew: Rule = input => [...straggling(input), ...overtaken(input)];
 
-const straggling = eachStage((attempt, input) => {
+const straggling = ruleForEachStage((attempt, input) => {
   const spread = spreadOf(attempt, input);
   if (!spread?.skewed.length) {
     return undefined;
@@ -100,7 +100,7 @@ function otherExplanation(
 }
 
 /** With speculation, a copy of the slow task may have won. That costs little, but is worth knowing. */
-const overtaken = eachStage(({ tasks, record, hasEnded }, { thresholds }) => {
+const overtaken = ruleForEachStage(({ tasks, record, hasEnded }, { thresholds }) => {
   const finished = hasEnded && tasks.column(COLUMN.speculative) ? rowsOf(tasks, 'SUCCESS') : [];
   const won = new Set(
     finished

@@ -1,18 +1,24 @@
 import { formatCount, plural } from '../../../format';
-import { duration, groupRows, total } from '../../../scope/tasks';
+import { duration, groupRows, sumOverTasks } from '../../../scope/tasks';
 import { sum } from '../../../statistics';
-import { eachStage } from '../../rule';
-import { ranAlone, scaleOf, slotsDuring, timeOf, workersDuring } from '../../stage-facts';
+import { ruleForEachStage } from '../../rule';
+import {
+  ranAlone,
+  sampleScaleOf,
+  slotsDuring,
+  stageDuration,
+  workersDuring
+} from '../../stage-facts';
 import { Tuning } from '../../tuning';
 
 /** How many times the others' share of tasks, for its cores, an executor must have had. */
 const FACTOR = 3;
 
 /** Tasks queued for one executor while the others had nothing to do. */
-export const unevenExecutors = eachStage((attempt, input) => {
+export const unevenExecutors = ruleForEachStage((attempt, input) => {
   const { tasks, record } = attempt;
   const floor = input.thresholds.unevenExecutorsFloorSeconds * 1000;
-  const workers = timeOf(attempt, input) > floor ? workersDuring(attempt, input) : [];
+  const workers = stageDuration(attempt, input) > floor ? workersDuring(attempt, input) : [];
   if (workers.length < 2) {
     return undefined;
   }
@@ -26,9 +32,11 @@ export const unevenExecutors = eachStage((attempt, input) => {
   }
   const waves = countOf(busiest.id) / busiest.maxTasks;
   const theirWaves = sum(others, each => countOf(each.id)) / sum(others, each => each.maxTasks);
-  const taskMs = sum([...groups.values()], rows => total(tasks, rows, duration));
-  const ownMs = total(tasks, groups.get(busiest.id) ?? [], duration) / busiest.maxTasks;
-  const lostMs = Math.round(scaleOf(attempt) * (ownMs - taskMs / slotsDuring(attempt, input)));
+  const taskMs = sum([...groups.values()], rows => sumOverTasks(tasks, rows, duration));
+  const ownMs = sumOverTasks(tasks, groups.get(busiest.id) ?? [], duration) / busiest.maxTasks;
+  const lostMs = Math.round(
+    sampleScaleOf(attempt) * (ownMs - taskMs / slotsDuring(attempt, input))
+  );
   if (waves <= FACTOR * Math.max(theirWaves, 1) || lostMs < floor || !ranAlone(attempt, input)) {
     return undefined;
   }

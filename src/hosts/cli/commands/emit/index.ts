@@ -10,12 +10,12 @@ import { emit } from '../../../../emitter';
 import type { OPENERS } from '../../../../emitter/destinations/azure';
 import type { Opener } from '../../../../emitter/destinations/destination';
 import { openFolder } from '../../../../emitter/destinations/file';
-import { parsed } from '../../../../emitter/json';
+import { parseJsonObject } from '../../../../emitter/json';
 import { readDestinations, type Settings } from '../../../../emitter/settings';
 import type { IDestinationStatus, IEmitterStatus } from '../../../../model/kernel/emitter-status';
 import { InputError } from '../../../../model/recording/reading';
 import { withSource } from './source';
-import { giveWay } from './priority';
+import { lowerPriority } from './priority';
 import { print, printable } from '../../output/terminal';
 
 interface IOptions {
@@ -100,7 +100,7 @@ async function run(
     );
   }
   if (follow) {
-    giveWay();
+    lowerPriority();
   }
   let atFirst: IDestinationStatus[] | undefined;
   const onStatus = ({ notes, destinations }: IEmitterStatus): void => {
@@ -148,7 +148,7 @@ const open: Opener = (settings, secrets) => {
 /** The Python part reads a file, so that it may be whatever `%%configure --file` takes. */
 function readSettings(file: string): Settings {
   if (file === '-') {
-    const settings = parsed(fs.readFileSync(0, 'utf8'));
+    const settings = parseJsonObject(fs.readFileSync(0, 'utf8'));
     if (!settings || Object.values(settings).some(value => typeof value !== 'string')) {
       throw new InputError('Standard input must be one JSON object of keys and their texts.');
     }

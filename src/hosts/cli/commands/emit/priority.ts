@@ -4,7 +4,7 @@ import os from 'node:os';
 const LOW = os.constants.priority.PRIORITY_BELOW_NORMAL;
 
 /** Leave the processor to Spark, as far as the system allows. */
-export function giveWay(): void {
+export function lowerPriority(): void {
   // Linux has a priority for each thread, and Node has started several by now.
   const threads = ifAllowed(() => fs.readdirSync('/proc/self/task').map(Number)) ?? [process.pid];
   threads.forEach(id => ifAllowed(() => os.setPriority(id, Math.max(os.getPriority(id), LOW))));

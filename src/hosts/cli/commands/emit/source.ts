@@ -4,15 +4,15 @@ import fs from 'node:fs';
 import os from 'node:os';
 import path from 'node:path';
 
-import { asName } from '../../../../emitter/destinations/destination';
+import { safeFileName } from '../../../../emitter/destinations/destination';
 import { readJson } from '../../../../emitter/files';
 import { isAlive, lock } from '../../../../emitter/processes';
 import type { Category } from '../../../../emitter/settings';
 import { isBeingWritten } from '../../../../emitter/sources/event-log';
 import {
-  type ILiveApplication,
-  type ILivePlan,
-  LiveSource
+  type IRunningApplication,
+  type IApplicationsToFollow,
+  RunningApplicationsSource
 } from '../../../../emitter/sources/running-applications';
 import { finishedLog, growingLog } from '../../../../emitter/sources/log-source';
 import type { ISource } from '../../../../emitter/sources/source';
@@ -21,19 +21,19 @@ import { InputError } from '../../../../model/recording/reading';
 import { recognise } from '../../../../sources/event-log/recognise';
 import { filesAt } from '../../input/disk';
 import { SparkServer } from '../../input/http';
-import { type IServed, locate, withItsLog } from '../../input/server';
-import { placeOf } from '../../input/source';
+import { type IServedApplication, locateApplication, withDownloadedLog } from '../../input/server';
+import { locationOf } from '../../input/source';
 
 /** As sparkwatch/companion/emitter/folder.py writes it. */
 interface ISessionFile {
   format: number;
   /** Of the process without which no application of it goes on. */
   pid: number;
-  applications: (ILiveApplication & { apiUrl: string | null })[];
-  unreachable: ILivePlan['unreachable'];
+  applications: (IRunningApplication & { apiUrl: string | null })[];
+  unreachable: IApplicationsToFollow['unreachable'];
 }
 
-export interface IOpening {
+export interface ISourceOptions {
   follow: boolean;
   state: string | undefined;
   categories: Category[];
@@ -46,18 +46,18 @@ const SILENCE_MS = 30_000;
 /** `work` is given the folder for checkpoints too. */
 export async function withSource<T>(
   text: string,
-  opening: IOpening,
+  opening: ISourceOptions,
   work: (source: ISource, folder: string) => Promise<T>
 ): Promise<T> {
   const ofLog = (source: ISource): Promise<T> =>
     work(source, folderFor(source.streams[0]?.applicationAt(0).id ?? '', opening));
   const ofFiles = async (location: string, name: string): Promise<T> =>
     ofLog(await finishedLog(await recognise(filesAt(location), name), name));
-  const place = placeOf(text);
+  const place = locationOf(text);
   if ('url' in place) {
-    const served = await locate(place.url, undefined);
+    const served = await locateApplication(place.url, undefined);
     const isRunning = !asObjects(served.application.attempts)[0]?.completed;
-    const result = await withItsLog(served, undefined, zip => {
+    const result = await withDownloadedLog(served, undefined, zip => {
       if (opening.follow && isRunning) {
         throw new InputError(
           "A History Server cannot be followed. Give the driver's URL, or its log."
@@ -79,9 +79,9 @@ export async function withSource<T>(
     : ofFiles(place.path, place.path);
 }
 
-function folderFor(applicationId: string, { state }: IOpening): string {
+function folderFor(applicationId: string, { state }: ISourceOptions): string {
   const home = process.env.XDG_STATE_HOME || path.join(os.homedir(), '.local', 'state');
-  const folder = state ?? path.join(home, 'sparkwatch', 'emit', asName(applicationId));
+  const folder = state ?? path.join(home, 'sparkwatch', 'emit', safeFileName(applicationId));
   try {
     fs.mkdirSync(folder, { recursive: true, mode: 0o700 });
     lock(folder);
@@ -95,9 +95,9 @@ function folderFor(applicationId: string, { state }: IOpening): string {
 }
 
 /** The folder that a kernel keeps for its session. */
-function ofSession(folder: string, { categories, follow }: IOpening): ISource {
+function ofSession(folder: string, { categories, follow }: ISourceOptions): ISource {
   let goneAt = follow ? undefined : 1;
-  const readPlan = (): ILivePlan => {
+  const readPlan = (): IApplicationsToFollow => {
     const file = readJson(path.join(folder, 'session.json')) as ISessionFile | undefined;
     if (file?.format !== SESSION_FORMAT) {
       throw new InputError(`${folder} has a session.json that this Sparkwatch cannot read.`);
@@ -112,7 +112,7 @@ function ofSession(folder: string, { categories, follow }: IOpening): ISource {
     });
     return { applications, unreachable: file.unreachable };
   };
-  return new LiveSource(folder, readPlan, categories);
+  return new RunningApplicationsSource(folder, readPlan, categories);
 }
 
 /** While its JVM lives, another application may write there. */
@@ -125,14 +125,17 @@ function clearIfDelivered(folder: string): void {
   }
 }
 
-function ofDriver({ server, application, prefix }: IServed, opening: IOpening): [ISource, string] {
+function ofDriver(
+  { server, application, prefix }: IServedApplication,
+  opening: ISourceOptions
+): [ISource, string] {
   if (!opening.follow) {
     throw new InputError(
       `${server.name} has no finished log to give. For a running application, add --follow.`
     );
   }
   let heardAt = Date.now();
-  const running: ILiveApplication = {
+  const running: IRunningApplication = {
     id: asText(application.id) ?? '',
     name: asText(application.name) ?? '',
     startedAt: asNumber(asObjects(application.attempts)[0]?.startTimeEpoch) ?? heardAt,
@@ -153,7 +156,7 @@ function ofDriver({ server, application, prefix }: IServed, opening: IOpening): 
   };
   const folder = folderFor(running.id, opening);
   return [
-    new LiveSource(
+    new RunningApplicationsSource(
       folder,
       () => ({ applications: [running], unreachable: {} }),
       opening.categories

@@ -10,7 +10,7 @@ import {
   DEFAULT_THRESHOLDS,
   type Limits
 } from '../../../../analysis/findings/thresholds';
-import { inspected } from '../../../../analysis/application/inspector-data';
+import { inspectorDataOf } from '../../../../analysis/application/inspector-data';
 import { wholeScope } from '../../../../analysis/scope/scope';
 import { writeHtml } from './html';
 import { reportJson } from './json';
@@ -93,7 +93,7 @@ async function report(
   const recording = await readSource(source, { attemptId: attempt, withDetails: tasks });
   const thresholds = { ...DEFAULT_THRESHOLDS, ...threshold, mutedFindings: mute };
   if (html !== undefined) {
-    writeHtml(html, inspected(recording, thresholds));
+    writeHtml(html, inspectorDataOf(recording, thresholds));
   }
   const summary = json ? undefined : summarizeApplication(recording, thresholds);
   const diagnosis = summary ?? diagnose(wholeScope(recording), thresholds);

@@ -1,8 +1,9 @@
 /** The report as JSON, in pieces: with its tasks it can be longer than a string may be. */
 
-import { dataOf } from '../../../../analysis/data';
+import { dataAccessOf } from '../../../../analysis/data';
 import { wholeScope } from '../../../../analysis/scope/scope';
-import { maskTexts, withoutSecrets } from '../../../../analysis/secrets/mask';
+import { maskTexts } from '../../../../analysis/secrets/mask';
+import { withoutSecrets } from '../../../../analysis/secrets/recording';
 import type { IDiagnosis } from '../../../../analysis/run/run-diagnosis';
 import { accountsOfQueries } from '../../../../analysis/time/report';
 import type { Json } from '../../../../model/values/json';
@@ -24,7 +25,7 @@ export function* reportJson(
   const { application, attemptId, jobs, stages, executors, environment, storage, sql, problems } =
     recording;
   const logs = new Map(executors.map(each => [each.id, each.executorLogs]));
-  const data = maskTexts(dataOf(recording));
+  const data = maskTexts(dataAccessOf(recording));
   yield opened({
     format: FORMAT,
     application,

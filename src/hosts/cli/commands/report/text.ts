@@ -6,7 +6,7 @@ import {
 } from '../../../../analysis/application/application-summary';
 import type { IFinding } from '../../../../analysis/findings/rule';
 import { formatCount } from '../../../../analysis/format';
-import { table, text, wrap } from '../../output/layout';
+import { table, layOutSections, wrap } from '../../output/layout';
 import { timeLines } from '../../output/time-text';
 
 const MOST_FINDINGS = 10;
@@ -33,7 +33,7 @@ export function reportText(summary: IApplicationSummary): string {
     ['Slowest stages', slowestStages.length ? table([STAGE_COLUMNS, ...slowestStages], true) : []],
     ['Application', table(facts, false)]
   ];
-  return text(`${name} (${id})${attempt}`, sections);
+  return layOutSections(`${name} (${id})${attempt}`, sections);
 }
 
 function describe({ kind, severity, message, advice }: IFinding): string[] {
