@@ -8,7 +8,7 @@ import type { NotebookPanel } from '@jupyterlab/notebook';
 import { type Browser, expect } from '@playwright/test';
 
 import { type IStoredRun, RUN_MIME_TYPE } from '../src/analysis/saved-runs/stored-run';
-import { OWN_CELLS } from '../test/support/cells';
+import { CELLS } from '../test/support/cells';
 import { Jupyter } from '../test/support/jupyter';
 import { Kernel } from '../test/support/kernel';
 import type { Row } from '../test/support/logs';
@@ -25,7 +25,7 @@ export class AdviceNotebook {
     const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'sparkwatch-bench-'));
     const python = path.join(ROOT, ENVIRONMENT, 'bin/python');
     const home = execFileSync(python, ['-c', 'import pyspark; print(pyspark.__path__[0], end="")']);
-    const source = path.join(OWN_CELLS, 'SlowRenames.java');
+    const source = path.join(CELLS, 'SlowRenames.java');
     execFileSync('javac', ['-cp', `${home}/jars/*`, '-proc:none', '-d', folder, source]);
     fs.mkdirSync(path.join(folder, 'events'));
     const settings = {

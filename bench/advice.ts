@@ -5,7 +5,7 @@ import { test } from '@playwright/test';
 import { strFromU8, unzipSync } from 'fflate';
 
 import type { IStoredRun } from '../src/analysis/saved-runs/stored-run';
-import { type ICase, readCells, SHARED_CELLS } from '../test/support/cells';
+import { type ICase, readCells } from '../test/support/cells';
 import { ROOT } from '../test/support/processes';
 import { AdviceNotebook } from './advice-notebook';
 import { CELLS, ONLY } from './options';
@@ -28,7 +28,7 @@ interface IOutcome {
 async function measure(notebook: AdviceNotebook, of: ICase): Promise<IOutcome> {
   const { name, code, kinds, words, twin: twinCode, followed } = of;
   const run = async (role: string, source: string): Promise<IStoredRun> => {
-    await notebook.kernel.execute(`ansi = ${of.isShared ? 'usual_ansi' : '"false"'}\n${RESET}`);
+    await notebook.kernel.execute(`ansi = ${of.isCommon ? 'usual_ansi' : '"false"'}\n${RESET}`);
     return notebook.run(`${role} ${name}`, source);
   };
   const slow = await run(kinds.length ? 'slow' : 'healthy', code);
@@ -103,7 +103,7 @@ function verdictOn(outcomes: IOutcome[]): string {
 }
 
 test('Slow cells, their twins, and our advice followed', async ({ browser }) => {
-  test.skip((ONLY !== undefined && !ONLY.includes('advice')) || !fs.existsSync(SHARED_CELLS));
+  test.skip(ONLY !== undefined && !ONLY.includes('advice'));
   const { setUps, cases } = readCells();
   const notebook = await AdviceNotebook.start(browser);
   const outcomes: IOutcome[] = [];
@@ -121,8 +121,8 @@ test('Slow cells, their twins, and our advice followed', async ({ browser }) => 
   }
   const heading =
     '| Cell | Finding | Slow (s) | Twin (s) | Remedy followed (s) | Stated cost (s) | Gain (s) |\n| --- | --- | --- | --- | --- | --- | --- |';
-  for (const isShared of [true, false]) {
-    const own = outcomes.filter(each => each.of.isShared === isShared);
+  for (const isCommon of [true, false]) {
+    const own = outcomes.filter(each => each.of.isCommon === isCommon);
     console.log(['', heading, ...own.map(rowOf), '', verdictOn(own)].join('\n'));
   }
 });

@@ -5,7 +5,7 @@ import path from 'node:path';
 
 import { test } from '@playwright/test';
 
-import { logOf, LOGS } from '../test/support/logs';
+import { logOf } from '../test/support/logs';
 import { BIN } from './large-log';
 import { ONLY } from './options';
 
@@ -44,12 +44,11 @@ test("The error of what-if's predictions", () => {
   test.skip(ONLY !== undefined && !ONLY.includes('what-if'));
   const root = fs.mkdtempSync(path.join(os.tmpdir(), 'sparkwatch-bench-'));
   try {
-    const sleeps =
-      fs.existsSync(LOGS) && new Map([1, 2, 4, 8].map(n => [n, logOf(`what-if-${n}`)]));
+    const sleeps = new Map([1, 2, 4, 8].map(n => [n, logOf(`what-if-${n}`)]));
     const sql = new Map([1, 2].map(cores => [cores, sqlLog(root, cores)]));
     const rows = [
       '| Workload | Recorded on | Error, by cores |\n| --- | --- | --- |',
-      ...(sleeps ? [2, 4].map(from => errors('Sleeping tasks', sleeps, from)) : []),
+      ...[2, 4].map(from => errors('Sleeping tasks', sleeps, from)),
       ...[1, 2].map(from => errors('SQL', sql, from))
     ];
     console.log(`\n${rows.join('\n')}`);

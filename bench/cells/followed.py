@@ -1,4 +1,4 @@
-"""Our advice for the shared cells, followed word for word. For an empty cell, the twin does so."""
+"""Our advice for the common cells, followed word for word. For an empty cell, the twin does so."""
 
 # %% followed duplicate-keys | dropDuplicates\(\["product"\]\) on prices
 # %% followed explode | Aggregate before the explode

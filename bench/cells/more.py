@@ -1,6 +1,6 @@
 """Slow cells in SQL, pandas-on-Spark and MLlib, and healthy ones that resemble them.
 
-docs/performance.md has the format. They run after the set-up of the shared cells.
+docs/performance.md has the format. They run after the set-up of the common cells.
 """
 
 # %% setup

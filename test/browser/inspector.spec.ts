@@ -7,11 +7,9 @@ import type { Locator, Page } from '@playwright/test';
 import { accessibilityFaults } from '../support/accessibility';
 import { INSPECTOR, rowsOf, show } from '../support/inspector';
 import type { Jupyter } from '../support/jupyter';
-import { bytesOf, logOf, LOGS } from '../support/logs';
+import { bytesOf, logOf } from '../support/logs';
 import { ROOT } from '../support/processes';
 import { expect, test } from './fixtures';
-
-test.skip(!fs.existsSync(LOGS) && !process.env.CI, `${LOGS} is missing.`);
 
 async function inspect(page: Page, jupyter: Jupyter, name: string): Promise<Locator> {
   fs.cpSync(logOf(name), path.join(jupyter.home, 'notebooks', name), { recursive: true });

@@ -19,9 +19,9 @@ import trustme
 from destinations import KEY, PREFIX, Azurite, Folder, Hub, events_in, keys
 from real_kernel import until
 from scripted_server import scripted_server
+from spark_logs import LOGS
 
 COMMAND = Path(sys.executable).with_name("sparkwatch")
-LOGS = Path(__file__).parents[3] / "shared/logs"
 START = {
     "Event": "SparkListenerApplicationStart",
     "App Name": "é",
@@ -111,7 +111,6 @@ def test_a_checkpoint_of_format_1_is_resumed(emit, out, tmp_path):
     assert [each["properties"] for each in out.records()] == [*EVENTS, EVENTS[-1]]
 
 
-@pytest.mark.skipif(not LOGS.exists() and not os.environ.get("CI"), reason=f"{LOGS} is missing.")
 def test_a_compressed_log_reaches_several_folders_whole(emit, tmp_path):
     [log] = LOGS.glob("data-skew/eventlog_v2_*")
     folders = {f"Out{number}": Folder(tmp_path / f"out{number}") for number in range(80)}

@@ -5,12 +5,13 @@ import path from 'node:path';
 
 import { ROOT } from './processes';
 
-export const SHARED_CELLS = path.join(ROOT, '../shared/cells');
-export const OWN_CELLS = path.join(ROOT, 'bench/cells');
+export const CELLS = path.join(ROOT, 'bench/cells');
+const COMMON_CELLS = path.join(CELLS, 'common');
 
 export interface ICase {
   name: string;
-  isShared: boolean;
+  /** Whether the cell is one of those that people ask about most often. */
+  isCommon: boolean;
   /** The slow cell, or the healthy one. */
   code: string;
   /** The kinds of which it should get one. None for a healthy cell. */
@@ -24,9 +25,9 @@ export interface ICase {
 
 export function readCells(): { setUps: string[]; cases: ICase[] } {
   const files = [
-    ...['setup.py', 'slow.py'].map(name => path.join(SHARED_CELLS, name)),
+    ...['setup.py', 'slow.py'].map(name => path.join(COMMON_CELLS, name)),
     ...['followed.py', 'more.py', 'neighbours.py', 'variants.py'].map(name =>
-      path.join(OWN_CELLS, name)
+      path.join(CELLS, name)
     )
   ];
   const setUps: string[] = [];
@@ -45,7 +46,7 @@ export function readCells(): { setUps: string[]; cases: ICase[] } {
         setUps.push(code);
       } else if (!known) {
         const [kinds, words] = [first.split('/').filter(Boolean), new RegExp(second, 'is')];
-        cases.set(name, { name, isShared: file.startsWith(SHARED_CELLS), code, kinds, words });
+        cases.set(name, { name, isCommon: file.startsWith(COMMON_CELLS), code, kinds, words });
       } else {
         known.twin = role === 'fixed' ? code : known.twin;
         known.followed = first

@@ -1,23 +1,17 @@
-"""What a real Livy 0.9 answered, from the recordings beside the repository."""
+"""What a real Livy 0.9 answered. test/recordings/README.md describes the recordings."""
 
+import gzip
 import json
-import os
 from pathlib import Path
 
-import pytest
-
-FOLDER = Path(__file__).resolve().parents[3] / "shared" / "livy"
+FOLDER = Path(__file__).parents[1] / "recordings/livy"
 
 
 def livy_exchanges(name):
     """The requests to Livy in one recording, in order, each with its answer.
 
-    Spark's own answers and the kernel's messages are left out. The README in the folder gives
-    the fields.
+    A recording may also hold requests to Spark's own API, which are left out.
     """
-    if not FOLDER.is_dir():
-        stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
-        stop(f"The recordings of Livy are not in {FOLDER}.")
-    lines = (FOLDER / f"{name}.jsonl").read_text(encoding="utf-8").splitlines()
+    lines = gzip.decompress((FOLDER / f"{name}.jsonl.gz").read_bytes()).splitlines()
     entries = [json.loads(line) for line in lines]
     return [entry for entry in entries if "method" in entry and entry.get("server") != "spark"]

@@ -8,12 +8,6 @@ import { LOGS, type Row } from './logs';
 
 export type { Row };
 
-/** Real applications with planted problems. Without them, these tests skip, except in CI. */
-export const describeRecordings = fs.existsSync(LOGS) || process.env.CI ? describe : describe.skip;
-if (describeRecordings !== describe) {
-  console.warn(`Skipping the tests that need Spark's recorded answers: ${LOGS} is missing.`);
-}
-
 export function answer(name: string, file: string): Row[] {
   return JSON.parse(fs.readFileSync(path.join(LOGS, name, 'answers', `${file}.json`), 'utf8'));
 }

@@ -1,7 +1,7 @@
 /** Other explanations are ruled out, and advice fits its platform. The situations are those of public logs. */
 
 import { findingsOf, inLog } from '../support/findings';
-import { describeRecordings, ListedSpark, type Row } from '../support/recorded-spark';
+import { ListedSpark, type Row } from '../support/recorded-spark';
 import { at, job, stage, T0, task } from '../support/spark-rows';
 
 const executor = (id: string, fields: Row = {}) => ({
@@ -195,7 +195,7 @@ test('a task that failed as the application shut down has failed no job', async 
   ]);
 });
 
-describeRecordings("a table format's own upkeep", () => {
+describe("a table format's own upkeep", () => {
   it('gets no advice on code that the user did not write', async () => {
     const asVacuum = (recording: Row) =>
       (recording.stages[0].row.details =

@@ -1,6 +1,6 @@
 import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
 import { findingsOf, inLog } from '../support/findings';
-import { describeRecordings, ListedSpark, type Row } from '../support/recorded-spark';
+import { ListedSpark, type Row } from '../support/recorded-spark';
 import { activeStage, at, job, stage, T0, task } from '../support/spark-rows';
 
 function whileRunning(numTasks: number, tasks: Row[], ms: number) {
@@ -14,7 +14,7 @@ function whileRunning(numTasks: number, tasks: Row[], ms: number) {
 
 const reading = (bytesRead: number) => ({ taskMetrics: { inputMetrics: { bytesRead } } });
 
-describeRecordings('findings in recorded applications', () => {
+describe('findings in recorded applications', () => {
   it('finds the planted large partition, which cost little', async () => {
     expect(await findingsOf(ListedSpark.recorded('data-skew'))).toEqual([
       expect.objectContaining({
@@ -50,7 +50,7 @@ describeRecordings('findings in recorded applications', () => {
 });
 
 // The ids are those that the logs' README gives for what was planted.
-describeRecordings('findings in logs', () => {
+describe('findings in logs', () => {
   const failures = (executorId: string, taskId: number) => [
     {
       kind: 'task-failures',

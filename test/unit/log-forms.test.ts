@@ -5,7 +5,6 @@ import { Zip, ZipDeflate, zipSync } from 'fflate';
 import { ByteReader } from '../../src/sources/event-log/byte-reader';
 import { decoded } from '../../src/sources/event-log/codecs';
 import { bytesOf, fileOf, report, type Row } from '../support/logs';
-import { describeRecordings } from '../support/recorded-spark';
 
 const START = '{"Event":"SparkListenerApplicationStart","App ID":"a","Timestamp":1}\n';
 const refusal = (...files: ReturnType<typeof fileOf>[]): Promise<string> =>
@@ -26,7 +25,7 @@ function streamedZip(files: Record<string, Uint8Array>): Buffer {
   return Buffer.concat(chunks);
 }
 
-describeRecordings('a log as people have it', () => {
+describe('a log as people have it', () => {
   let text: string, lines: string[], thirds: string[], clean: Row;
   beforeAll(async () => {
     text = bytesOf('speculation').toString().replaceAll('analyst', 'Zoë 日本 😀');

@@ -2,14 +2,14 @@ import fc from 'fast-check';
 
 import { jobProgress, overallProgress } from '../../src/analysis/run/progress';
 import type { Application } from '../../src/model/application/application';
-import { answer, describeRecordings, follow, ListedSpark } from '../support/recorded-spark';
+import { answer, follow, ListedSpark } from '../support/recorded-spark';
 import { activeStage, at, job, stage, task } from '../support/spark-rows';
 
 function progressOf(application: Application, ...jobIds: number[]) {
   return overallProgress(jobIds.map(id => jobProgress(application, application.jobs.get(id)!)));
 }
 
-describeRecordings('progress of recorded applications', () => {
+describe('progress of recorded applications', () => {
   it.each([
     'healthy',
     'healthy-3.5',

@@ -1,7 +1,7 @@
 import { jobFailure, rootCause } from '../../src/analysis/failures/root-cause';
-import { describeRecordings, follow, ListedSpark } from '../support/recorded-spark';
+import { follow, ListedSpark } from '../support/recorded-spark';
 
-describeRecordings('failures in recorded applications', () => {
+describe('failures in recorded applications', () => {
   it.each([
     ['failures-3.5', 'RuntimeException: planted: bad row'],
     ['failures-4', '[USER_RAISED_EXCEPTION] planted: bad row']
