@@ -1,8 +1,8 @@
 import React from 'react';
 
 import type { IConfigureCheck } from '../../model/settings/configure-cell';
-import { Action } from '../action';
-import { Mark } from '../icons';
+import { Action } from '../controls/action';
+import { Mark } from '../controls/icons';
 
 export interface IConfigureNotesProps {
   source: string;
@@ -10,7 +10,7 @@ export interface IConfigureNotesProps {
   onMend: (source: string) => void;
 }
 
-/** What running a `%%configure` cell would say. */
+/** The errors and warnings that a `%%configure` cell would get if it were run. */
 export function ConfigureNotes({ source, check, onMend }: IConfigureNotesProps): React.JSX.Element {
   const { notes, mended } = check;
   const lastError = notes.findLast(note => note.severity === 'error');

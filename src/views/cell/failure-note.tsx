@@ -1,7 +1,7 @@
 import React from 'react';
 
 import type { IFailure } from '../../analysis/failures/root-cause';
-import { Mark } from '../icons';
+import { Mark } from '../controls/icons';
 
 /** The root cause in one line, with all that Spark said a click away. */
 export function FailureNote({

@@ -7,14 +7,14 @@ import {
   formatRows,
   plural
 } from '../../analysis/format';
-import { isInputCounted } from '../../analysis/scope/input-bytes';
 import type { IJobProgress, IProgress, IStageProgress } from '../../analysis/run/progress';
 import type { IRunSummary } from '../../analysis/run/run-summary';
+import { isInputCounted } from '../../analysis/scope/input-bytes';
 import { sum } from '../../analysis/statistics';
 import type { Application } from '../../model/application/application';
-import { sumOfFields } from '../../model/values/json';
 import type { IJob, IStage } from '../../model/application/records';
-import { Action } from '../action';
+import { sumOfFields } from '../../model/values/json';
+import { Action } from '../controls/action';
 import { formatTasks, ProgressBar } from './progress-bar';
 
 /** A loop or a stream makes jobs without end. */
@@ -69,7 +69,7 @@ export function JobTable({ summary }: { summary: IRunSummary }): React.JSX.Eleme
   );
 }
 
-/** Adaptive execution makes a job of each stage, and such a job takes one row. */
+/** A job in which only one stage runs takes one row. Adaptive execution makes most jobs like that. */
 function JobRows({
   application,
   progress,

@@ -3,27 +3,27 @@ import React, { useRef } from 'react';
 import type { IFinding } from '../../analysis/findings/rule';
 import { formatClock, formatDuration, plural } from '../../analysis/format';
 import { hasResult, type IRunSummary } from '../../analysis/run/run-summary';
+import type { ITimeLeft } from '../../analysis/run/time-left';
 import { sum } from '../../analysis/statistics';
 import { describeLargest, SLOW_RUN_MS } from '../../analysis/time/sentence';
-import type { ITimeLeft } from '../../analysis/run/time-left';
 import { isStreaming } from '../../model/kernel/run';
-import { Action, Link } from '../action';
-import { CARET, Mark } from '../icons';
+import { Action, Link } from '../controls/action';
+import { CARET, Mark } from '../controls/icons';
 import { formatTasks, ProgressBar } from './progress-bar';
 
 export interface IRunProps {
   summary: IRunSummary;
   isUnfolded: boolean;
   onToggle: () => void;
-  /** With a tag, for the earlier run that has it. */
+  /** Cancels this run or, given a tag, the earlier run with that tag. */
   onCancel: (tag?: string) => void;
   onStartAgain: () => void;
   isInspected: boolean;
-  /** With no finding, it opens or closes the inspector. */
+  /** Shows a finding in the inspector or, given none, opens or closes the inspector. */
   onInspect: (finding?: IFinding) => void;
 }
 
-/** The one line for a run. Its height never changes. */
+/** A run's state, progress and buttons in one line, whose height never changes. */
 export function RunLine(props: IRunProps): React.JSX.Element {
   const { summary, isUnfolded, isInspected, onToggle, onCancel, onInspect } = props;
   const { state, isActive, isCancelling, elapsedMs, progress, livyProgress, cores, uiUrl } =
@@ -32,7 +32,8 @@ export function RunLine(props: IRunProps): React.JSX.Element {
   const hasEndedJobs = !isActive && summary.jobIds.length > 0;
   const toggle = useRef<HTMLButtonElement>(null);
   const cancel = (): void => {
-    toggle.current?.focus(); // Cancel is about to go, and would take the keyboard's place with it.
+    // The Cancel button is about to be removed, and the keyboard's focus would be lost with it.
+    toggle.current?.focus();
     onCancel();
   };
   return (
@@ -132,7 +133,7 @@ function remarkOn(summary: IRunSummary): string {
   return isSlow ? `${describeLargest(summary)} · ${jobs}` : jobs;
 }
 
-/** Rounded so as not to claim more than an estimate knows. */
+/** The time is rounded, more coarsely the longer it is, because it is only an estimate. */
 function describeTimeLeft({ ms, isLowerBound }: ITimeLeft): string {
   const step = ms < 20_000 ? 1000 : ms < 120_000 ? 5000 : 60_000;
   const time = formatDuration(Math.max(Math.round(ms / step), 1) * step).replace(/ 0 \w+$/, '');

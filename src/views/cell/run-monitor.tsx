@@ -1,30 +1,30 @@
 import React from 'react';
 
 import { FINDING_TITLES } from '../../analysis/findings/kinds';
-import { Action } from '../action';
-import { FindingButtons, Findings, type IFindingActions } from '../findings';
-import { ExpiryNote, ProblemNote } from '../note';
-import { TimeBar } from '../time-bar';
+import { TimeBar } from '../charts/time-bar';
+import { Action } from '../controls/action';
+import { ExpiryNote, ProblemNote } from '../controls/note';
+import { FindingButtons, Findings, type IFindingActions } from '../findings/findings';
 import { FailureNote } from './failure-note';
 import { JobTable } from './job-table';
 import { type IRunProps, RunLine } from './run-line';
 import { ChangeNote } from './stored-run';
 import { UsageChart } from './usage-chart';
 
-/** The costliest few are what a person acts on. */
+/** A person acts on the few costliest kinds of finding, so the others wait behind a button. */
 const KINDS_SHOWN = 3;
 
-/** All that is under a cell for one run. */
+/** Everything that is shown under a cell for one run. */
 export function RunMonitor(
   props: IRunProps & IFindingActions & { change: string | undefined; onUnmute?: () => void }
 ): React.JSX.Element {
   const { summary, isUnfolded } = props;
   const { state, findings, failure, problem } = summary;
-  // The finding that explains the failure stands with it.
+  // The finding that explains the failure is shown inside the failure's note.
   const fatal = failure && findings.find(each => each.severity === 'error');
-  const { onInspect: onDiagnose, onApply, onMute, onMean, onUnmute } = props;
-  const actions = { onDiagnose, onApply, onMute, onMean };
-  // Only what changes seldom is announced: the figures would drown a screen reader.
+  const { onInspect: onDiagnose, onApply, onMute, onMuteForCell, onUnmute } = props;
+  const actions = { onDiagnose, onApply, onMute, onMuteForCell };
+  // A screen reader is told only what seldom changes. It could not keep up with the figures.
   const announcement = [
     `Spark ${state}`,
     problem?.title,

@@ -2,10 +2,10 @@ import React from 'react';
 
 import { formatDuration, plural } from '../../analysis/format';
 import { readStoredRun } from '../../analysis/saved-runs/stored-run';
-import { Findings } from '../findings';
-import { Mark } from '../icons';
-import { Note } from '../note';
-import { TimeBar } from '../time-bar';
+import { TimeBar } from '../charts/time-bar';
+import { Mark } from '../controls/icons';
+import { Note } from '../controls/note';
+import { Findings } from '../findings/findings';
 import { FailureNote } from './failure-note';
 
 export function ChangeNote({ change }: { change: string }): React.JSX.Element {
@@ -18,7 +18,7 @@ export function ChangeNote({ change }: { change: string }): React.JSX.Element {
   );
 }
 
-/** A run as the notebook has it, where no kernel does. */
+/** The summary that was saved with the notebook. It is shown when no kernel knows the run. */
 export function StoredRun({ value }: { value: unknown }): React.JSX.Element {
   const stored = readStoredRun(value);
   if ('fault' in stored) {

@@ -2,9 +2,9 @@ import React from 'react';
 import type { VisualizationSpec } from 'vega-embed';
 
 import type { IRunSummary } from '../../analysis/run/run-summary';
-import { highest } from '../../analysis/statistics';
 import { usage } from '../../analysis/run/usage';
-import { Chart, CHART_DATA, chartConfig } from '../chart';
+import { highest } from '../../analysis/statistics';
+import { Chart, CHART_DATA, chartConfig } from '../charts/chart';
 
 const SPEC: VisualizationSpec = {
   data: { name: CHART_DATA },

@@ -1,14 +1,14 @@
 import React, { useEffect, useState } from 'react';
 
 import type { ReadState } from '../../analysis/application/inspector-data';
-import { Action } from '../action';
+import { Action } from '../controls/action';
+import { Note } from '../controls/note';
 import { type IInspectorProps, Inspector } from '../inspector/inspector';
-import { Note } from '../note';
 
 export interface IApplicationTabProps {
   title: string;
   attemptId: string | undefined;
-  /** Returns what cancels it. */
+  /** Starts reading the application, and returns a function that cancels the reading. */
   read: (
     attemptId: string | undefined,
     onState: (state: ReadState<IInspectorProps>) => void
@@ -17,13 +17,13 @@ export interface IApplicationTabProps {
 
 const STARTING: ReadState<IInspectorProps> = { progress: { done: 0 } };
 
-/** A finished application: its reading, and then the inspector. */
+/** Shows the progress of reading a finished application, and then its inspector. */
 export function ApplicationTab({
   title,
   attemptId,
   read
 }: IApplicationTabProps): React.JSX.Element {
-  // A new object reads again, and none cancels.
+  // Setting a new object reads the application again. Setting undefined cancels the reading.
   const [wanted, setWanted] = useState<{ attemptId?: string } | undefined>({ attemptId });
   const [state, setState] = useState<ReadState<IInspectorProps>>(STARTING);
   useEffect(() => wanted && read(wanted.attemptId, setState), [read, wanted]);

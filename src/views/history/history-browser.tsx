@@ -3,8 +3,8 @@ import React, { useState } from 'react';
 import { formatCount, formatDuration } from '../../analysis/format';
 import type { IEndpointOverview } from '../../model/endpoint';
 import type { IApplicationList, IListedApplication } from '../../model/recording/application-list';
-import { Action } from '../action';
-import { Pending, useLoaded } from '../loading';
+import { Action } from '../controls/action';
+import { LoadingNote, useLoaded } from '../controls/loading';
 
 const MOST_SHOWN = 200;
 
@@ -26,7 +26,7 @@ export default function HistoryBrowser(props: IHistoryBrowserProps): React.JSX.E
   return (
     <>
       <h2>Spark History</h2>
-      <Pending of={overview} />
+      <LoadingNote of={overview} />
       {servers?.length === 0 && (
         <>
           <p>
@@ -86,7 +86,7 @@ function Applications({
         />
         <Action onClick={listed.reload}>Refresh</Action>
       </div>
-      <Pending of={listed} />
+      <LoadingNote of={listed} />
       {listed.value && (
         <p className="jp-Sparkwatch-quiet" role="status">
           {formatCount(found.length)} of {isCut && 'the newest '}

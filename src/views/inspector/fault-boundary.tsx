@@ -1,8 +1,8 @@
 import React from 'react';
 
-import { Note } from '../note';
+import { Note } from '../controls/note';
 
-/** A tab that cannot show some odd log leaves the others standing. */
+/** If a tab throws on an unusual log, this shows the error, and the other tabs still work. */
 export class FaultBoundary extends React.Component<React.PropsWithChildren, { fault?: string }> {
   static getDerivedStateFromError(error: unknown): { fault: string } {
     return { fault: String(error) };

@@ -19,13 +19,13 @@ export function helpTip(tab: TabName): string {
 }
 
 export function Help({ tab }: { tab: TabName }): React.JSX.Element {
-  const styled = (part: string, place: number): React.ReactNode =>
-    place % 2 === 0 ? (
+  const styled = (part: string, index: number): React.ReactNode =>
+    index % 2 === 0 ? (
       part
     ) : part.startsWith('`') ? (
-      <code key={place}>{part.slice(1, -1)}</code>
+      <code key={index}>{part.slice(1, -1)}</code>
     ) : (
-      <strong key={place}>{part.slice(2, -2)}</strong>
+      <strong key={index}>{part.slice(2, -2)}</strong>
     );
   return (
     <div className="jp-Sparkwatch-help" role="note" aria-label={`The manual on ${tab}`}>

@@ -5,31 +5,31 @@ import {
   summarize
 } from '../../analysis/application/application-summary';
 import type { IThresholds } from '../../analysis/findings/thresholds';
+import type { IPlace, TabName } from '../../analysis/inspection/place';
 import { type IScope, scopeOfJobs, wholeScope } from '../../analysis/scope/scope';
 import type { IRecording } from '../../model/recording/recording';
-import { Action, Link } from '../action';
-import { Note } from '../note';
+import { Action, Link } from '../controls/action';
+import { Note } from '../controls/note';
 import { FaultBoundary } from './fault-boundary';
 import { Help, helpTip } from './help';
-import { Go } from './navigation';
-import { useOffered } from './open-inspectors';
-import type { IPlace, TabName } from '../../analysis/inspection/place';
-import { Links } from './surroundings';
+import { Links } from './host-contexts';
+import { GoTo } from './navigation';
+import { useOfferForComparison } from './open-inspectors';
 import { TABS } from './tabs';
 
 export interface IInspectorProps {
   recording: IRecording;
   summary: IApplicationSummary;
-  /** Those by which the summary's findings were made. */
+  /** The thresholds with which the summary's findings were made. */
   thresholds: IThresholds;
-  /** Another object leads there again. */
+  /** The place to show. Pass a new object to go there again after the person has moved on. */
   wantedPlace?: IPlace;
-  /** More controls for its heading. */
+  /** More controls for the inspector's heading. */
   children?: React.ReactNode;
 }
 
 const NAMES = Object.keys(TABS) as TabName[];
-let count = 0;
+let inspectorCount = 0;
 
 export function Inspector({
   recording,
@@ -65,8 +65,8 @@ export function Inspector({
     [scope]
   );
   const Content = TABS[place.tab];
-  const [id] = useState(() => `sparkwatch-inspector-${count++}-`);
-  useOffered(id, { scope, summary });
+  const [id] = useState(() => `sparkwatch-inspector-${inspectorCount++}-`);
+  useOfferForComparison(id, { scope, summary });
   const onKeyDown = ({ key, currentTarget }: React.KeyboardEvent): void => {
     const at = NAMES.indexOf(place.tab);
     const next = { ArrowLeft: at - 1, ArrowRight: (at + 1) % NAMES.length, Home: 0, End: -1 }[key];
@@ -120,11 +120,11 @@ export function Inspector({
       </div>
       <div role="tabpanel" aria-labelledby={`${id}${NAMES.indexOf(place.tab)}`} key={jobId}>
         {isHelpShown && <Help tab={place.tab} />}
-        <Go.Provider value={go}>
+        <GoTo.Provider value={go}>
           <FaultBoundary key={`${place.tab} ${place.finding} ${place.finding && place.id}`}>
             <Content {...{ scope, summary, place, thresholds }} inspectorId={id} />
           </FaultBoundary>
-        </Go.Provider>
+        </GoTo.Provider>
       </div>
     </div>
   );
@@ -141,7 +141,7 @@ const JobOptions = React.memo(function JobOptions({ scope }: { scope: IScope }) 
   );
 });
 
-/** A link to something that the job filter hides lifts the filter. */
+/** Whether the job filter shows the place. A link to a place that it hides clears the filter. */
 function isWithin({ jobs, stages, queries }: IScope, { tab, id }: IPlace): boolean {
   const ids: Partial<Record<TabName, () => unknown[]>> = {
     Jobs: () => jobs.map(job => job.jobId),

@@ -1,10 +1,10 @@
 import React, { useRef } from 'react';
 
-import { useBox } from '../box';
-import { IsVisible, Pending, useLoaded } from '../loading';
-import { type IInspectorProps, Inspector } from './inspector';
 import type { IPlace } from '../../analysis/inspection/place';
-import { type ILiveSession, LiveSession } from './surroundings';
+import { IsVisible, LoadingNote, useLoaded } from '../controls/loading';
+import { useParentBox } from '../controls/parent-box';
+import { type ILiveSession, LiveSession } from './host-contexts';
+import { type IInspectorProps, Inspector } from './inspector';
 
 export interface ILiveState extends IInspectorProps {
   session: ILiveSession | undefined;
@@ -12,9 +12,9 @@ export interface ILiveState extends IInspectorProps {
 }
 
 export interface ILiveInspectorProps {
-  /** It gives the same object while nothing has changed. */
+  /** It must give the same object for as long as nothing has changed. */
   read: () => Promise<ILiveState>;
-  /** Another object leads there again. */
+  /** The place to show. Pass a new object to go there again after the person has moved on. */
   place?: IPlace;
   children?: React.ReactNode;
 }
@@ -22,7 +22,7 @@ export interface ILiveInspectorProps {
 /** The inspector over a session. It reads only while it is on the screen. */
 export function LiveInspector(props: ILiveInspectorProps): React.JSX.Element {
   const node = useRef<HTMLDivElement>(null);
-  const { isSeen } = useBox(node);
+  const { isSeen } = useParentBox(node);
   return (
     <div ref={node} className="jp-Sparkwatch-live">
       <IsVisible.Provider value={isSeen}>
@@ -41,6 +41,6 @@ function Loaded({ read, place, children }: ILiveInspectorProps): React.JSX.Eleme
       </Inspector>
     </LiveSession.Provider>
   ) : (
-    <Pending of={loaded} />
+    <LoadingNote of={loaded} />
   );
 }

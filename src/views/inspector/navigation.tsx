@@ -2,9 +2,9 @@ import React, { createContext, useContext } from 'react';
 
 import type { IApplicationSummary } from '../../analysis/application/application-summary';
 import type { IThresholds } from '../../analysis/findings/thresholds';
-import type { IScope } from '../../analysis/scope/scope';
-import { Action } from '../action';
 import type { IPlace, TabName } from '../../analysis/inspection/place';
+import type { IScope } from '../../analysis/scope/scope';
+import { Action } from '../controls/action';
 
 export interface ITabProps {
   scope: IScope;
@@ -14,7 +14,8 @@ export interface ITabProps {
   thresholds: IThresholds;
 }
 
-export const Go = createContext<(place: IPlace) => void>(() => undefined);
+/** Takes the inspector to a tab, and to a job, stage, executor or query in it. */
+export const GoTo = createContext<(place: IPlace) => void>(() => undefined);
 
 const NOUNS: Partial<Record<TabName, string>> = {
   Jobs: 'Job',
@@ -24,8 +25,8 @@ const NOUNS: Partial<Record<TabName, string>> = {
 };
 const MOST_LINKS = 6;
 
-/** Ids that lead to their own tab. */
-export function Ids({
+/** Each id is a button that shows its job, stage, executor or query in `tab`. */
+export function IdLinks({
   tab,
   ids,
   most = MOST_LINKS
@@ -34,7 +35,7 @@ export function Ids({
   ids: readonly (number | string | undefined)[];
   most?: number;
 }): React.JSX.Element {
-  const go = useContext(Go);
+  const go = useContext(GoTo);
   const known = ids.filter(id => id !== undefined);
   return (
     <span className="jp-Sparkwatch-ids">
@@ -53,6 +54,6 @@ export function Ids({
 }
 
 export function BackTo({ tab, children }: { tab: TabName; children: string }): React.JSX.Element {
-  const go = useContext(Go);
+  const go = useContext(GoTo);
   return <Action onClick={() => go({ tab })}>← {children}</Action>;
 }

@@ -23,7 +23,8 @@ function subscribe(listener: () => void): () => void {
   return () => listeners.delete(listener);
 }
 
-export function useOffered(id: string, { scope, summary }: IComparedApplication): void {
+/** Lets the other inspectors compare themselves with this one, for as long as it is mounted. */
+export function useOfferForComparison(id: string, { scope, summary }: IComparedApplication): void {
   useEffect(() => publish(id, { scope, summary }), [id, scope, summary]);
   useEffect(() => () => publish(id), [id]);
 }

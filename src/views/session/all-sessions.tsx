@@ -2,14 +2,14 @@ import React, { useState } from 'react';
 
 import type { IEndpoint, IKernelSession, ILivySession } from '../../model/endpoint';
 import { problemOf } from '../../model/problems';
-import { Action } from '../action';
-import { Mark } from '../icons';
-import { Note } from '../note';
-import { Pending, useLoaded } from '../loading';
+import { Action } from '../controls/action';
+import { Mark } from '../controls/icons';
+import { LoadingNote, useLoaded } from '../controls/loading';
+import { Note } from '../controls/note';
 import type { IClusterActions } from './panel-props';
 
 const HELD_REFRESH_MS = 3000;
-/** Listing an endpoint's sessions renews the heartbeat of none. */
+/** Listing an endpoint's sessions renews no session's heartbeat, so it keeps none of them alive. */
 const LISTED_REFRESH_MS = 15_000;
 
 export function AllSessions({ cluster }: { cluster: IClusterActions }): React.JSX.Element {
@@ -19,7 +19,7 @@ export function AllSessions({ cluster }: { cluster: IClusterActions }): React.JS
   const livy = endpoints.filter(endpoint => endpoint.type === 'livy');
   return (
     <>
-      <Pending of={overview} />
+      <LoadingNote of={overview} />
       {problems.map(problem => (
         <Note key={problem} severity="warning">
           <p>{problem}</p>
@@ -88,7 +88,7 @@ function EndpointSessions({ cluster, endpoint, held }: IEndpointProps): React.JS
         <Action onClick={check}>Check connection</Action>
       </h4>
       <output>{verdict}</output>
-      <Pending of={listed} />
+      <LoadingNote of={listed} />
       {listed.value?.length === 0 && <p className="jp-Sparkwatch-quiet">It has no sessions.</p>}
       <ul className="jp-Sparkwatch-sessions">
         {listed.value?.map(session => {

@@ -1,9 +1,9 @@
 import React from 'react';
 
-import { defaultsHistory, type IDefaultsChange } from '../../analysis/settings/defaults-history';
 import { plural } from '../../analysis/format';
+import { defaultsHistory, type IDefaultsChange } from '../../analysis/settings/defaults-history';
 import type { IEndpoint } from '../../model/endpoint';
-import { Pending, useLoaded } from '../loading';
+import { LoadingNote, useLoaded } from '../controls/loading';
 import type { IClusterActions } from './panel-props';
 
 export function ClusterDefaults({ cluster }: { cluster: IClusterActions }): React.JSX.Element {
@@ -11,7 +11,7 @@ export function ClusterDefaults({ cluster }: { cluster: IClusterActions }): Reac
   const endpoints = overview.value?.endpoints.filter(endpoint => endpoint.type === 'ambari');
   return (
     <>
-      <Pending of={overview} />
+      <LoadingNote of={overview} />
       {endpoints?.length === 0 && (
         <p className="jp-Sparkwatch-quiet">
           These come from Ambari. Add an endpoint of type &quot;ambari&quot; to Sparkwatch.endpoints
@@ -37,7 +37,7 @@ function Defaults({
   return (
     <>
       <h4>{[endpoint.name, type].filter(Boolean).join(': ')}</h4>
-      <Pending of={defaults} />
+      <LoadingNote of={defaults} />
       {versions
         .filter(version => version.current)
         .toSorted((a, b) => Number(b.group === 'Default') - Number(a.group === 'Default'))

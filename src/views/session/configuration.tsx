@@ -1,16 +1,16 @@
 import React, { useState } from 'react';
 
-import { executorMemory } from '../../analysis/settings/executor-memory';
 import { compareSettings, type ISettingRow } from '../../analysis/settings/comparison';
-import { clusterManagerOf } from '../../model/settings/spark-settings';
+import { executorMemory } from '../../analysis/settings/executor-memory';
 import type { ISessionFacts } from '../../model/kernel/session';
-import { Action } from '../action';
-import { Mark } from '../icons';
-import { Pending, useLoaded } from '../loading';
+import { clusterManagerOf } from '../../model/settings/spark-settings';
+import { Action } from '../controls/action';
+import { Mark } from '../controls/icons';
+import { LoadingNote, useLoaded } from '../controls/loading';
 import { MemoryPicture } from './memory-picture';
 import type { INotebookView } from './panel-props';
 
-/** What was asked for beside what Spark runs with, and what that makes of an executor's memory. */
+/** The requested settings beside the effective settings, and a picture of an executor's memory. */
 export function Configuration({
   notebook,
   facts
@@ -37,7 +37,7 @@ export function Configuration({
   };
   return (
     <>
-      <Pending of={effective} />
+      <LoadingNote of={effective} />
       {effective.value === null && (
         <p className="jp-Sparkwatch-quiet">Spark cannot be read, so only the request is known.</p>
       )}

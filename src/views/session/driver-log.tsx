@@ -1,7 +1,7 @@
 import React from 'react';
 
 import type { ISessionFacts } from '../../model/kernel/session';
-import { LogView } from '../log-view';
+import { LogView } from '../controls/log-view';
 
 const REFRESH_MS = 3000;
 

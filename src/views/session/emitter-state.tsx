@@ -2,8 +2,8 @@ import React from 'react';
 
 import { formatBytes, formatCount } from '../../analysis/format';
 import type { IEmitterStatus } from '../../model/kernel/emitter-status';
-import { Pending, useLoaded } from '../loading';
-import { Note } from '../note';
+import { LoadingNote, useLoaded } from '../controls/loading';
+import { Note } from '../controls/note';
 
 const REFRESH_MS = 2000;
 
@@ -11,12 +11,13 @@ export function EmitterState(props: {
   sessionId: string;
   read: () => Promise<IEmitterStatus>;
 }): React.JSX.Element {
-  // Also once it is done: a JVM's next session starts with the status of its last.
+  // The reading goes on after the emitter is done. A JVM's next session is at first given the
+  // previous session's status, which says that it is done.
   const loaded = useLoaded(props.read, props.sessionId, REFRESH_MS);
   const { destinations = [], notes = [], isDone } = loaded.value ?? {};
   return (
     <>
-      <Pending of={loaded} />
+      <LoadingNote of={loaded} />
       {destinations.length > 0 && (
         <table className="jp-Sparkwatch-grid">
           <thead>

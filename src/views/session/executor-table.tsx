@@ -2,7 +2,7 @@ import React, { useState } from 'react';
 
 import { formatBytes, formatCount, plural } from '../../analysis/format';
 import type { IExecutor } from '../../model/application/records';
-import { Action } from '../action';
+import { Action } from '../controls/action';
 
 const PAGE = 50;
 

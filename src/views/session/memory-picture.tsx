@@ -1,7 +1,7 @@
 import React from 'react';
 
-import type { IExecutorMemory } from '../../analysis/settings/executor-memory';
 import { formatBytes } from '../../analysis/format';
+import type { IExecutorMemory } from '../../analysis/settings/executor-memory';
 
 const PARTS = [
   [
@@ -17,7 +17,7 @@ const PARTS = [
   ['offHeap', 'Off-heap', 'spark.memory.offHeap.size']
 ] as const;
 
-/** The container, the heap within it, and the parts of both, to scale. */
+/** A picture, to scale, of a container, the heap inside it, and the parts of both. */
 export function MemoryPicture({
   of,
   memory

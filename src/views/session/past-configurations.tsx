@@ -3,7 +3,7 @@ import React from 'react';
 import { formatDuration } from '../../analysis/format';
 import { configurationsOf } from '../../analysis/saved-runs/configurations';
 import { defaultOf } from '../../analysis/settings/spark-defaults';
-import { Action } from '../action';
+import { Action } from '../controls/action';
 import type { INotebookView } from './panel-props';
 
 /** The configurations that the notebook has run under, each with its cells' times. */
@@ -19,17 +19,17 @@ export function PastConfigurations({ notebook }: { notebook: INotebookView }): R
   }
   return (
     <>
-      {all.map(({ settings, keys, times, isBest }, place) => (
+      {all.map(({ settings, keys, times, isBest }, index) => (
         <div
-          key={place}
+          key={index}
           className="jp-Sparkwatch-past"
           role="group"
-          aria-label={`Configuration ${place + 1}`}
+          aria-label={`Configuration ${index + 1}`}
           data-best={isBest}
         >
           <div className="jp-Sparkwatch-actions">
             <strong>
-              Configuration {place + 1}
+              Configuration {index + 1}
               {isBest && ', the fastest'}
             </strong>
             <Action onClick={() => notebook.onRestore(settings)}>Restore</Action>

@@ -3,9 +3,9 @@ import React, { useContext, useEffect, useReducer } from 'react';
 import { formatDuration } from '../../analysis/format';
 import { describeResources, type ISessionSummary } from '../../analysis/run/session-summary';
 import type { ISessionFacts } from '../../model/kernel/session';
-import { Action, Link } from '../action';
-import { ExpiryNote, Note } from '../note';
-import { IsVisible } from '../loading';
+import { Action, Link } from '../controls/action';
+import { IsVisible } from '../controls/loading';
+import { ExpiryNote, Note } from '../controls/note';
 import type { INotebookView } from './panel-props';
 
 export interface ISessionDetailsProps {

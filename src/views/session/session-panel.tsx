@@ -1,15 +1,15 @@
 import React, { useState } from 'react';
 
-import { Action } from '../action';
-import { CARET } from '../icons';
-import { Note, ProblemNote } from '../note';
+import { Action } from '../controls/action';
+import { CARET } from '../controls/icons';
+import { IsVisible } from '../controls/loading';
+import { Note, ProblemNote } from '../controls/note';
 import { AllSessions } from './all-sessions';
 import { ClusterDefaults } from './cluster-defaults';
 import { Configuration } from './configuration';
 import { DriverLog } from './driver-log';
 import { EmitterState } from './emitter-state';
 import { ExecutorTable } from './executor-table';
-import { IsVisible } from '../loading';
 import type { ISessionPanelProps } from './panel-props';
 import { PastConfigurations } from './past-configurations';
 import { SessionDetails } from './session-details';
@@ -82,7 +82,7 @@ export default function SessionPanel(props: ISessionPanelProps): React.JSX.Eleme
   );
 }
 
-/** Its content exists, and so loads, only while it is open. */
+/** A section's content is mounted only while the section is open, so a closed one loads nothing. */
 function Section(props: {
   title: string;
   startsOpen?: boolean;

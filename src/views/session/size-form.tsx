@@ -1,19 +1,19 @@
 import React, { useState } from 'react';
 
+import { formatBytes, plural } from '../../analysis/format';
 import {
   executorMemory,
   fitOnNode,
   type ICoresAndMemory
 } from '../../analysis/settings/executor-memory';
-import { formatBytes, plural } from '../../analysis/format';
+import { type IProblem, problemOf } from '../../model/problems';
 import {
   type ClusterManager,
   clusterManagerOf,
   sizeInBytes,
   type SparkSettings
 } from '../../model/settings/spark-settings';
-import { type IProblem, problemOf } from '../../model/problems';
-import { ProblemNote } from '../note';
+import { ProblemNote } from '../controls/note';
 import { MemoryPicture } from './memory-picture';
 import type { INotebookView } from './panel-props';
 
@@ -66,7 +66,7 @@ export function SizeForm({ notebook }: { notebook: INotebookView }): React.JSX.E
   };
   const write = (event: React.FormEvent): void => {
     event.preventDefault();
-    notebook.write(toWrite(values, manager)).then(
+    notebook.write(settingsToWrite(values, manager)).then(
       () => {
         setProblem(undefined);
         setTyped(({ nodeCores = '', nodeMemory = '' }) => ({ nodeCores, nodeMemory }));
@@ -118,8 +118,8 @@ function valuesOf(settings: SparkSettings, manager: ClusterManager | undefined):
   };
 }
 
-/** A standalone master takes a number of cores, and no number of executors. */
-function toWrite(
+/** A standalone master cannot be asked for a number of executors, only for a total of cores. */
+function settingsToWrite(
   values: Values,
   manager: ClusterManager | undefined
 ): Record<string, string | number> {

@@ -2,8 +2,8 @@ import React from 'react';
 
 import { plural } from '../../analysis/format';
 import { describeResources, type ISessionSummary } from '../../analysis/run/session-summary';
-import { Action } from '../action';
-import { Mark } from '../icons';
+import { Action } from '../controls/action';
+import { Mark } from '../controls/icons';
 
 export interface IStatusItemProps {
   session: ISessionSummary;
@@ -14,7 +14,7 @@ export interface IStatusItemProps {
 
 export function StatusItem({ session, onClick, onApply }: IStatusItemProps): React.JSX.Element {
   const { state, problem, expiresInMinutes } = session;
-  // A notebook in R or Julia is nothing to warn about, nor is a cluster whose UI is closed.
+  // A notebook in R or Julia deserves no warning, and neither does a cluster that hides Spark's UI.
   const isAlarming = state !== 'none' && problem?.kind !== 'ui-out-of-reach';
   const warnings = [
     expiresInMinutes !== undefined && `expires in ${expiresInMinutes} min`,

@@ -1,6 +1,6 @@
 import { LabIcon } from '@jupyterlab/ui-components';
 
-import { SPARK_PATH } from '../../../views/icons';
+import { SPARK_PATH } from '../../../views/controls/icons';
 
 /** For the side bar, tabs and menus. JupyterLab colours the class `jp-icon3` to suit its theme. */
 export const sparkIcon = new LabIcon({

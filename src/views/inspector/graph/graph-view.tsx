@@ -1,28 +1,31 @@
-/** A graph that can be zoomed and panned. Only what is in view is drawn, and from afar only boxes. */
+/**
+ * A graph that can be zoomed and panned. Only the nodes in view are drawn. When it is zoomed far
+ * out, the nodes are plain boxes.
+ */
 
 import { select } from 'd3-selection';
 import { type D3ZoomEvent, zoom, zoomIdentity } from 'd3-zoom';
 import React, { useCallback, useEffect, useMemo, useRef, useState } from 'react';
 
-import { Action } from '../../action';
+import { Action } from '../../controls/action';
 import { type ILayout, type IShape, layOut } from './layout';
 
 export interface IGraphViewProps {
   label: string;
   layout: ILayout;
   shape: IShape;
-  /** A CSS colour. */
+  /** A node's colour, in CSS. */
   colourOf: (id: number) => string;
-  /** It fills the node's box. */
+  /** A node's content, which fills its box. */
   renderNode: (id: number) => React.ReactNode;
 }
 
 const MARGIN = 16;
 /** Below this scale no text could be read. */
-const LEGIBLE = 0.35;
-const EASILY_READ = 0.8;
+const LEAST_LEGIBLE_SCALE = 0.35;
+const COMFORTABLE_SCALE = 0.8;
 
-/** It stays the same object for as long as the graph keeps its nodes and edges. */
+/** The layout stays the same object for as long as the graph keeps its nodes and edges. */
 export function useLayout(
   ids: readonly number[],
   edges: readonly (readonly [number, number])[],
@@ -45,7 +48,7 @@ export function GraphView({
   const frame = useRef<HTMLDivElement>(null);
   const [view, setView] = useState(zoomIdentity);
   const [size, setSize] = useState({ width: 0, height: 0 });
-  // Once a person has moved the view, a graph that grows no longer takes it back.
+  // Once a person has zoomed or panned, the view is not fitted again as the graph grows.
   const isMoved = useRef(false);
   const behaviour = useMemo(
     () =>
@@ -86,8 +89,8 @@ export function GraphView({
     const observer = new ResizeObserver(() => {
       setSize({ width: node.clientWidth, height: node.clientHeight });
       if (!isMoved.current) {
-        // A plan is read from its start, and stages are first seen as a whole.
-        fit(shape.direction === 'TB' ? EASILY_READ : 0);
+        // A plan opens at its top, large enough to read. A graph of stages opens as a whole.
+        fit(shape.direction === 'TB' ? COMFORTABLE_SCALE : 0);
       }
     });
     observer.observe(node);
@@ -111,7 +114,7 @@ export function GraphView({
     view.invert([0, 0]),
     view.invert([size.width, size.height])
   ];
-  const isNear = view.k >= LEGIBLE;
+  const isNear = view.k >= LEAST_LEGIBLE_SCALE;
   const inView = isNear
     ? [...layout.nodes].filter(
         ([, { x, y }]) =>

@@ -8,7 +8,7 @@ export interface IPoint {
 }
 
 export interface ILayout {
-  /** Their top left corners. */
+  /** By id, each node's top left corner. */
   nodes: Map<number, IPoint>;
   edges: IPoint[][];
   width: number;
@@ -27,14 +27,17 @@ const GAP = 28;
 /** Beyond this many nodes in one piece, dagre would hold the page up. */
 const MOST_FOR_DAGRE = 80;
 
-/** Each piece is laid out by itself, pieces of one shape only once, and all are set in rows. */
+/**
+ * A piece is a group of nodes that edges connect. Each piece is laid out by itself, pieces of the
+ * same shape share one layout, and the pieces are then arranged in rows.
+ */
 export function layOut(ids: readonly number[], edges: readonly Edge[], shape: IShape): ILayout {
   const known = new Map<string, ILayout>();
   const pieces = piecesOf(ids, edges).map(piece => {
-    const placeOf = new Map(piece.ids.map((id, place) => [id, place]));
+    const indexOf = new Map(piece.ids.map((id, index) => [id, index]));
     const local = piece.edges.map(([from, to]): Edge => [
-      placeOf.get(from) ?? 0,
-      placeOf.get(to) ?? 0
+      indexOf.get(from) ?? 0,
+      indexOf.get(to) ?? 0
     ]);
     const key = `${piece.ids.length} ${local.join(' ')}`;
     const laid =
@@ -51,7 +54,7 @@ export function layOut(ids: readonly number[], edges: readonly Edge[], shape: IS
       [left, top] = [0, whole.height + GAP];
     }
     const moved = ({ x, y }: IPoint): IPoint => ({ x: x + left, y: y + top });
-    laid.nodes.forEach((point, place) => whole.nodes.set(members[place] ?? 0, moved(point)));
+    laid.nodes.forEach((point, index) => whole.nodes.set(members[index] ?? 0, moved(point)));
     laid.edges.forEach(points => whole.edges.push(points.map(moved)));
     whole.width = Math.max(whole.width, left + laid.width);
     whole.height = Math.max(whole.height, top + laid.height);
@@ -93,8 +96,8 @@ function withDagre(
   const graph = new Graph().setGraph({ rankdir: direction, nodesep: GAP, ranksep: 1.4 * GAP });
   const nodes = Array.from({ length: count }, () => ({ width, height, x: 0, y: 0 }));
   const routes = edges.map(() => ({ points: [] as IPoint[] }));
-  nodes.forEach((node, place) => graph.setNode(String(place), node));
-  edges.forEach(([from, to], place) => graph.setEdge(String(from), String(to), routes[place]));
+  nodes.forEach((node, index) => graph.setNode(String(index), node));
+  edges.forEach(([from, to], index) => graph.setEdge(String(from), String(to), routes[index]));
   layout(graph);
   return bounded(
     nodes.map(({ x, y }) => ({ x: x - width / 2, y: y - height / 2 })),
@@ -104,7 +107,10 @@ function withDagre(
   );
 }
 
-/** Each node goes one layer after the last that it reads. Nodes come in the order in which data flows. */
+/**
+ * A quick layout for a large piece: each node goes one layer after the latest node that it reads
+ * from. The nodes must be numbered in the order in which data flows.
+ */
 function inLayers(
   count: number,
   edges: readonly Edge[],
@@ -116,8 +122,8 @@ function inLayers(
     .forEach(([from, to]) => (layers[to] = Math.max(layers[to] ?? 0, (layers[from] ?? 0) + 1)));
   const filled: number[] = [];
   const nodes = layers.map(layer => {
-    const place = (filled[layer] = (filled[layer] ?? -1) + 1);
-    const [column, row] = direction === 'LR' ? [layer, place] : [place, layer];
+    const index = (filled[layer] = (filled[layer] ?? -1) + 1);
+    const [column, row] = direction === 'LR' ? [layer, index] : [index, layer];
     return { x: column * (width + GAP), y: row * (height + GAP) };
   });
   const side = (node: number, share: number): IPoint => {

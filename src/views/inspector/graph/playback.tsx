@@ -1,17 +1,17 @@
 import React, { useEffect, useState } from 'react';
 
 import { formatClock } from '../../../analysis/format';
-import { Action } from '../../action';
+import { Action } from '../../controls/action';
 
 const FRAME_MS = 80;
 const SPEEDS = [0.25, 1, 4, 16, 64, 256, 1024];
-/** At first, the speed is the lowest that plays it all within this. */
-const PATIENCE_MS = 20_000;
+/** The first speed is the lowest at which the whole playback takes no longer than this. */
+const LONGEST_PLAYBACK_MS = 20_000;
 
 export interface IPlaybackProps {
   start: number;
   end: number;
-  /** Undefined while it is stopped. */
+  /** The moment that is shown. Undefined while the playback is stopped. */
   time: number | undefined;
   onTime: (time: number | undefined) => void;
 }
@@ -19,9 +19,9 @@ export interface IPlaybackProps {
 export function Playback({ start, end, time, onTime }: IPlaybackProps): React.JSX.Element {
   const [isPlaying, setPlaying] = useState(false);
   const [speed, setSpeed] = useState(
-    SPEEDS.find(each => (end - start) / each <= PATIENCE_MS) ?? 1024
+    SPEEDS.find(each => (end - start) / each <= LONGEST_PLAYBACK_MS) ?? 1024
   );
-  // The end moves on while a job runs, and the playback with it.
+  // While a job runs, `end` grows, and a playback that had reached the end goes on.
   const isGoing = isPlaying && time !== undefined && time < end;
   useEffect(() => {
     const since = performance.now();

@@ -8,12 +8,12 @@ import {
 } from '../../../analysis/compare';
 import { FINDING_TITLES } from '../../../analysis/findings/kinds';
 import { highest } from '../../../analysis/statistics';
-import { TimeBar } from '../../time-bar';
-import { type IColumn, idColumn } from '../columns';
+import { TimeBar } from '../../charts/time-bar';
 import type { ITabProps } from '../navigation';
 import { useOpenInspectors } from '../open-inspectors';
-import { Quiet } from '../parts';
-import { Table } from '../table';
+import { Quiet } from '../parts/text';
+import { type IColumn, idColumn } from '../table/columns';
+import { Table } from '../table/table';
 
 type RowOf<Key extends 'settings' | 'stages' | 'plans' | 'findings'> = IComparison[Key][number];
 
@@ -88,8 +88,8 @@ export function CompareTab({ scope, summary, inspectorId }: ITabProps): React.JS
         <strong>{result.change}.</strong>
       </p>
       <h3>Where the time went, there and here</h3>
-      {times.map((time, place) => (
-        <TimeBar key={place} time={time} scaleMs={highest(times, each => each.totalMs)} />
+      {times.map((time, index) => (
+        <TimeBar key={index} time={time} scaleMs={highest(times, each => each.totalMs)} />
       ))}
       <Table title="Settings that differ" rows={result.settings} columns={SETTINGS} empty="None." />
       <Table title="Findings" rows={result.findings} columns={FINDINGS} empty="Neither has any." />

@@ -2,10 +2,10 @@ import React, { useMemo } from 'react';
 
 import { SET_BY_SPARK } from '../../../model/settings/spark-settings';
 import { asList, asObject, asText } from '../../../model/values/json';
-import type { IColumn } from '../columns';
 import type { ITabProps } from '../navigation';
-import { Facts, Text } from '../parts';
-import { Table } from '../table';
+import { Facts, Preformatted } from '../parts/text';
+import type { IColumn } from '../table/columns';
+import { Table } from '../table/table';
 
 interface ISetting {
   key: string;
@@ -66,7 +66,9 @@ export function EnvironmentTab({ scope: { recording, queries } }: ITabProps): Re
         columns={COLUMNS}
         empty="The settings were not read: the start of the log is missing, or the session ended first."
         details={({ key, value }) =>
-          Math.max(key.length, value.length) > LONG && <Text>{`${key} = ${value}`}</Text>
+          Math.max(key.length, value.length) > LONG && (
+            <Preformatted>{`${key} = ${value}`}</Preformatted>
+          )
         }
       />
     </>

@@ -8,14 +8,16 @@ import {
   stageGraph
 } from '../../../analysis/inspection/stage-graph';
 import { highest } from '../../../analysis/statistics';
-import { Mark } from '../../icons';
+import { Mark } from '../../controls/icons';
 import { GraphView, useLayout } from '../graph/graph-view';
 import { heat, HeatLegend } from '../graph/heat';
 import type { IShape } from '../graph/layout';
 import { Playback } from '../graph/playback';
-import { Go, type ITabProps } from '../navigation';
-import { Choice, Legend, Quiet } from '../parts';
-import { COLOURS } from '../plot';
+import { GoTo, type ITabProps } from '../navigation';
+import { Choice } from '../parts/choice';
+import { Legend } from '../parts/legend';
+import { COLOURS } from '../parts/plot';
+import { Quiet } from '../parts/text';
 
 const SHAPE: IShape = { width: 210, height: 96, direction: 'LR' };
 const BLANK = 'var(--sw-background-color)';
@@ -104,7 +106,7 @@ function StageNode({
   node: IStageNode;
   moment: IStageAtTime;
 }): React.JSX.Element {
-  const go = useContext(Go);
+  const go = useContext(GoTo);
   const { stage, state, done, read, written, rows, ms } = moment;
   const { numTasks, numFailedTasks } = stage.record;
   const tip = [

@@ -1,23 +1,23 @@
 import type React from 'react';
 
-import type { ITabProps } from '../navigation';
 import type { TabName } from '../../../analysis/inspection/place';
+import type { ITabProps } from '../navigation';
 import { CompareTab } from './compare';
-import { DataTab } from './data';
-import { DiagnosisTab } from './diagnosis';
+import { DataTab } from './data/data';
+import { DiagnosisTab } from './diagnosis/diagnosis';
 import { EnvironmentTab } from './environment';
-import { ExecutorsTab } from './executors';
+import { ExecutorsTab } from './executors/executors';
 import { GraphTab } from './graph';
 import { JobsTab } from './jobs';
 import { LogsTab } from './logs';
 import { MetricsTab } from './metrics';
-import { OverviewTab } from './overview';
+import { OverviewTab } from './overview/overview';
 import { SqlTab } from './sql';
-import { StagesTab } from './stages';
+import { StagesTab } from './stages/stages';
 import { StorageTab } from './storage';
 import { WhatIfTab } from './what-if';
 
-/** docs/inspector.md has a section for each, which is its help. */
+/** docs/inspector.md has a section for each tab, which the Help button shows. */
 export const TABS: Record<TabName, React.ComponentType<ITabProps>> = {
   Overview: OverviewTab,
   Jobs: JobsTab,

@@ -1,5 +1,6 @@
 import React, { useContext, useMemo } from 'react';
 
+import { jobFailure } from '../../../analysis/failures/root-cause';
 import { formatCount, formatDuration } from '../../../analysis/format';
 import {
   elapsed,
@@ -8,21 +9,20 @@ import {
   type IScopedJob,
   settingOf
 } from '../../../analysis/scope/scope';
-import { jobFailure } from '../../../analysis/failures/root-cause';
 import { sum } from '../../../analysis/statistics';
-import { asText, sumOfFields } from '../../../model/values/json';
 import { attemptRowOf } from '../../../model/recording/recording';
-import { type IColumn, idColumn, stateColumn } from '../columns';
-import { BackTo, Go, Ids, type ITabProps } from '../navigation';
-import { Facts, Text } from '../parts';
-import { COLOURS, type IPlotRow, Plot } from '../plot';
-import { Table } from '../table';
+import { asText, sumOfFields } from '../../../model/values/json';
+import { BackTo, GoTo, IdLinks, type ITabProps } from '../navigation';
+import { COLOURS, type IPlotRow, Plot } from '../parts/plot';
+import { Facts, Preformatted } from '../parts/text';
+import { type IColumn, idColumn, stateColumn } from '../table/columns';
+import { Table } from '../table/table';
 
 export const JOB_COLOURS = { succeeded: COLOURS.green, failed: COLOURS.red, running: COLOURS.blue };
 const MOST_SPANS = 500;
 
 export function JobsTab({ scope, place }: ITabProps): React.JSX.Element {
-  const go = useContext(Go);
+  const go = useContext(GoTo);
   const { jobs, recording, start, end } = scope;
   const columns = useMemo(() => columnsOf(scope), [scope]);
   const spans = useMemo(() => [...jobSpans(scope), ...executorSpans(scope)], [scope]);
@@ -101,10 +101,10 @@ function JobDetails({ scope, job }: { scope: IScope; job: IScopedJob }): React.J
           'Called at': asText(job.row.name),
           Group: job.jobGroup,
           Tags: job.jobTags.join(', '),
-          Stages: <Ids tab="Stages" ids={job.stageIds} most={200} />
+          Stages: <IdLinks tab="Stages" ids={job.stageIds} most={200} />
         }}
       />
-      {reason && <Text>{reason}</Text>}
+      {reason && <Preformatted>{reason}</Preformatted>}
     </>
   );
 }

@@ -2,15 +2,15 @@ import React, { useContext, useMemo, useState } from 'react';
 
 import { executorsIn } from '../../../analysis/scope/scope';
 import type { IExecutor } from '../../../model/application/records';
-import { Link } from '../../action';
-import { LogView } from '../../log-view';
-import type { IColumn } from '../columns';
+import { Link } from '../../controls/action';
+import { LogView } from '../../controls/log-view';
+import { type ILiveSession, LiveSession } from '../host-contexts';
 import type { ITabProps } from '../navigation';
-import { Quiet } from '../parts';
-import { type ILiveSession, LiveSession } from '../surroundings';
-import { Table } from '../table';
+import { Quiet } from '../parts/text';
+import type { IColumn } from '../table/columns';
+import { Table } from '../table/table';
 
-/** A log is up to a megabyte. */
+/** A log can be a megabyte long, so it is not read often. */
 const REFRESH_MS = 5000;
 
 const COLUMNS: IColumn<IExecutor>[] = [

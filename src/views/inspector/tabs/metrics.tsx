@@ -4,12 +4,12 @@ import { type IPoint, latencies, throughput, totalsBy } from '../../../analysis/
 import type { IScope } from '../../../analysis/scope/scope';
 import { columnOf, duration, PHASES, rowsOf, sumOverTasks } from '../../../analysis/scope/tasks';
 import type { IStreamingBatch } from '../../../model/application/records';
-import { type IColumn, idColumn } from '../columns';
 import type { ITabProps } from '../navigation';
-import { Quiet } from '../parts';
-import { COLOURS, Plot } from '../plot';
-import { Table } from '../table';
-import { PHASE_COLOURS } from './stage-page';
+import { COLOURS, Plot } from '../parts/plot';
+import { Quiet } from '../parts/text';
+import { type IColumn, idColumn } from '../table/columns';
+import { Table } from '../table/table';
+import { PHASE_COLOURS } from './stages/stage-page';
 
 const PERCENTILE_COLOURS = { p50: COLOURS.blue, p90: COLOURS.orange, p99: COLOURS.red };
 const MOST_BARS = 40;

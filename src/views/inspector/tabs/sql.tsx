@@ -5,16 +5,17 @@ import { type IPlanStep, planSteps } from '../../../analysis/inspection/plan';
 import type { IScope } from '../../../analysis/scope/scope';
 import { highest } from '../../../analysis/statistics';
 import { accountsOfQueries } from '../../../analysis/time/report';
-import { asText, sumOfFields } from '../../../model/values/json';
 import { type IRecordedQuery, jobsOfQuery } from '../../../model/application/query';
-import { TimeBar } from '../../time-bar';
-import { type IColumn, idColumn, stateColumn } from '../columns';
+import { asText, sumOfFields } from '../../../model/values/json';
+import { TimeBar } from '../../charts/time-bar';
 import { GraphView, useLayout } from '../graph/graph-view';
 import { heat, HeatLegend } from '../graph/heat';
 import type { IShape } from '../graph/layout';
-import { BackTo, Ids, type ITabProps } from '../navigation';
-import { Choice, Facts, Quiet, Text } from '../parts';
-import { Table } from '../table';
+import { BackTo, IdLinks, type ITabProps } from '../navigation';
+import { Choice } from '../parts/choice';
+import { Facts, Quiet, Preformatted } from '../parts/text';
+import { type IColumn, idColumn, stateColumn } from '../table/columns';
+import { Table } from '../table/table';
 
 const COLUMNS: IColumn<IRecordedQuery>[] = [
   idColumn('Query', 'SQL', ({ row }) => [sumOfFields(row, 'id')]),
@@ -97,12 +98,12 @@ function QueryPage({ scope, query }: { scope: IScope; query: IRecordedQuery }): 
           State: asText(row.status)?.toLowerCase(),
           Time: formatDuration(sumOfFields(row, 'duration')),
           Jobs: jobsOfQuery(query).length > 0 && (
-            <Ids tab="Jobs" ids={jobsOfQuery(query)} most={50} />
+            <IdLinks tab="Jobs" ids={jobsOfQuery(query)} most={50} />
           )
         }}
       />
       {time && <TimeBar time={time} />}
-      {asText(row.errorMessage) && <Text>{asText(row.errorMessage) ?? ''}</Text>}
+      {asText(row.errorMessage) && <Preformatted>{asText(row.errorMessage) ?? ''}</Preformatted>}
       <div className="jp-Sparkwatch-actions">
         <Choice
           label="Heat"
@@ -133,11 +134,11 @@ function QueryPage({ scope, query }: { scope: IScope; query: IRecordedQuery }): 
               Click an operator for its metrics. Those with the same *number were compiled together.
             </Quiet>
           )}
-          {chosen?.desc && <Text>{chosen.desc}</Text>}
+          {chosen?.desc && <Preformatted>{chosen.desc}</Preformatted>}
         </div>
       </div>
       <h3>The plan as text</h3>
-      <Text>{asText(row.planDescription) ?? ''}</Text>
+      <Preformatted>{asText(row.planDescription) ?? ''}</Preformatted>
       {!asText(row.planDescription)?.includes('Logical Plan') && (
         <Quiet>For the logical plans too, set spark.sql.ui.explainMode to extended.</Quiet>
       )}

@@ -1,10 +1,10 @@
 import React, { useContext, useMemo } from 'react';
 
 import { asList, asObjects, asText, sumOfFields, type Json } from '../../../model/values/json';
-import type { IColumn } from '../columns';
+import { LiveSession } from '../host-contexts';
 import type { ITabProps } from '../navigation';
-import { LiveSession } from '../surroundings';
-import { Table } from '../table';
+import type { IColumn } from '../table/columns';
+import { Table } from '../table/table';
 
 const SIZES: IColumn<Json>[] = [
   { title: 'In memory', value: row => sumOfFields(row, 'memoryUsed'), unit: 'bytes' },

@@ -8,12 +8,12 @@ import {
   type IWhatIf,
   whatIf
 } from '../../../analysis/what-if';
-import { Note } from '../../note';
-import { type IColumn, idColumn } from '../columns';
+import { Note } from '../../controls/note';
 import type { ITabProps } from '../navigation';
-import { Facts, Quiet } from '../parts';
-import { COLOURS, Plot } from '../plot';
-import { Table } from '../table';
+import { COLOURS, Plot } from '../parts/plot';
+import { Facts, Quiet } from '../parts/text';
+import { type IColumn, idColumn } from '../table/columns';
+import { Table } from '../table/table';
 
 const PATH: IColumn<IWhatIf['criticalPath']['stages'][number]>[] = [
   idColumn('Stage', 'Stages', each => [each.stage]),
