@@ -1,4 +1,7 @@
-/** What browsers, workers and Node all have. Only tsconfig.core.json, which knows none, needs it. */
+/**
+ * All that the core takes from its platform, beyond JavaScript itself. Browsers, workers and Node
+ * have these. Only tsconfig.core.json needs this file, since it knows none of those platforms.
+ */
 
 declare class TextDecoder {
   constructor(encoding?: string, options?: { fatal: boolean });
@@ -8,3 +11,9 @@ declare class TextDecoder {
 declare class TextEncoder {
   encode(text: string): Uint8Array;
 }
+
+declare function setTimeout(callback: () => void, ms: number): unknown;
+declare function clearTimeout(timer: unknown): void;
+declare function queueMicrotask(callback: () => void): void;
+declare const performance: { now(): number };
+declare const console: { error(...values: unknown[]): void };

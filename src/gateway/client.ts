@@ -1,9 +1,15 @@
-import type { ICellCheck, SparkSettings } from '../model/configuration';
-import type { IEmitterStatus } from '../model/emitter';
-import type { IClusterDefaults, IConnection, IListedSession, IOverview } from '../model/endpoint';
+import type { IConfigureCheck } from '../model/settings/configure-cell';
+import type { SparkSettings } from '../model/settings/spark-settings';
+import type { IEmitterStatus } from '../model/kernel/emitter-status';
+import type {
+  IClusterDefaults,
+  IConnectionCheck,
+  ILivySession,
+  IEndpointOverview
+} from '../model/endpoint';
 import { isProblemKind, ProblemError } from '../model/problems';
-import type { IApplicationList } from '../model/recording/recording';
-import type { IFirstPart } from '../model/session-details';
+import type { IApplicationList } from '../model/recording/application-list';
+import type { IFileStart } from '../model/kernel/session-details';
 import { asObjects } from '../model/values/json';
 import type { IFinalRecord } from '../sources/spark-rest/application-reader';
 import { readListed } from '../sources/spark-rest/applications';
@@ -68,7 +74,7 @@ export class GatewayClient {
   }
 
   /** Check a `%%configure` cell, against the kernel's session if there is a kernel. */
-  checkCell(kernelId: string | undefined, source: string): Promise<ICellCheck> {
+  checkCell(kernelId: string | undefined, source: string): Promise<IConfigureCheck> {
     return this.request(`kernels/${kernelId ?? 'none'}/configure/check`, { source });
   }
 
@@ -116,7 +122,7 @@ export class GatewayClient {
   }
 
   /** The start of a file, as the session reads it. */
-  firstPart(kernelId: string, sessionId: string, path: string): Promise<IFirstPart> {
+  firstPart(kernelId: string, sessionId: string, path: string): Promise<IFileStart> {
     return this._ofSession(kernelId, sessionId, 'first-part', { path });
   }
 
@@ -150,21 +156,21 @@ export class GatewayClient {
   // The configured endpoints: Livy and History Servers
 
   /** The endpoints, and the sessions of all kernels. */
-  async overview(): Promise<IOverview> {
+  async overview(): Promise<IEndpointOverview> {
     return readOverview(await this.request('overview'));
   }
 
   /** The sessions that a Livy endpoint lists, whoever started them. */
-  async listed(endpointId: string): Promise<IListedSession[]> {
+  async listed(endpointId: string): Promise<ILivySession[]> {
     return readEndpointSessions(await this.request(`endpoints/${endpointId}/sessions`));
   }
 
   /** Livy reuses ids after a restart, so the session is stopped only if it still has this name. */
-  async stopListed(endpointId: string, { id, name = '' }: IListedSession): Promise<void> {
+  async stopListed(endpointId: string, { id, name = '' }: ILivySession): Promise<void> {
     await this.request(`endpoints/${endpointId}/stop`, { id, name });
   }
 
-  async checkConnection(endpointId: string): Promise<IConnection> {
+  async checkConnection(endpointId: string): Promise<IConnectionCheck> {
     const { dialect, version } = await this.request<{ dialect: string; version: string | null }>(
       `endpoints/${endpointId}/check`
     );

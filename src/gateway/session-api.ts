@@ -1,14 +1,16 @@
 import type { Session } from '../model/kernel/session';
 import type { ISparkApi } from '../sources/spark-rest/api';
-import type { IGateway } from './kernel-gateway';
+import type { IFinalRecord } from '../sources/spark-rest/application-reader';
+import type { GatewayClient } from './client';
 
 /** The gateway's limit for one request. */
 const MOST_PATHS = 64;
 
-/** Spark's REST API through the gateway. Reads that are made together travel as one request. */
+/** One session's REST API, through the gateway. Reads that are made together travel as one request. */
 export class SessionApi implements ISparkApi {
   constructor(
-    private readonly _gateway: IGateway,
+    private readonly _gateway: GatewayClient,
+    private readonly _kernelId: string,
     private readonly _session: Session
   ) {}
 
@@ -26,13 +28,26 @@ export class SessionApi implements ISparkApi {
     return (await bodies)[position] ?? null;
   }
 
+  batches(): Promise<unknown> {
+    return this._gateway.batches(this._kernelId, this._session.facts.id);
+  }
+
+  finalRecord(): Promise<IFinalRecord> {
+    return this._gateway.finalRecord(this._kernelId, this._session.facts.id);
+  }
+
   private async _send(paths: string[]): Promise<unknown[]> {
     if (this._batch?.paths === paths) {
       this._batch = undefined;
     }
     const sent = this._gateway.now();
-    const { bodies, driverClock } = await this._gateway.read(this._session.facts.id, paths);
-    // A classic driver shares the kernel's clock. For another, each reply bounds the offset.
+    const { bodies, driverClock } = await this._gateway.read(
+      this._kernelId,
+      this._session.facts.id,
+      paths
+    );
+    // A classic driver runs on the kernel's machine. Any other driver has a clock of its own, which
+    // it read between `sent` and now. Move the offset only if it lies outside those bounds.
     if (driverClock !== null && this._session.facts.kind !== 'classic') {
       const least = driverClock - this._gateway.now();
       const most = driverClock + 1000 - sent;

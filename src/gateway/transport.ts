@@ -1,58 +1,39 @@
-/** What every reply of the Jupyter server is checked for. Each fails with a `ProblemError`. */
+/** How a request reaches the gateway, and the checks that every reply goes through. */
 
-import { isProblemKind, ProblemError } from '../model/problems';
-import { FORMAT } from './description';
+import { ProblemError } from '../model/problems';
 
-interface IEnvelope {
-  format: number;
-  now: number;
-  problem?: { kind: string; detail: string };
-}
-
-interface IResponse {
-  ok: boolean;
+/** The part of `fetch`'s response that is used, so that a host without `fetch` can give one too. */
+export interface IResponse {
   status: number;
   json(): Promise<unknown>;
 }
 
-/** What a 404 means is the caller's to say. */
-export async function fetchOrFail<T extends IResponse>(request: Promise<T>): Promise<T> {
+/**
+ * Sends a request to a route of the gateway, such as `overview`. It is a POST if it has a body, and
+ * a GET otherwise. The promise rejects if no reply comes. Each host supplies its own transport.
+ */
+export type Transport = (route: string, body?: object) => Promise<IResponse>;
+
+/** Fails with a `ProblemError`, unless the request succeeded or got a 404. */
+export async function responseOrProblem<T extends IResponse>(request: Promise<T>): Promise<T> {
   const response = await request.catch(() =>
     Promise.reject(new ProblemError('server-unreachable'))
   );
-  if (response.status === 401 || response.status === 403) {
+  const { status } = response;
+  if (status === 401 || status === 403) {
     throw new ProblemError('forbidden');
   }
-  if (!response.ok && response.status !== 404) {
-    throw new ProblemError('server-unreachable', `HTTP ${response.status}`);
+  if ((status < 200 || status >= 300) && status !== 404) {
+    throw new ProblemError('server-unreachable', `HTTP ${status}`);
   }
   return response;
 }
 
+/** Fails with a `ProblemError` if the body is not JSON. */
 export async function jsonOf<T>(response: IResponse): Promise<T> {
   try {
     return (await response.json()) as T;
   } catch {
     throw new ProblemError('server-unreachable', 'its reply is cut off or no JSON');
   }
-}
-
-/** Of the gateway. `onTime` is told the server's time, even if it has a problem. */
-export async function gatewayReply<T>(
-  response: IResponse,
-  onTime?: (now: number) => void
-): Promise<T> {
-  if (!response.ok) {
-    throw new ProblemError('no-server-extension');
-  }
-  const reply = await jsonOf<T & IEnvelope>(response);
-  if (reply.format !== FORMAT) {
-    throw new ProblemError('version-mismatch');
-  }
-  onTime?.(reply.now);
-  if (reply.problem) {
-    const { kind, detail } = reply.problem;
-    throw new ProblemError(isProblemKind(kind) ? kind : 'version-mismatch', detail);
-  }
-  return reply;
 }

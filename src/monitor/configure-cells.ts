@@ -1,14 +1,14 @@
 import { Debouncer } from '@lumino/polling';
 import { Signal } from '@lumino/signaling';
 
-import type { ICellCheck } from '../model/configuration';
+import type { IConfigureCheck } from '../model/settings/configure-cell';
 import type { ICell, IHost } from './host';
 
 export interface IConfigureCell {
   cellId: string;
   /** The source that was checked. The person may have typed on since. */
   source: string;
-  check: ICellCheck;
+  check: IConfigureCheck;
 }
 
 const TYPING_PAUSE_MS = 300;
@@ -82,6 +82,6 @@ export class ConfigureCells {
   private _checkedInputs = JSON.stringify([]);
 }
 
-function isError({ severity }: ICellCheck['notes'][number]): boolean {
+function isError({ severity }: IConfigureCheck['notes'][number]): boolean {
   return severity === 'error';
 }

@@ -1,26 +1,22 @@
-import { type Kernel, KernelMessage } from '@jupyterlab/services';
-import { Signal } from '@lumino/signaling';
-
 import type { IProblem } from '../model/problems';
+import type { IKernel, KernelEvent } from './host';
 import { KernelWatcher } from './polling/kernel-watcher';
 import type { IWatchContext } from './polling/session-watcher';
-import { loadCompanion } from '../hosts/jupyterlab/adapters/companion-loader';
 
-/** Tells a watcher what a kernel is doing: executing, restarting, or without the companion. */
+/** Loads the companion into a kernel, and tells a watcher when the kernel is busy, restarts or dies. */
 export class KernelLink {
   constructor(
-    private readonly _kernel: Kernel.IKernelConnection,
+    private readonly _kernel: IKernel,
     private readonly _context: IWatchContext
   ) {
     this.watcher = new KernelWatcher(_context);
-    _kernel.iopubMessage.connect(this._onMessage, this);
-    _kernel.statusChanged.connect(this._onStatus, this);
-    _kernel.connectionStatusChanged.connect(this._onConnection, this);
+    this._stopListening = _kernel.listen(event => this._onEvent(event));
     void this._load();
   }
 
   readonly watcher: KernelWatcher;
 
+  /** Why nothing can be shown of this kernel. */
   get problem(): IProblem | undefined {
     const { problem, activity } = this.watcher;
     // A kernel that is starting has no description yet, and one that has died has none left.
@@ -30,76 +26,64 @@ export class KernelLink {
   }
 
   dispose(): void {
-    this._loads++;
-    this._isDisposed = true;
-    Signal.clearData(this);
+    this._latestLoad++;
+    this._stopListening();
     this.watcher.dispose();
   }
 
   /**
-   * The request queues behind whatever the kernel is executing, which a page that has just
-   * connected knows nothing of. So the kernel counts as busy until the answer is here.
+   * The request waits behind whatever the kernel is executing, and a page that has just connected
+   * does not know what that is. So the kernel counts as busy until the answer is here.
    */
   private async _load(): Promise<void> {
-    const load = ++this._loads;
+    const load = ++this._latestLoad;
     this._isLoading = true;
     this._executing.clear();
     this._tellBusy();
     try {
-      const problem = await loadCompanion(this._kernel);
+      const problem = await this._kernel.loadCompanion();
       await this.watcher.describe();
-      if (load === this._loads) {
+      if (load === this._latestLoad) {
         this._loadProblem = problem;
         this._isLoading = false;
         this._tellBusy();
         this._context.changed(this.watcher.activity);
       }
     } catch {
-      // The kernel went away first. It is loaded again when it is back.
+      // The kernel went away first. The companion is loaded again when the kernel is back.
     }
   }
 
-  private _onMessage(_: unknown, message: KernelMessage.IIOPubMessage): void {
-    const parent = message.parent_header as Partial<KernelMessage.IHeader>;
-    if (KernelMessage.isStatusMsg(message) && parent.msg_type === 'execute_request') {
-      const id = parent.msg_id ?? '';
-      if (message.content.execution_state === 'busy') {
-        this._executing.add(id);
-      } else {
-        this._executing.delete(id);
-      }
-      if (!this._loadProblem || this.watcher.activity.process) {
-        this._tellBusy();
-      }
+  private _onEvent(event: KernelEvent): void {
+    switch (event.kind) {
+      case 'busy':
+        this._executing.add(event.requestId);
+        return this._tellBusyIfWatched();
+      case 'idle':
+        this._executing.delete(event.requestId);
+        return this._tellBusyIfWatched();
+      case 'connected':
+        return void this._load();
+      case 'crashed':
+        return this.watcher.retire('died');
+      case 'dead':
+        this._latestLoad++;
+        this._isDead = true;
+        this.watcher.retire('died');
+        return this.watcher.setBusy(false);
+      case 'restarting':
+        this._isLoading = true;
+        return;
+      case 'restarted':
+        this.watcher.retire();
+        return void this._load();
     }
   }
 
-  private _onStatus(_: unknown, status: Kernel.Status): void {
-    if (status === 'dead') {
-      this._loads++;
-      this._isDead = true;
-      this.watcher.retire('died');
-      this.watcher.setBusy(false);
-    } else if (status === 'restarting') {
-      this._isLoading = true;
-      // By then the connection has cleared its queue, and said whether the kernel had died. The
-      // load goes in ahead of the cells of Restart and Run All.
-      window.setTimeout(this._afterRestart);
-    } else if (status === 'autorestarting') {
-      this.watcher.retire('died');
-    }
-  }
-
-  private readonly _afterRestart = (): void => {
-    if (!this._isDisposed) {
-      this.watcher.retire();
-      void this._load();
-    }
-  };
-
-  private _onConnection(_: unknown, status: Kernel.ConnectionStatus): void {
-    if (status === 'connected') {
-      void this._load();
+  /** The cells of a kernel without the companion cause no requests. */
+  private _tellBusyIfWatched(): void {
+    if (!this._loadProblem || this.watcher.activity.process) {
+      this._tellBusy();
     }
   }
 
@@ -107,10 +91,12 @@ export class KernelLink {
     this.watcher.setBusy(this._isLoading || this._executing.size > 0);
   }
 
+  private readonly _stopListening: () => void;
+  /** The ids of the requests that the kernel is executing. */
   private readonly _executing = new Set<string>();
   private _loadProblem: IProblem | undefined;
-  private _loads = 0;
+  /** Loads are numbered, so that the answer to an earlier load is dropped. */
+  private _latestLoad = 0;
   private _isLoading = true;
   private _isDead = false;
-  private _isDisposed = false;
 }

@@ -5,7 +5,7 @@ import { CellSummaries, type ISummaryChange } from '../analysis/run/cell-summari
 import type { IRunSummary } from '../analysis/run/run-summary';
 import { type ISessionSummary, summarizeSession } from '../analysis/run/session-summary';
 import type { IExecutor } from '../model/application/records';
-import type { ITarget } from '../model/configuration';
+import type { INextSession } from '../model/settings/configure-cell';
 import type { KernelActivity } from '../model/kernel/kernel-activity';
 import type { IRun } from '../model/kernel/run';
 import type { Session } from '../model/kernel/session';
@@ -63,8 +63,8 @@ export class NotebookMonitor {
     return this._link?.watcher.activity;
   }
 
-  get target(): ITarget | undefined {
-    return this.activity?.target;
+  get target(): INextSession | undefined {
+    return this.activity?.nextSession;
   }
 
   /** The executors that run tasks. Undefined until Spark has been read. */

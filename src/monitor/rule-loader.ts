@@ -1,4 +1,4 @@
-/** Loads the rules for findings once there is Spark work for them. */
+/** The rules for findings are a large bundle, which is loaded only once a notebook has Spark work. */
 
 import type { IRules } from '../analysis/run/run-diagnosis';
 import type { KernelActivity } from '../model/kernel/kernel-activity';
@@ -7,7 +7,10 @@ let findAll: IRules['findAll'];
 let loading: Promise<void> | undefined;
 const waiting = new WeakSet<KernelActivity>();
 
-/** Undefined until they have come, when `onLoad` is called. A load that fails is tried again. */
+/**
+ * The rules, or undefined until they are loaded. `onLoad` is called when they are. If the load fails,
+ * the next call tries again.
+ */
 export function rulesFor(activity: KernelActivity, onLoad: () => void): IRules['findAll'] {
   if (!findAll && !waiting.has(activity) && hasWork(activity)) {
     waiting.add(activity);

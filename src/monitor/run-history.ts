@@ -5,10 +5,10 @@ import { hasResult, type IRunSummary } from '../analysis/run/run-summary';
 import type { ICellHistory } from '../analysis/saved-runs/configurations';
 import {
   asMetadata,
-  changeIn,
+  describeLatestChange,
   HISTORY_KEY,
   type IPastRun,
-  mutedIn,
+  mutedKindsIn,
   pastRunOf,
   readHistory,
   withRun
@@ -52,11 +52,11 @@ export class RunHistory {
   changeOf({ run, parts }: IRunSummary): string | undefined {
     const muted = [...this._settings.values.mutedFindings, ...this.mutedIn(run.cellId)];
     const version = parts.at(-1)?.session.facts.version;
-    return changeIn(this._pastRunsOf(run.cellId) ?? [], run.id, version, muted);
+    return describeLatestChange(this._pastRunsOf(run.cellId) ?? [], run.id, version, muted);
   }
 
   mutedIn(cellId: string): FindingKind[] {
-    return mutedIn(this._metadataOf(cellId));
+    return mutedKindsIn(this._metadataOf(cellId));
   }
 
   /** Does nothing if a later release wrote the cell's metadata, which is then left as it is. */

@@ -3,23 +3,23 @@ import { Token } from '@lumino/coreutils';
 import type { ISignal } from '@lumino/signaling';
 
 import type { NotebookMonitor } from '../../monitor/notebook-monitor';
-import type { ServerClient } from './adapters/transport';
 import type { Settings } from './adapters/settings';
-import type { PanelApi } from '../../gateway/client';
+import type { GatewayClient } from '../../gateway/client';
 
-/** What the plugins share. It is not part of the public surface. */
+/** What the plugins share, and what other extensions can ask for. */
 export interface IMonitors {
   readonly settings: Settings;
-  readonly server: ServerClient;
-  readonly api: PanelApi;
+  readonly api: GatewayClient;
+  /** @deprecated Use `api`, which is the same object. */
+  readonly server: GatewayClient;
 
-  /** Views of one notebook have one monitor. */
+  /** All views of a notebook share one monitor. */
   monitorOf(panel: NotebookPanel): NotebookMonitor;
 
-  /** The monitor of the notebook in front, if a notebook is. */
+  /** The monitor of the notebook in front. Undefined while another kind of tab is in front. */
   readonly current: NotebookMonitor | undefined;
 
-  /** Emitted when `current` changes, or its session or its `%%configure` cells do. */
+  /** Emitted when `current` changes, or when a notebook's session, history or `%%configure` cells do. */
   readonly currentChanged: ISignal<IMonitors, void>;
 }
 

@@ -9,7 +9,7 @@ const MOST_REREADS = 20;
 /** A task that is killed ends some seconds after its stage. */
 const LINGERING_MS = 10_000;
 
-/** Every task of a stage attempt, a page at a time. The poller itself keeps only a sample. */
+/** Reads every task of a stage attempt, a page at a time. The poller keeps only a sample of them. */
 export class AllTasksReader {
   constructor(
     private readonly _api: ISparkApi,
@@ -19,7 +19,7 @@ export class AllTasksReader {
   /** A new object after each read. */
   tasks: TaskTable | undefined;
 
-  /** Whether a full page came, so that more are waiting. */
+  /** Whether more tasks are waiting to be read. */
   isBehind = false;
 
   isDone = false;
@@ -38,7 +38,7 @@ export class AllTasksReader {
     this.isDone = hasEnded && !this.isBehind && (this._open.size === 0 || isLate);
     for (const taskId of this._open.keys()) {
       const task = this._table.get(taskId);
-      // Spark moves the duration of a running task only with heartbeats.
+      // Spark updates the duration of a running task only with heartbeats.
       const duration = Math.max(Math.round(this._api.now() - (task?.launchTime ?? 0)), 0);
       if (task) {
         this._table.put(this.isDone ? { ...task, status: 'UNKNOWN' } : { ...task, duration });

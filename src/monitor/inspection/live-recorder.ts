@@ -1,5 +1,3 @@
-/** A running application as a recording: what the poller knows, and what only the inspector needs. */
-
 import { Application } from '../../model/application/application';
 import { asNumber, asObject, asObjects, type Json } from '../../model/values/json';
 import { problemOf } from '../../model/problems';
@@ -9,8 +7,7 @@ import type { IJob } from '../../model/application/records';
 import type { Session } from '../../model/kernel/session';
 import type { StageAttempt } from '../../model/application/stage-attempt';
 import { TaskTable } from '../../model/application/task-table';
-import type { IGateway } from '../../gateway/kernel-gateway';
-import { SessionApi } from '../../gateway/session-api';
+import type { SessionApi } from '../../gateway/session-api';
 import { writeDate } from '../../model/values/dates';
 import { needsEdges, parentsOf } from '../../sources/spark-rest/edges';
 import { QueryReader } from '../../sources/spark-rest/query-reader';
@@ -19,52 +16,59 @@ import { readBatch } from '../../sources/streaming-progress';
 import { AllTasksReader } from './all-tasks-reader';
 
 /** Some jobs, and the time in which they ran, on the driver's clock. */
-export interface IPart {
+export interface IJobSelection {
   jobs: readonly IJob[];
   start: number;
   end: number | undefined;
 }
 
-/** So that one reply never holds the page up. */
+/** These bound one read, so that its reply never holds the page up. */
 const MOST_TASKS_A_READ = 1500;
 const MOST_STAGES_A_READ = 24;
 const MOST_EDGES_A_READ = 8;
 
+/**
+ * Makes a recording of a running application. It takes what the poller knows, and adds what only the
+ * inspector needs: every task, plan and edge between stages.
+ */
 export class LiveRecorder {
   constructor(
-    private readonly _gateway: IGateway,
+    private readonly _api: SessionApi,
     private readonly _session: Session
   ) {
-    this._api = new SessionApi(_gateway, _session);
-    this._queries = new QueryReader(this._api, _session.application);
+    this._queries = new QueryReader(_api, _session.application);
   }
 
-  /** The stage whose tasks are read before others'. */
+  /** This stage's tasks are read before those of other stages. */
   shownStageId: number | undefined;
 
-  /** One step, of bounded cost. `isBehind` says that another would bring more. */
-  async read(part?: IPart): Promise<{ recording: IRecording; isBehind: boolean }> {
+  /** Read a bounded amount more, of these jobs or of all. `isBehind` says that more is waiting. */
+  async read(selection?: IJobSelection): Promise<{ recording: IRecording; isBehind: boolean }> {
     const { facts, isOver, problem } = this._session;
     let [isBehind, trouble] = [false, problem?.cause];
     if (facts.readable && facts.state === 'running' && !isOver && !problem) {
-      const step = this._reading.then(() => this._step(part));
+      const step = this._reading.then(() => this._step(selection));
       this._reading = step.catch(() => undefined);
-      isBehind = await step.catch((error: unknown) => !(trouble = problemOf(error).cause));
+      try {
+        isBehind = await step;
+      } catch (error) {
+        trouble = problemOf(error).cause;
+      }
     } else if (isOver) {
       trouble ??= 'The session has ended. This is what was read while it ran.';
     }
-    return { recording: this._recording(part, trouble ? [trouble] : []), isBehind };
+    return { recording: this._recording(selection, trouble ? [trouble] : []), isBehind };
   }
 
-  private async _step(part: IPart | undefined): Promise<boolean> {
+  private async _step(selection: IJobSelection | undefined): Promise<boolean> {
     const { application, facts } = this._session;
-    const jobs = this._jobsOf(part);
+    const jobs = this._jobsOf(selection);
     const isStreaming = facts.kind !== 'livy' && jobs.some(job => job.streamingBatch !== undefined);
     const [storage, environment, batches, ...areBehind] = await Promise.all([
       this._api.get('storage/rdd'),
       application.environment ?? this._api.get('environment'),
-      isStreaming ? this._gateway.batches(facts.id) : undefined,
-      this._queries.read(this._isOwnQuery(part)),
+      isStreaming ? this._api.batches() : undefined,
+      this._queries.read(this._isOwnQuery(selection)),
       this._readTasks(attemptsOf(application, jobs)),
       this._readEdges(jobs)
     ]);
@@ -105,17 +109,17 @@ export class LiveRecorder {
     return due.length > MOST_EDGES_A_READ;
   }
 
-  private _jobsOf(part: IPart | undefined): readonly IJob[] {
+  private _jobsOf(selection: IJobSelection | undefined): readonly IJob[] {
     const { jobs } = this._session.application;
-    return part
-      ? part.jobs.flatMap(job => jobs.get(job.jobId) ?? [])
+    return selection
+      ? selection.jobs.flatMap(job => jobs.get(job.jobId) ?? [])
       : [...jobs.values()].sort((a, b) => a.jobId - b.jobId);
   }
 
-  /** One without jobs goes by its time, unless it may be another client's. */
-  private _isOwnQuery(part: IPart | undefined): (query: IRecordedQuery) => boolean {
-    const jobIds = new Set(this._jobsOf(part).map(job => job.jobId));
-    const { start = -Infinity, end = Infinity } = part ?? {};
+  /** A query without jobs is selected by its start time, but not on a server with other clients. */
+  private _isOwnQuery(selection: IJobSelection | undefined): (query: IRecordedQuery) => boolean {
+    const jobIds = new Set(this._jobsOf(selection).map(job => job.jobId));
+    const { start = -Infinity, end = Infinity } = selection ?? {};
     return query => {
       const time = startOfQuery(query);
       return jobsOfQuery(query).length
@@ -124,9 +128,9 @@ export class LiveRecorder {
     };
   }
 
-  private _recording(part: IPart | undefined, problems: string[]): IRecording {
+  private _recording(selection: IJobSelection | undefined, problems: string[]): IRecording {
     const { application, isOver } = this._session;
-    const jobs = this._jobsOf(part);
+    const jobs = this._jobsOf(selection);
     const model = new Application();
     const parents = new Map<number, number[]>();
     for (const job of jobs) {
@@ -135,22 +139,22 @@ export class LiveRecorder {
       parentsOf(this._edges.get(job.jobId), records).forEach((ids, id) => parents.set(id, ids));
     }
     const stages = attemptsOf(application, jobs).map(attempt => {
-      const whole = this._tasks.get(attempt)?.tasks;
-      const tasks = whole?.size ? whole : TaskTable.unpack(attempt.tasks.pack());
+      const all = this._tasks.get(attempt)?.tasks;
+      const tasks = all?.size ? all : TaskTable.unpack(attempt.tasks.pack());
       const record = { ...attempt.record, numCompletedIndices: attempt.donePartitions };
       const copy = model.putStage(record, tasks);
       Object.assign(copy, { samples: attempt.samples, hasEveryTask: tasks.size >= copy.launched });
       return { row: record.row, tasks, parentIds: parents.get(record.stageId) };
     });
-    const sql = [...application.queries.values()].filter(this._isOwnQuery(part));
+    const sql = [...application.queries.values()].filter(this._isOwnQuery(selection));
     const { version, executors, environment = {}, streaming } = application;
     Object.assign(model, { version, executors, environment, streaming });
     sql.forEach(query => model.putQuery(query));
     this._endTime = isOver ? (this._endTime ?? this._api.now()) : this._api.now();
     return {
       model,
-      startTime: part?.start,
-      endTime: part?.end ?? this._endTime,
+      startTime: selection?.start,
+      endTime: selection?.end ?? this._endTime,
       application: this._applicationRow(),
       jobs: jobs.map(job => job.row).reverse(),
       stages: stages.reverse(),
@@ -176,7 +180,6 @@ export class LiveRecorder {
     return { id: facts.appId, name: facts.appName, attempts: [attempt] };
   }
 
-  private readonly _api: SessionApi;
   private readonly _queries: QueryReader;
   private readonly _tasks = new Map<StageAttempt, AllTasksReader>();
   private readonly _edges = new Map<number, unknown>();

@@ -2,20 +2,23 @@ import { asNumber, asObject, asObjects } from '../../model/values/json';
 import { type IRecordedQuery, jobsOfQuery } from '../../model/application/query';
 import { type IJob, isFileListing } from '../../model/application/records';
 import type { Session } from '../../model/kernel/session';
-import type { ISparkApi } from '../../sources/spark-rest/api';
+import type { SessionApi } from '../../gateway/session-api';
 import { QueryReader } from '../../sources/spark-rest/query-reader';
 import { readBatch } from '../../sources/streaming-progress';
-import type { IGateway } from '../../gateway/kernel-gateway';
 
+/** During a long job or a stream, the evidence is read this often. */
 const PAUSE_MS = 5000;
 const CATCHING_UP_MS = 300;
 const MOST_TRIES = 4;
 /** A shorter query holds nothing that is worth a finding under its cell. */
 const NOTABLE_MS = 200;
-/** Between a reader's listing and the query lie the jobs for the table's schema. */
+/** After the job that lists a table's files, this many jobs may read its schema before the query. */
 const JOBS_AFTER_LISTING = 3;
 
-/** Whether to read a query's plan. One that follows a listing tells how much of that was needed. */
+/**
+ * Returns a test of whether a query's plan is worth reading for these jobs. A short query is worth it
+ * after a listing of files, because its plan tells how many of those files were needed.
+ */
 export function isNotableAmong(jobs: readonly IJob[]): (query: IRecordedQuery) => boolean {
   const jobIds = new Set(jobs.map(job => job.jobId));
   const listings = jobs.filter(job => isFileListing(job.description));
@@ -32,22 +35,21 @@ export function isNotableAmong(jobs: readonly IJob[]): (query: IRecordedQuery) =
 /** Reads what findings need beyond jobs and tasks: settings, plans and streams' rates. */
 export class EvidenceReader {
   constructor(
-    private readonly _gateway: IGateway,
-    private readonly _api: ISparkApi,
+    private readonly _api: SessionApi,
     private readonly _session: Session
   ) {
     this._queries = new QueryReader(_api, _session.application);
   }
 
+  /** Whether more is waiting to be read. */
   isBehind = false;
 
-  /** Say that a run has ended. */
-  hurry(): void {
+  noteRunEnded(): void {
     this.isBehind = true;
     this._failures = 0;
   }
 
-  /** It never fails: without these, there are only fewer findings. */
+  /** This never fails. Without the evidence, there are only fewer findings. */
   async readIfDue(jobsOfRuns: () => IJob[], isStreaming: boolean): Promise<void> {
     const { application, facts } = this._session;
     const now = this._api.now();
@@ -55,11 +57,11 @@ export class EvidenceReader {
       job => now - (job.submissionTime ?? now) > PAUSE_MS
     );
     const pause = this.isBehind ? CATCHING_UP_MS : isLong || isStreaming ? PAUSE_MS : Infinity;
-    if (!(now - this._readAt >= pause && pause < Infinity)) {
+    if (pause === Infinity || now - this._readAt < pause) {
       return;
     }
     const jobs = jobsOfRuns();
-    // A stream has new queries for every batch.
+    // A stream's plans are left out, since it has new queries for every batch.
     const unstreamed = jobs.filter(job => job.streamingBatch === undefined);
     const hasStream = unstreamed.length < jobs.length && facts.kind !== 'livy';
     const reads = await Promise.allSettled([
@@ -79,7 +81,7 @@ export class EvidenceReader {
   }
 
   private async _readBatches(): Promise<void> {
-    const batches = await this._gateway.batches(this._session.facts.id);
+    const batches = await this._api.batches();
     this._session.application.streaming = asObjects(batches).map(readBatch);
   }
 

@@ -4,25 +4,29 @@ import { type IRun, isStreaming } from '../../model/kernel/run';
 import { Session } from '../../model/kernel/session';
 import { Canceller } from './canceller';
 import { type IDescription, readRun, readSession, readTarget } from '../../gateway/description';
-import type { ILoop } from '../../gateway/kernel-gateway';
-import { areRacing, backingOff, SLOWEST_WORKING_MS } from './pace';
+import { createLoop, type ILoop } from './loop';
+import { areRacing, backingOff, SLOWEST_WORKING_MS, whileIdle } from './pace';
 import { type IWatchContext, SessionWatcher } from './session-watcher';
 
-/** How soon a cell that starts using Spark is noticed. A longer cell is checked less often. */
+/** The pause while a cell runs, and so how soon its first use of Spark is noticed. */
 const BUSY_MS = 200;
+/** That pause grows to this as the cell goes on. */
 const LONG_BUSY_MS = 1000;
-/** Once it is in Spark there is little to learn: its end is announced, and a stop fails a read. */
+/**
+ * The pause once a cell uses Spark. The description then has little to tell: the host says when the
+ * cell ends, and if the session stops, the next read of Spark fails.
+ */
 const IN_SPARK_MS = 2500;
 /** A thread that a cell leaves behind may reach Spark just after the cell has ended. */
 const AFTERWARDS_MS = 500;
-/** Cells that end this often between two polls are too short to be waiting for Spark. */
+/** If this many cells end between two polls, they are too short to be waiting for Spark. */
 const PLAIN_CELLS_A_POLL = 4;
 
-/** Follows one kernel's description, and keeps a poller for each of its sessions. */
+/** Follows one kernel's description, and keeps a watcher for each of its sessions. */
 export class KernelWatcher {
   constructor(private readonly _context: IWatchContext) {
-    this._canceller = new Canceller(_context.gateway);
-    this._loop = _context.createLoop(() => this._poll());
+    this._canceller = new Canceller(_context.gateway, _context.kernelId);
+    this._loop = createLoop(() => this._poll());
   }
 
   activity = new KernelActivity('');
@@ -35,7 +39,7 @@ export class KernelWatcher {
     this._cellsSincePoll += Number(this._isBusy && !isBusy);
     this._isBusy = isBusy;
     this._busyChangedAt = this._context.gateway.now();
-    // Many quick cells in a row cost no more than one long one.
+    // The loop is not woken for each of many quick cells, so they cost no more than one long cell.
     const isRacing = areRacing(this.activity.runs, this._busyChangedAt);
     if (this._isResting || (!isBusy && !isRacing && this._hasOpenRun())) {
       this._isResting = false;
@@ -56,7 +60,7 @@ export class KernelWatcher {
     this._context.changed(retired);
   }
 
-  /** Cancel a run or, given its tag, an earlier run of the same cell. */
+  /** Cancel a run or, given the tag of an earlier run of the same cell, that earlier run. */
   async cancel(run: IRun, tag?: string): Promise<void> {
     const { activity } = this;
     const request = this._canceller.cancel(activity, run, tag);
@@ -71,11 +75,12 @@ export class KernelWatcher {
     this._sessions.forEach(watcher => watcher.wake());
   }
 
-  /** Read the description. Reads go one at a time, so that an older never follows a newer. */
+  /** Read the description. Reads go one at a time, so that an old reply never replaces a new one. */
   describe(): Promise<void> {
     return (this._describing = this._describing.then(async () => {
       try {
-        const description = await this._context.gateway.describe(this._revision);
+        const { gateway, kernelId } = this._context;
+        const description = await gateway.describe(kernelId, this._revision);
         this.problem = undefined;
         // A killed kernel leaves its description behind.
         if (description && description.process !== this._retiredProcess && !this._isDisposed) {
@@ -106,8 +111,8 @@ export class KernelWatcher {
     }
     this._readAt = now;
     await this.describe();
-    this._sessions.forEach(watcher => watcher.checkPatience());
-    this._canceller.insist(this.activity);
+    this._sessions.forEach(watcher => watcher.markIfStale());
+    this._canceller.askAgainIfDue(this.activity);
     this._context.changed(this.activity);
     const delay = this._nextDelay();
     this._isResting = delay > LONG_BUSY_MS;
@@ -120,7 +125,7 @@ export class KernelWatcher {
     const sessions = [...this.activity.sessions.values()];
     const states = sessions.map(session => session.facts.state);
     if (this.problem && this.problem.kind !== 'no-description') {
-      // What needs a restart to mend is tried again only when a cell is run.
+      // Any other problem takes a restart to mend, so it is tried again only when a cell is run.
       return this.problem.kind === 'server-unreachable' ? backingOff(since, pace) : Infinity;
     }
     if (areRacing(this.activity.runs, this._context.gateway.now())) {
@@ -128,7 +133,7 @@ export class KernelWatcher {
     }
     const readable = sessions.filter(each => each.hasBeenRead && !each.isOver && !each.problem);
     const isInSpark = this.activity.runs.some(run => run.endedAt === undefined);
-    // Livy's jobs are told by their statements, which only the description has.
+    // Livy's jobs are matched to runs by their statements, which only the description has.
     const hasLivy = sessions.some(({ facts }) => facts.livy && facts.state === 'running');
     if (isInSpark && readable.length && states.at(-1) === 'running' && !hasLivy) {
       return IN_SPARK_MS;
@@ -142,7 +147,7 @@ export class KernelWatcher {
     if (this._hasOpenRun() || readable.some(each => each.application.runningJobs.length > 0)) {
       return IN_SPARK_MS;
     }
-    return states.includes('running') ? pace.idleMs : Infinity;
+    return states.includes('running') ? whileIdle(pace) : Infinity;
   }
 
   private _apply(description: IDescription): void {
@@ -207,7 +212,7 @@ export class KernelWatcher {
   private _readAt = 0;
 }
 
-/** It is starting or stopping, or the kernel is still looking for its UI. */
+/** Whether the session is starting or stopping, or the kernel is still looking for its UI. */
 function isChanging({ facts }: Session): boolean {
   const isSought = facts.state === 'running' && !facts.readable && !facts.problem;
   return isSought || facts.state === 'starting' || facts.state === 'stopping';

@@ -1,18 +1,27 @@
-import type { ILoop } from '../../gateway/kernel-gateway';
-
 const AFTER_A_FAULT_MS = 5000;
 
-/** Not Lumino's `Poll`: its `refresh()` starts a second tick beside one that is under way. */
+/** Work that is done again and again, but never twice at once. */
+export interface ILoop {
+  /** Do the work now or, if it is under way, once more straight afterwards. */
+  wake(): void;
+  dispose(): void;
+}
+
+/**
+ * `work` resolves to the milliseconds to wait before the next time. Infinity waits for `wake()`.
+ *
+ * Lumino's `Poll` does not fit: its `refresh()` starts a second tick beside one that is under way.
+ */
 export function createLoop(work: () => Promise<number>): ILoop {
-  let timer: number | undefined;
+  let timer: ReturnType<typeof setTimeout> | undefined;
   let isWorking = false;
   let isWoken = false;
   let isDisposed = false;
 
   const schedule = (delay: number): void => {
-    window.clearTimeout(timer);
+    clearTimeout(timer);
     if (!isDisposed && delay < Infinity) {
-      timer = window.setTimeout(() => void tick(), delay);
+      timer = setTimeout(() => void tick(), delay);
     }
   };
   const tick = async (): Promise<void> => {
@@ -36,7 +45,7 @@ export function createLoop(work: () => Promise<number>): ILoop {
     },
     dispose: () => {
       isDisposed = true;
-      window.clearTimeout(timer);
+      clearTimeout(timer);
     }
   };
 }

@@ -3,46 +3,55 @@
 import type { IRun } from '../../model/kernel/run';
 
 export interface IPaceSettings {
-  fastestMs: number;
-  idleMs: number;
+  fastestPollMs: number;
+  idlePollSeconds: number;
 }
 
 export interface IWorkPace {
-  /** Tasks that end in a second, as lately seen. */
+  /** How many tasks have lately ended in a second. */
   taskRate: number;
-  /** Since any figure last changed. */
+  /** The time since any figure last changed. */
   quietMs: number;
   /** How long Spark takes to answer. */
   answerMs: number;
-  inView: boolean;
+  isInView: boolean;
 }
 
 /** Above this many tasks a second nobody can follow the count, and the driver needs its time. */
 const READABLE_TASK_RATE = 15;
 export const SLOWEST_WORKING_MS = 1000;
+/** A driver that answers slowly is asked less often, but at least this often. */
 const SLOWEST_STRAINED_MS = 5000;
+/** Runs race when this many of them have started within `RACING_WITHIN_MS`. */
 const RACING_RUNS = 6;
 const RACING_WITHIN_MS = 4000;
 
-/** While jobs run, or a cell that uses Spark does. */
-export function whileWorking(work: IWorkPace, { fastestMs }: IPaceSettings): number {
-  const forRate = fastestMs * (work.taskRate / READABLE_TASK_RATE);
-  // After a long wait for a change, a little more goes unnoticed.
+/** The pause while jobs run, or while a cell that uses Spark runs. */
+export function whileWorking(work: IWorkPace, { fastestPollMs }: IPaceSettings): number {
+  const forRate = fastestPollMs * (work.taskRate / READABLE_TASK_RATE);
+  // Someone who has waited 30 s for a change does not notice that it shows a second late.
   const forQuiet = work.quietMs / 30;
-  const forView = work.inView ? 0 : SLOWEST_WORKING_MS / 2;
+  const forView = work.isInView ? 0 : SLOWEST_WORKING_MS / 2;
   return Math.max(
-    fastestMs,
+    fastestPollMs,
     Math.min(Math.max(forRate, forQuiet, forView), SLOWEST_WORKING_MS),
     Math.min(2 * work.answerMs, SLOWEST_STRAINED_MS)
   );
 }
 
-/** Run All of short cells: showing each at once would take the time that the next one needs. */
+/** As in Run All of short cells. Showing each run at once would slow the next cell down. */
 export function areRacing(runs: readonly IRun[], now: number): boolean {
   return now - (runs.at(-RACING_RUNS)?.startedAt ?? -Infinity) < RACING_WITHIN_MS;
 }
 
-/** While something may yet happen, ever less likely: a retry, or a background job. */
-export function backingOff(sinceMs: number, { idleMs }: IPaceSettings): number {
-  return Math.min(Math.max(sinceMs / 3, 300), idleMs);
+/**
+ * The pause while waiting for something that becomes less likely as time passes, such as a server
+ * that comes back, or a thread's next job. It grows to the pause of an idle session.
+ */
+export function backingOff(waitedMs: number, pace: IPaceSettings): number {
+  return Math.min(Math.max(waitedMs / 3, 300), whileIdle(pace));
+}
+
+export function whileIdle({ idlePollSeconds }: IPaceSettings): number {
+  return idlePollSeconds * 1000;
 }

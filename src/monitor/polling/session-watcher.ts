@@ -4,7 +4,8 @@ import { type IRun, isStreaming } from '../../model/kernel/run';
 import type { Session } from '../../model/kernel/session';
 import { type ReadReason, ApplicationReader } from '../../sources/spark-rest/application-reader';
 import { EvidenceReader } from './evidence-reader';
-import type { IGateway, ILoop, LoopFactory } from '../../gateway/kernel-gateway';
+import type { GatewayClient } from '../../gateway/client';
+import { createLoop, type ILoop } from './loop';
 import {
   areRacing,
   backingOff,
@@ -16,24 +17,27 @@ import { SessionApi } from '../../gateway/session-api';
 
 /** What a watcher needs of its surroundings. */
 export interface IWatchContext {
-  gateway: IGateway;
-  createLoop: LoopFactory;
+  gateway: GatewayClient;
+  kernelId: string;
   pace(): IPaceSettings;
   /** Whether someone can see the notebook. */
-  inView(): boolean;
+  isInView(): boolean;
   changed(activity: KernelActivity): void;
 }
 
-/** Spark reports a job a little after the cell has ended. Without a count, allow this long. */
+/**
+ * Spark reports a job a little after the cell has ended. If the kernel could not count the run's jobs,
+ * the run is settled after this long.
+ */
 const REPORT_LAG_MS = 300;
-/** With a count, wait this long at most: some ids are taken and never reported. */
+/** If it did count them, wait for them this long at most: Spark never reports some ids. */
 const COUNTED_LAG_MS = 3000;
 /** The longest pause while a streaming query waits for data. */
 const BETWEEN_BATCHES_MS = 2000;
-/** While plans are still to be read. */
+/** The pause while plans are still to be read. */
 const EVIDENCE_MS = 300;
-/** A driver's first answer takes seconds. Later than this, the figures are marked as stale. */
-const PATIENCE_MS = 10_000;
+/** When a reply takes longer than this, the figures are marked as stale. A first reply takes seconds. */
+const STALE_AFTER_MS = 10_000;
 
 /** The one poller of a session: decides what to read from Spark, and when. */
 export class SessionWatcher {
@@ -44,25 +48,24 @@ export class SessionWatcher {
     /** Resolves once the kernel's description has been read again. */
     private readonly _describe: () => Promise<void>
   ) {
-    const { gateway } = _context;
-    const api = new SessionApi(gateway, _session);
-    this._evidence = new EvidenceReader(gateway, api, _session);
-    this._source = new ApplicationReader(api, _session.application, {
+    this._api = new SessionApi(_context.gateway, _context.kernelId, _session);
+    this._evidence = new EvidenceReader(this._api, _session);
+    this._reader = new ApplicationReader(this._api, _session.application, {
       clientId: _session.facts.clientId,
       retainedJobs: () => _session.facts.retainedJobs
     });
-    this._loop = _context.createLoop(() => this._poll());
+    this._loop = createLoop(() => this._poll());
   }
 
   /** Say that the description has changed. */
   wake(): void {
-    this._hasNews = true;
+    this._hasKernelChanged = true;
     this._loop.wake();
   }
 
   /** Mark the session as stale if Spark has kept a poll waiting for long. */
-  checkPatience(): void {
-    if (this._context.gateway.now() - this._askedAt > PATIENCE_MS) {
+  markIfStale(): void {
+    if (this._context.gateway.now() - this._askedAt > STALE_AFTER_MS) {
       this._session.readProblem ??= problem('timeout');
     }
   }
@@ -82,7 +85,7 @@ export class SessionWatcher {
     try {
       return await this._step();
     } catch (error) {
-      // A session that is being stopped fails like a dead one. The kernel knows which it is.
+      // Reading fails alike for a session that is being stopped and one that has died. Ask the kernel.
       await this._describe();
       const { state } = session.facts;
       session.isOver ||= state === 'stopped' && session.facts.kind === 'connect';
@@ -95,12 +98,12 @@ export class SessionWatcher {
       return backingOff(gateway.now() - this._failingSince, this._context.pace());
     } finally {
       this._askedAt = Infinity;
-      this._tell();
+      this._tellOfChange();
     }
   }
 
-  /** A reply that comes after the kernel has gone must not undo what was made of its end. */
-  private _tell(): void {
+  /** A reply that comes after the kernel has gone must not show its runs as going again. */
+  private _tellOfChange(): void {
     if (!this._isDisposed) {
       this._context.changed(this._activity);
     }
@@ -108,11 +111,11 @@ export class SessionWatcher {
 
   private async _step(): Promise<number> {
     const session = this._session;
-    const { state, kind, readable, hasFinalRecord, id } = session.facts;
+    const { state, kind, readable, hasFinalRecord } = session.facts;
     const hasStopped = state === 'stopped' || state === 'failed';
     if (hasStopped && (kind !== 'connect' || !readable)) {
       if (hasFinalRecord) {
-        this._source.finish(await this._context.gateway.finalRecord(id));
+        this._reader.finish(await this._api.finalRecord());
         session.readProblem = undefined;
       }
       session.isOver = true;
@@ -124,7 +127,7 @@ export class SessionWatcher {
     await this._read();
     session.hasBeenRead = true;
     session.readProblem = this._failingSince = undefined;
-    this._tell();
+    this._tellOfChange();
     await this._evidence.readIfDue(
       () => this._ownRuns().flatMap(run => session.jobsOf(run, this._activity.runs)),
       this._ownRuns().some(isStreaming)
@@ -138,8 +141,8 @@ export class SessionWatcher {
     const started = this._context.gateway.now();
     const ended = this._unsettledRuns().filter(run => run.endedAt !== undefined);
     const reason = ended.length ? 'run-ended' : this._reasonToRead();
-    this._hasNews = false;
-    await this._source.read(reason, () => this._tell());
+    this._hasKernelChanged = false;
+    await this._reader.read(reason, () => this._tellOfChange());
     for (const run of ended) {
       const { firstJob = 0, endJob } =
         run.sessionUses.find(use => use.sessionId === this._session.facts.id) ?? {};
@@ -147,10 +150,10 @@ export class SessionWatcher {
       const isSettled =
         endJob === undefined
           ? age > REPORT_LAG_MS
-          : this._source.hasSeenJobs(firstJob, endJob) || age > COUNTED_LAG_MS;
+          : this._reader.hasSeenJobs(firstJob, endJob) || age > COUNTED_LAG_MS;
       if (isSettled) {
         this._session.settledRuns.add(run.id);
-        this._evidence.hurry();
+        this._evidence.noteRunEnded();
       }
     }
   }
@@ -159,7 +162,7 @@ export class SessionWatcher {
     if (!this._hasWork()) {
       return 'idle';
     }
-    return this._hasNews ? 'kernel-changed' : 'working';
+    return this._hasKernelChanged ? 'kernel-changed' : 'working';
   }
 
   private _nextDelay(): number {
@@ -173,11 +176,14 @@ export class SessionWatcher {
     const quietMs = now - this._changedAt;
     const pace = this._context.pace();
     if (areRacing(this._activity.runs, now)) {
-      return 2 * SLOWEST_WORKING_MS; // Each new description wakes it sooner.
+      return 2 * SLOWEST_WORKING_MS; // Each new description wakes the loop sooner.
     }
     if (this._hasWork()) {
-      const { taskRate, answerMs } = this._source;
-      return whileWorking({ taskRate, answerMs, quietMs, inView: this._context.inView() }, pace);
+      const { taskRate, answerMs } = this._reader;
+      return whileWorking(
+        { taskRate, answerMs, quietMs, isInView: this._context.isInView() },
+        pace
+      );
     }
     if (this._evidence.isBehind) {
       return EVIDENCE_MS;
@@ -187,19 +193,19 @@ export class SessionWatcher {
     }
     // Executors that are still arriving, or a thread's next job, should show without a long wait.
     const threaded = this._ownRuns().filter(run => run.background);
-    const lastSign = Math.max(
+    const lastActiveAt = Math.max(
       application.workers.length ? -Infinity : this._changedAt,
       ...threaded.map(run => {
         const job = this._session.jobsOf(run, this._activity.runs).at(-1);
         return Math.max(run.endedAt ?? 0, (job?.completionTime ?? 0) - this._session.clockOffset);
       })
     );
-    return backingOff(now - lastSign, pace);
+    return backingOff(now - lastActiveAt, pace);
   }
 
   private _hasWork(): boolean {
     const { runningJobs } = this._session.application;
-    return runningJobs.length + this._unsettledRuns().length > 0 || this._source.isBehind;
+    return runningJobs.length + this._unsettledRuns().length > 0 || this._reader.isBehind;
   }
 
   private _ownRuns(): IRun[] {
@@ -211,11 +217,12 @@ export class SessionWatcher {
     return this._ownRuns().filter(run => !this._session.settledRuns.has(run.id));
   }
 
-  private readonly _source: ApplicationReader;
+  private readonly _api: SessionApi;
+  private readonly _reader: ApplicationReader;
   private readonly _evidence: EvidenceReader;
   private readonly _loop: ILoop;
   private _isDisposed = false;
-  private _hasNews = true;
+  private _hasKernelChanged = true;
   private _askedAt = Infinity;
   private _changedAt = 0;
   private _failingSince: number | undefined;

@@ -4,7 +4,7 @@ import type { NotebookPanel } from '@jupyterlab/notebook';
 import { FINDING_TITLES } from '../../../analysis/findings/kinds';
 import type { ISettingChange } from '../../../analysis/findings/rule';
 import type { IMonitors } from '../tokens';
-import type { IFindingActions } from '../../../views/findings';
+import type { IFindingActions } from '../../../views/findings/findings';
 
 const UNDO_MS = 10_000;
 

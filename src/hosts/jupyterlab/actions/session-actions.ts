@@ -1,4 +1,4 @@
-/** What a person can do to a notebook's session. What loses work asks first. */
+/** What a person can do to a notebook's session. An action that loses work asks first. */
 
 import { Dialog, Notification, showDialog } from '@jupyterlab/apputils';
 import type { Cell, CodeCell } from '@jupyterlab/cells';
@@ -6,8 +6,9 @@ import type { NotebookPanel } from '@jupyterlab/notebook';
 import { OutputArea } from '@jupyterlab/outputarea';
 
 import { problemOf } from '../../../model/problems';
-import type { PanelApi } from '../../../gateway/client';
+import type { GatewayClient } from '../../../gateway/client';
 import { type IConfigureCell, isConfigureCell } from '../../../monitor/configure-cells';
+import { LabCell } from '../adapters/notebook';
 
 const LOST = 'Its data in memory and its temporary views will be lost, and its jobs stopped.';
 
@@ -30,18 +31,21 @@ export async function applyConfiguration(
   }
 }
 
-/** Set values in the notebook's `%%configure` cell, which goes first if there is none. Returns what undoes that. */
+/**
+ * Set values in the notebook's `%%configure` cell. If there is none, one is added at the top. Returns
+ * a function that undoes the change.
+ */
 export async function writeConfiguration(
   panel: NotebookPanel,
-  api: PanelApi,
+  api: GatewayClient,
   values: Record<string, string | number>
 ): Promise<() => void> {
   const notebook = panel.context.model;
-  const known = [...notebook.cells].find(isConfigureCell)?.sharedModel;
+  const known = [...notebook.cells].find(cell => isConfigureCell(new LabCell(cell)))?.sharedModel;
   const before = known?.getSource();
   const source = await api.editCell(before ?? '%%configure', values);
   if (known?.getSource() !== before) {
-    return writeConfiguration(panel, api, values);
+    return writeConfiguration(panel, api, values); // The person typed in the cell meanwhile.
   }
   known?.setSource(source);
   const cell = known ?? notebook.sharedModel.insertCell(0, { cell_type: 'code', source });
@@ -58,7 +62,7 @@ export async function writeConfiguration(
   };
 }
 
-/** Resolves once it has been stopped, or left alone. */
+/** Resolves once the session has been stopped, or the person has said no. */
 export async function stopAfterAsking(name: string, stop: () => Promise<void>): Promise<void> {
   if (await confirm(`Stop ${name}?`, LOST, 'Stop')) {
     await stop().catch(tellWhyNot('stopped'));

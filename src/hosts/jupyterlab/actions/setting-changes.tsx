@@ -6,15 +6,15 @@ import React from 'react';
 
 import type { ISettingChange } from '../../../analysis/findings/rule';
 import { problemOf } from '../../../model/problems';
-import type { PanelApi } from '../../../gateway/client';
-import { ChangePreview } from '../../../views/change-preview';
+import type { GatewayClient } from '../../../gateway/client';
+import { ChangePreview } from '../../../views/findings/change-preview';
 import { reveal, writeConfiguration } from './session-actions';
 
 const UNDO_MS = 15_000;
 
 export interface IChangeTarget {
   panel: NotebookPanel;
-  api: PanelApi;
+  api: GatewayClient;
   /** Whether code reaches the session only through `%%spark`. */
   needsMagic: boolean;
   /** The cell that the changes are for. With none, a new cell goes above the selected one. */
@@ -25,13 +25,13 @@ export async function applyChanges(
   { panel, api, needsMagic, cellId }: IChangeTarget,
   changes: readonly ISettingChange[]
 ): Promise<void> {
-  // A session's SQL settings can change at any time, and the others only with a new session.
+  // SQL settings can change in a running session. All other settings need a new session.
   const atOnce = changes.filter(({ key }) => key.startsWith('spark.sql.'));
   const others = changes.filter(change => !atOnce.includes(change));
   const values = Object.fromEntries(others.flatMap(({ key, to }) => (to ? [[key, to]] : [])));
   const notebook = panel.context.model.sharedModel;
   const cell = notebook.cells.find(each => each.getId() === cellId);
-  // A cell above would be overruled by what the cell itself sets.
+  // If the cell sets the key itself, it would overrule a new cell above, so its own line is changed.
   const inPlace = atOnce.filter(
     change => change.to && ownLine(change).test(cell?.getSource() ?? '')
   );
@@ -101,7 +101,7 @@ export async function applyChanges(
   });
 }
 
-/** A plain `conf.set` or `SET` of the key, up to its value, and then the value. */
+/** Matches a plain `conf.set` or `SET` of the key. The first group is all that precedes the value. */
 function ownLine({ key }: ISettingChange): RegExp {
   const name = key.replaceAll('.', String.raw`\.`);
   const inCode = String.raw`conf\.set\(\s*(["'])${name}\2\s*,\s*`;
@@ -111,7 +111,7 @@ function ownLine({ key }: ISettingChange): RegExp {
   );
 }
 
-/** It reads the same in Python and in Scala. */
+/** The code is the same in Python and in Scala. */
 function asCode({ key, to }: ISettingChange): string {
   return to === undefined
     ? `spark.conf.unset(${JSON.stringify(key)})`

@@ -13,8 +13,9 @@ interface IExpressionResult {
 }
 
 /**
- * Make sure that the companion runs in a kernel, and resolve to the reason if it cannot. It has
- * usually started by itself; this covers `pip install --user`, and tells when it is missing.
+ * Make sure that the companion runs in a kernel, and resolve to the reason if it cannot. The
+ * companion has usually started by itself. This starts it after `pip install --user`, which installs
+ * no startup file, and reveals a kernel that lacks the package.
  * Rejects if the kernel restarts first.
  */
 export async function loadCompanion(
@@ -42,13 +43,13 @@ export async function loadCompanion(
     if (content.status === 'error') {
       return problem('companion-off', content.ename);
     }
-    // Aborted, with the rest of the queue behind a cell that failed.
+    // The request was aborted, like all that were queued behind a cell that failed. Send it again.
   }
 }
 
 /**
- * As a user expression, it binds no name, prints nothing, and fails without a trace. A kernel that
- * has sparkmagic and lacks Sparkwatch borrows the server's.
+ * The code is sent as a user expression, which binds no name, prints nothing and fails without a
+ * trace. A kernel that has sparkmagic and lacks Sparkwatch imports the server's copy of the package.
  */
 function attachExpression(): string {
   const has = (name: string): string => `__import__('importlib.util').util.find_spec('${name}')`;
@@ -65,7 +66,7 @@ function interpret(result: IExpressionResult | undefined): IProblem | undefined 
     return problem('companion-off', 'the kernel is not ipykernel');
   }
   if (result.status === 'error') {
-    // A folder named sparkwatch beside the notebook imports, and has no attach().
+    // A folder named sparkwatch beside the notebook can be imported, but has no attach().
     return ['ModuleNotFoundError', 'AttributeError'].includes(result.ename ?? '')
       ? problem('package-missing')
       : problem('companion-off', `${result.ename ?? ''}: ${result.evalue ?? ''}`);

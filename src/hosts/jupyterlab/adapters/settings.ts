@@ -2,23 +2,10 @@ import type { ISettingRegistry } from '@jupyterlab/settingregistry';
 import { Signal } from '@lumino/signaling';
 
 import type { IThresholds } from '../../../analysis/findings/thresholds';
-import type { IPaceSettings } from '../../../monitor/polling/pace';
+import type { ISettings, ISettingValues } from '../../../monitor/host';
 
-/** As in schema/plugin.json, which has the defaults. */
-export interface ISettingValues extends IThresholds {
-  enabled: boolean;
-  folding: 'auto' | 'folded' | 'unfolded';
-  fastestPollMs: number;
-  idlePollSeconds: number;
-  notices: 'page' | 'desktop' | 'off';
-  noticeAfterSeconds: number;
-  saveSummaries: boolean;
-  feedbackUrl: string;
-  azureTenantId: string;
-}
-
-/** The user's settings, in the units that the code uses. */
-export class Settings {
+/** The user's settings, as JupyterLab stores them. */
+export class Settings implements ISettings {
   constructor(private readonly _stored: ISettingRegistry.ISettings) {
     _stored.changed.connect(this._onChanged, this);
   }
@@ -31,10 +18,6 @@ export class Settings {
 
   get thresholds(): IThresholds {
     return this.values;
-  }
-
-  get pace(): IPaceSettings {
-    return { fastestMs: this.values.fastestPollMs, idleMs: this.values.idlePollSeconds * 1000 };
   }
 
   setEnabled(enabled: boolean): Promise<void> {

@@ -6,15 +6,15 @@ import React from 'react';
 import type { IFinding } from '../../../analysis/findings/rule';
 import { RUN_MIME_TYPE } from '../../../analysis/saved-runs/stored-run';
 import { IMonitors } from '../tokens';
-import { Action } from '../../../views/action';
+import { Action } from '../../../views/controls/action';
 import { RunMonitor } from '../../../views/cell/run-monitor';
 import { StoredRun } from '../../../views/cell/stored-run';
 import { placeOf } from '../../../analysis/inspection/place';
-import { CellHosts } from '../widgets/cell-slots';
+import { CellSlots } from '../widgets/cell-slots';
 import { findingActions } from '../actions/finding-actions';
-import { LiveInspection } from './inspect';
-import { forEachNotebook } from './monitors';
-import { storedIn } from '../../../monitor/run-history';
+import { LiveInspection } from '../widgets/lazy-inspection';
+import { forEachNotebook } from '../for-each-notebook';
+import { LabCell } from '../adapters/notebook';
 
 export const cellMonitorPlugin: JupyterFrontEndPlugin<void> = {
   id: 'jupyterlab-sparkwatch:cell-monitor',
@@ -24,29 +24,30 @@ export const cellMonitorPlugin: JupyterFrontEndPlugin<void> = {
   activate: (_, monitors: IMonitors, tracker: INotebookTracker) => {
     forEachNotebook(tracker, panel => {
       const monitor = monitors.monitorOf(panel);
-      const hosts = new CellHosts(panel.content, cell => render(monitors, panel, cell.model));
+      const slots = new CellSlots(panel.content, cell => render(monitors, panel, cell.model));
       // With the notebook as receiver, these connections end when it is disposed.
-      monitor.runChanged.connect((_, { cellId }) => hosts.show(cellId), panel.content);
-      monitor.inspectionChanged.connect((_, cellId) => hosts.show(cellId), panel.content);
-      monitor.memory.changed.connect((_, cellId) => hosts.show(cellId), panel.content);
-      onSummariesChanged(panel, cellId => hosts.show(cellId));
-      monitors.settings.changed.connect(hosts.showAll, panel.content);
+      monitor.runChanged.connect((_, { cellId }) => slots.show(cellId), panel.content);
+      monitor.inspectionChanged.connect((_, cellId) => slots.show(cellId), panel.content);
+      monitor.history.changed.connect((_, cellId) => slots.show(cellId), panel.content);
+      onSummariesChanged(panel, cellId => slots.show(cellId));
+      monitors.settings.changed.connect(slots.showAll, panel.content);
     });
   }
 };
 
-/** A saved summary comes and goes with the cell's outputs. */
+/** Calls `tell` when a cell's saved summary comes or goes, which it does with the cell's outputs. */
 function onSummariesChanged(
   { context, content }: NotebookPanel,
   tell: (cellId: string) => void
 ): void {
   const known = new WeakSet<ICellModel>();
   const watch = (cell: ICellModel): void => {
-    let last = storedIn(cell);
+    const adapted = new LabCell(cell);
+    let last = adapted.savedSummary;
     known.add(cell);
     (cell as Partial<ICodeCellModel>).outputs?.changed.connect((_, { type, newValues }) => {
       const mayDiffer = type !== 'add' || newValues.some(each => RUN_MIME_TYPE in each.data);
-      if (mayDiffer && last !== (last = storedIn(cell))) {
+      if (mayDiffer && last !== (last = adapted.savedSummary)) {
         tell(cell.id);
       }
     }, content);
@@ -73,9 +74,9 @@ function render(
   const cellId = cell.id;
   const summary = monitor.runOf(cellId);
   const inspection = monitor.inspectionOf(cellId);
-  const { memory } = monitor;
-  const muted = memory.mutedIn(cell);
-  const stored = summary ? undefined : storedIn(cell);
+  const { history } = monitor;
+  const muted = history.mutedIn(cellId);
+  const stored = summary ? undefined : new LabCell(cell).savedSummary;
   const inspect = (finding?: IFinding): void => {
     const { session } =
       summary?.parts.findLast(part => part.jobs.length) ?? summary?.parts.at(-1) ?? {};
@@ -91,18 +92,18 @@ function render(
       {summary && (
         <RunMonitor
           key={summary.run.id}
-          summary={memory.shownOf(cell, summary)}
+          summary={history.withoutMuted(summary)}
           isUnfolded={monitor.isUnfolded(summary)}
           isInspected={inspection !== undefined}
           onToggle={() => monitor.toggleDetails(summary)}
           onCancel={tag => monitor.cancel(summary, tag)}
           onStartAgain={() => monitor.startSession(cellId)}
           onInspect={inspect}
-          change={memory.changeOf(cell, summary)}
-          onMean={kind => memory.setMuted(cell, [...muted, kind])}
+          change={history.changeOf(summary)}
+          onMuteForCell={kind => history.setMuted(cellId, [...muted, kind])}
           onUnmute={
             summary.findings.some(each => muted.includes(each.kind))
-              ? () => memory.setMuted(cell, [])
+              ? () => history.setMuted(cellId, [])
               : undefined
           }
           {...findingActions(monitors, panel, cellId)}

@@ -26,7 +26,7 @@ export const commandsPlugin: JupyterFrontEndPlugin<void> = {
     };
     const selectedRun = (): IRunSummary | undefined =>
       monitors.current?.runOf(tracker.activeCell?.model.id ?? '');
-    // Shift+Enter moves the selection on, so the latest run that is going stands in for it.
+    // Shift+Enter selects the next cell. If that cell is not running, take the latest run that is.
     const activeRun = (): IRunSummary | undefined =>
       selectedRun()?.isActive
         ? selectedRun()
@@ -40,7 +40,7 @@ export const commandsPlugin: JupyterFrontEndPlugin<void> = {
       label: 'Show Spark Session',
       execute: () => app.shell.activateById(SESSION_PANEL_ID)
     });
-    // These follow the session panel, which keeps its notebook while another tab is in front.
+    // These commands act on the session panel's notebook, even while another kind of tab is in front.
     const shown = (): NotebookMonitor | undefined =>
       tracker.currentWidget ? monitors.monitorOf(tracker.currentWidget) : undefined;
     add(CommandIDs.applyConfiguration, {

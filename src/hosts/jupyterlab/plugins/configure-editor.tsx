@@ -5,10 +5,10 @@ import React from 'react';
 
 import { IMonitors } from '../tokens';
 import { ConfigureNotes } from '../../../views/cell/configure-notes';
-import { CellHosts } from '../widgets/cell-slots';
+import { CellSlots } from '../widgets/cell-slots';
 import type { IConfigureCell } from '../../../monitor/configure-cells';
 import { markNotes } from '../widgets/editor-marks';
-import { forEachNotebook } from './monitors';
+import { forEachNotebook } from '../for-each-notebook';
 
 export const configureEditorPlugin: JupyterFrontEndPlugin<void> = {
   id: 'jupyterlab-sparkwatch:configure-editor',
@@ -19,11 +19,11 @@ export const configureEditorPlugin: JupyterFrontEndPlugin<void> = {
     forEachNotebook(tracker, panel => {
       const { configureCells } = monitors.monitorOf(panel);
       const notebook = panel.content;
-      const hosts = new CellHosts(notebook, cell =>
+      const slots = new CellSlots(notebook, cell =>
         render(cell, configureCells.get(cell.model.id))
       );
       configureCells.changed.connect(() => {
-        hosts.showAll();
+        slots.showAll();
         for (const cell of notebook.widgets) {
           const checked = configureCells.get(cell.model.id);
           if (checked) {

@@ -7,9 +7,9 @@ import React from 'react';
 import { CommandIDs, IMonitors } from '../tokens';
 import { sparkIcon } from '../widgets/spark-icon';
 import type { Origin } from '../worker/messages';
+import { FinishedInspection } from '../widgets/lazy-inspection';
 import { showTab } from '../widgets/tabs';
 
-const FinishedInspection = React.lazy(() => import('../widgets/finished-inspection'));
 const HistoryBrowser = React.lazy(() => import('../../../views/history/history-browser'));
 
 export const finishedApplicationsPlugin: JupyterFrontEndPlugin<void> = {

@@ -4,9 +4,8 @@ import { INotebookTracker } from '@jupyterlab/notebook';
 import React from 'react';
 
 import { CommandIDs, IMonitors } from '../tokens';
+import { LiveInspection } from '../widgets/lazy-inspection';
 import { showTab } from '../widgets/tabs';
-
-export const LiveInspection = React.lazy(() => import('../widgets/live-inspection'));
 
 export const inspectPlugin: JupyterFrontEndPlugin<void> = {
   id: 'jupyterlab-sparkwatch:inspect',
@@ -36,7 +35,7 @@ export const inspectPlugin: JupyterFrontEndPlugin<void> = {
         if (shell) {
           const content = <LiveInspection {...{ monitors, panel, session }} />;
           const tab = showTab(shell, session.facts.id, `Spark: ${panel.title.label}`, content);
-          // Only an open notebook follows its session.
+          // Once the notebook is closed, nothing follows its session any more.
           panel.disposed.connect(() => tab.dispose(), tab);
         } else if (panel.content.activeCell) {
           // Notebook 7 has no tabs.

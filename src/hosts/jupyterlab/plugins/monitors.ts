@@ -3,11 +3,13 @@ import { INotebookTracker, NotebookActions, type NotebookPanel } from '@jupyterl
 import { ISettingRegistry } from '@jupyterlab/settingregistry';
 import { Signal } from '@lumino/signaling';
 
-import { PanelApi } from '../../../gateway/client';
-import { IMonitors } from '../tokens';
+import { GatewayClient } from '../../../gateway/client';
 import { NotebookMonitor } from '../../../monitor/notebook-monitor';
-import { ServerClient } from '../adapters/transport';
+import { hostOf } from '../adapters/host';
 import { Settings } from '../adapters/settings';
+import { serverTransport } from '../adapters/transport';
+import { forEachNotebook } from '../for-each-notebook';
+import { IMonitors } from '../tokens';
 
 const ID = 'jupyterlab-sparkwatch:plugin';
 
@@ -21,30 +23,18 @@ export const monitorsPlugin: JupyterFrontEndPlugin<IMonitors> = {
     new Monitors(
       app.shell,
       tracker,
-      new ServerClient(app.serviceManager.serverSettings),
+      new GatewayClient(serverTransport(app.serviceManager.serverSettings)),
       new Settings(await registry.load(ID))
     )
 };
-
-/** Call back for each notebook view, open now or later. */
-export function forEachNotebook(
-  tracker: INotebookTracker,
-  use: (panel: NotebookPanel) => void
-): void {
-  tracker.forEach(use);
-  tracker.widgetAdded.connect((_, panel) => {
-    use(panel);
-  });
-}
 
 class Monitors implements IMonitors {
   constructor(
     private readonly _shell: JupyterFrontEnd.IShell,
     private readonly _tracker: INotebookTracker,
-    readonly server: ServerClient,
+    readonly api: GatewayClient,
     readonly settings: Settings
   ) {
-    this.api = new PanelApi(server.request);
     _shell.currentChanged?.connect(this._emit, this);
     _tracker.currentChanged.connect(this._emit, this);
     forEachNotebook(_tracker, panel => this.monitorOf(panel));
@@ -52,16 +42,17 @@ class Monitors implements IMonitors {
       signal.connect((_, { notebook, cell }) => {
         const panel = _tracker.find(each => each.content === notebook);
         if (panel) {
-          this.monitorOf(panel).dismiss(cell.model.id);
-          this.monitorOf(panel).memory.expect(cell.model);
+          this.monitorOf(panel).resetCell(cell.model.id);
         }
       });
     }
   }
 
-  readonly api: PanelApi;
-
   readonly currentChanged: Signal<IMonitors, void> = new Signal<IMonitors, void>(this);
+
+  get server(): GatewayClient {
+    return this.api;
+  }
 
   get current(): NotebookMonitor | undefined {
     const panel = this._tracker.currentWidget;
@@ -73,12 +64,10 @@ class Monitors implements IMonitors {
     if (known) {
       return known;
     }
-    const isInView = (): boolean =>
-      !document.hidden && !!this._tracker.find(view => view.context === context && view.isVisible);
-    const monitor = new NotebookMonitor(context, this.settings, this.server, isInView);
+    const monitor = new NotebookMonitor(hostOf(context, this._tracker, this.api, this.settings));
     this._monitors.set(context, monitor);
     monitor.sessionChanged.connect(this._emit, this);
-    monitor.memory.changed.connect(this._emit, this);
+    monitor.history.changed.connect(this._emit, this);
     monitor.configureCells.changed.connect(this._emit, this);
     context.disposed.connect(() => {
       monitor.dispose();

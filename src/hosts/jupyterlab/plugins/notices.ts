@@ -5,7 +5,7 @@ import { INotebookTracker, type NotebookPanel } from '@jupyterlab/notebook';
 import { formatDuration } from '../../../analysis/format';
 import type { IRunSummary } from '../../../analysis/run/run-summary';
 import { IMonitors } from '../tokens';
-import { forEachNotebook } from './monitors';
+import { forEachNotebook } from '../for-each-notebook';
 
 export const noticesPlugin: JupyterFrontEndPlugin<void> = {
   id: 'jupyterlab-sparkwatch:notices',
@@ -14,7 +14,7 @@ export const noticesPlugin: JupyterFrontEndPlugin<void> = {
   requires: [IMonitors, INotebookTracker],
   activate: (app, monitors: IMonitors, tracker: INotebookTracker) => {
     const { settings } = monitors;
-    // A thread's run can end and resume, and a notebook can have several views.
+    // Tell once for each run, though a thread's run can end twice and a notebook can have two views.
     const told = new Set<string>();
     forEachNotebook(tracker, panel => {
       const monitor = monitors.monitorOf(panel);

@@ -95,7 +95,7 @@ function notebookView(
     readLog: ofSession(api.log),
     readEmitter: ofSession(api.emitter),
     write: values => writeConfiguration(panel, api, values),
-    readHistories: () => monitor.memory.cells,
+    readHistories: () => monitor.history.cells,
     onRestore: settings => restore(monitors, panel, settings),
     onApply: command(CommandIDs.applyConfiguration),
     onInspect: command(CommandIDs.inspect),

@@ -5,11 +5,11 @@ import type { PanelLayout } from '@lumino/widgets';
 import React from 'react';
 
 /**
- * Shows something between a cell's editor and its outputs. A cell gets its host when it first has
- * something to show, and keeps it until it is disposed: taking a child out of a cell that is
- * scrolled away throws. A moved cell is a new widget with the old id.
+ * Shows something between a cell's editor and its outputs. A cell gets its slot when it first has
+ * something to show, and keeps the slot until the cell is disposed, because JupyterLab throws if a
+ * child is taken out of a cell that is scrolled away. A moved cell is a new widget with the old id.
  */
-export class CellHosts {
+export class CellSlots {
   constructor(
     private readonly _notebook: Notebook,
     private readonly _render: (cell: Cell) => React.JSX.Element | undefined
@@ -30,26 +30,26 @@ export class CellHosts {
   };
 
   private readonly _show = (cell: Cell): void => {
-    const known = this._hosts.get(cell);
+    const known = this._slots.get(cell);
     if (known) {
       known.update();
     } else if (cell.model.type === 'code' && this._render(cell)) {
-      const host = new Host(() => this._render(cell) ?? <></>);
-      this._hosts.set(cell, host);
+      const slot = new Slot(() => this._render(cell) ?? <></>);
+      this._slots.set(cell, slot);
       void cell.ready.then(() => {
         if (!cell.isDisposed) {
           const layout = cell.layout as PanelLayout;
           const input = layout.widgets.findIndex(each => each.hasClass('jp-Cell-inputWrapper'));
-          layout.insertWidget(input + 1, host);
+          layout.insertWidget(input + 1, slot);
         }
       });
     }
   };
 
-  private readonly _hosts = new WeakMap<Cell, Host>();
+  private readonly _slots = new WeakMap<Cell, Slot>();
 }
 
-class Host extends ReactWidget {
+class Slot extends ReactWidget {
   constructor(protected readonly render: () => React.JSX.Element) {
     super();
     this.addClass('jp-Sparkwatch-host');

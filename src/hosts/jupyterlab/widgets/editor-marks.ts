@@ -14,7 +14,7 @@ const marks = StateField.define<DecorationSet>({
   provide: field => EditorView.decorations.from(field)
 });
 
-/** Underline the places that notes are about. They must be for the cell's present source. */
+/** Underline the places that notes are about. The notes must be for the cell's present source. */
 export function markNotes(cell: Cell, notes: readonly IConfigureNote[]): void {
   const view = (cell.editor as { editor?: EditorView } | null)?.editor;
   const isInstalled = view?.state.field(marks, false) !== undefined;

@@ -1,4 +1,4 @@
-/** Ties the inspector to a log or a History Server. It is loaded when one is first opened. */
+/** The inspector on a log or a History Server. This module is loaded when one is first opened. */
 
 import type { ServerConnection } from '@jupyterlab/services';
 import React, { useCallback } from 'react';
@@ -8,7 +8,7 @@ import { unpackRecording } from '../../../model/recording/packed-recording';
 import { withModel } from '../../../sources/spark-rest/rows-to-model';
 import { ApplicationTab, type IApplicationTabProps } from '../../../views/history/application-tab';
 import type { IInspectorProps } from '../../../views/inspector/inspector';
-import { Links } from '../../../views/inspector/surroundings';
+import { Links } from '../../../views/inspector/host-contexts';
 import type { IReadRequest, Origin } from '../worker/messages';
 import type { Settings } from '../adapters/settings';
 
@@ -38,7 +38,7 @@ export default function FinishedInspection({
   );
 }
 
-/** Read an application in a worker of its own. Returns what cancels that. */
+/** Read an application in a worker of its own. Returns a function that cancels the reading. */
 function readInWorker(
   { baseUrl, token }: ServerConnection.ISettings,
   subject: Omit<IReadRequest, 'baseUrl' | 'headers'>,

@@ -7,7 +7,7 @@ import type { IPlace } from '../../../analysis/inspection/place';
 import type { Session } from '../../../model/kernel/session';
 import { InspectionReader } from '../../../monitor/inspection/inspection-reader';
 import { LiveInspector } from '../../../views/inspector/live-inspector';
-import { FindingActions, Links } from '../../../views/inspector/surroundings';
+import { FindingActions, Links } from '../../../views/inspector/host-contexts';
 import { findingActions } from '../actions/finding-actions';
 import { killAfterAsking } from '../actions/session-actions';
 import type { IMonitors } from '../tokens';

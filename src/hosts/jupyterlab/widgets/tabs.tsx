@@ -4,7 +4,7 @@ import React from 'react';
 
 import { sparkIcon } from './spark-icon';
 
-/** In the main area. A subject has one tab, and showing it again starts it afresh. */
+/** Open a tab in the main area. If the subject already has a tab, the new tab replaces it. */
 export function showTab(
   shell: JupyterFrontEnd.IShell,
   subject: string,

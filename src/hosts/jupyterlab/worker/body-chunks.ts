@@ -26,7 +26,7 @@ export async function* chunksOf(body: ReadableStream<Uint8Array>): Chunks {
   }
 }
 
-/** Into one buffer where the browser can: new memory for each chunk is slow. */
+/** Reads into one reused buffer where the browser can, since new memory for each chunk is slow. */
 function readerOf(body: ReadableStream<Uint8Array>): IBodyReader {
   try {
     const reader = body.getReader({ mode: 'byob' });

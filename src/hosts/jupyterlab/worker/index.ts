@@ -49,17 +49,13 @@ async function read(
   if ('path' in origin) {
     return readLog(await filesAt(server, origin.path), origin.path, options);
   }
-  const get = async (more: Record<string, string>): Promise<unknown> => {
-    const query = new URLSearchParams({ application: origin.applicationId, ...more });
-    const route = `endpoints/${origin.endpointId}/read?${query.toString()}`;
-    return (await server.askGateway<{ body: unknown }>(route)).body;
-  };
-  const application = asObject(await get({}));
+  const get = (below?: { attempt?: string; path: string }): Promise<unknown> =>
+    server.gateway.readHistory(origin.endpointId, { application: origin.applicationId, ...below });
+  const application = asObject(await get());
   if (!application.id) {
     throw new InputError(`The History Server has no application ${origin.applicationId}.`);
   }
   const attemptId = attemptOf(application, options.attemptId);
-  const getBelow = (path: string): Promise<unknown> =>
-    get({ path, ...(attemptId && { attempt: attemptId }) });
+  const getBelow = (path: string): Promise<unknown> => get({ path, attempt: attemptId });
   return readSnapshot(getBelow, application, { ...options, attemptId, withEdges: true });
 }

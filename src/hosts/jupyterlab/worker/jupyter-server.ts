@@ -1,6 +1,7 @@
-/** The Jupyter server, from a worker, which cannot use JupyterLab's own client. */
+/** The Jupyter server, as a worker reaches it. A worker cannot use JupyterLab's own client. */
 
-import { fetchOrFail, gatewayReply } from '../../../gateway/transport';
+import { GatewayClient } from '../../../gateway/client';
+import { responseOrProblem } from '../../../gateway/transport';
 
 export class JupyterServer {
   constructor(
@@ -8,13 +9,16 @@ export class JupyterServer {
     private readonly _headers: Record<string, string>
   ) {}
 
-  /** Fails with a `ProblemError`, unless the status is one of success or 404. */
-  get(route: string, headers: Record<string, string> = {}): Promise<Response> {
-    const init = { headers: { ...this._headers, ...headers }, cache: 'no-store' } as const;
-    return fetchOrFail(fetch(this._baseUrl + route, init));
+  /** It can only read, which is all that the worker does. */
+  readonly gateway = new GatewayClient(route => this._fetch(`sparkwatch/${route}`));
+
+  /** Fails with a `ProblemError`, unless the request succeeded or got a 404. */
+  get(route: string, headers?: Record<string, string>): Promise<Response> {
+    return responseOrProblem(this._fetch(route, headers));
   }
 
-  async askGateway<T>(route: string): Promise<T> {
-    return gatewayReply(await this.get(`sparkwatch/${route}`));
+  private _fetch(route: string, headers?: Record<string, string>): Promise<Response> {
+    const init = { headers: { ...this._headers, ...headers }, cache: 'no-store' } as const;
+    return fetch(this._baseUrl + route, init);
   }
 }

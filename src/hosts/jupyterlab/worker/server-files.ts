@@ -15,7 +15,7 @@ interface IEntry {
   content: IEntry[] | null;
 }
 
-/** The file, or those in the folder. */
+/** The file at the path or, if the path is a folder, the files in it. */
 export async function filesAt(server: JupyterServer, path: string): Promise<ILogFile[]> {
   const describe = async (at: string, content: 0 | 1): Promise<IEntry> =>
     jsonOf(await found(at, server.get(`api/contents/${encode(at)}?content=${content}`)));
