@@ -11,10 +11,11 @@ import time
 import psutil
 from pyspark.sql import SparkSession
 
-from sparkwatch.companion.description.description import Session
+from sparkwatch.companion.description.session import Session
 from sparkwatch.companion.emitter.emitter import Emitter
+from sparkwatch.companion.emitter.jvm_settings import settings_for
 from sparkwatch.companion.emitter.process import check
-from sparkwatch.companion.emitter.spark_settings import settings_for
+from sparkwatch.companion.pyspark.installation import conf_folder
 
 folder = os.environ["JUPYTER_DATA_DIR"] = sys.argv[1]
 keys = {
@@ -24,7 +25,9 @@ keys = {
 }
 emitter = Emitter(keys, {})
 categories, _ = check(keys)
-settings = settings_for(emitter.folder.path, keys, categories, is_jvm_ours=True)
+settings = settings_for(
+    emitter.folder.path, keys, categories, is_jvm_ours=True, conf_folder=conf_folder()
+)
 spark = SparkSession.builder.master("local[2]").config(map=settings).getOrCreate()
 session = Session("classic", state="running", app_id=spark.sparkContext.applicationId)
 emitter.follow(session, settings=settings)

@@ -12,7 +12,7 @@ def attach() -> str:
 
     Returns why it cannot work here, or an empty string. It never raises or prints.
     """
-    from .companion.assembly import attach_once
+    from .companion.attach import attach_once
 
     return attach_once()
 

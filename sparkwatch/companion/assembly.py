@@ -1,145 +1,171 @@
-"""Starts the companion, once for a kernel, and holds its parts."""
+"""Builds the companion's parts, and hands each part the others that it needs.
+
+Every kernel imports this module as it starts. A part that a kernel without Spark does not need is
+therefore imported inside the method that first builds it.
+"""
 
 from __future__ import annotations
 
 import functools
-import os
-import sys
 from typing import TYPE_CHECKING, Any
 
 from ..runtime_folder import RuntimeFolder
-from . import magics
 from .connect.watcher import ConnectWatcher
-from .description.description import Description, Run, Session
-from .hooks import at_exit, when_imported
+from .description.description import Description
+from .description.run import Run
+from .emitter.session_emitters import SessionEmitters
+from .hooks.imports import when_imported
+from .livy.sessions import LivySessions
+from .magics.accepted_configuration import AcceptedConfiguration
+from .magics.registration import register_magics
 from .pyspark.watcher import ClassicWatcher
 from .runs.canceller import Canceller
-from .runs.streams import Streams
-from .runs.threads import Threads
-from .runs.tracker import Runs
+from .runs.streams import StreamWatcher
+from .runs.threads import RunsByThread
+from .runs.tracker import RunTracker
 from .sampling.sampler import Sampler
+from .sql_settings.recorder import SqlSettingsRecorder
 
 if TYPE_CHECKING:
-    from ..configuration.configuration import Configuration
-    from .emitter.emitter import Emitter
-    from .livy.link import Link
-    from .livy.own_client import OwnClient
-    from .livy.sparkmagic import Sparkmagic
+    from .control.session_actions import SessionActions
+    from .livy.sparkmagic_watcher import SparkmagicWatcher
+    from .magics.current_session import CurrentSession
+    from .magics.endpoint_choice import EndpointChoice
+    from .magics.session_starter import SessionStarter
     from .pyspark.launcher import Launcher
-    from .runs.sql_settings import RemoteSettings
 
 
 class Companion:
-    """Whatever a kernel without Spark does not need is imported when it is first used."""
-
     def __init__(self, shell: Any, folder: RuntimeFolder) -> None:
-        self.shell = shell
-        self.description = Description(folder)
-        self.threads = Threads()
-        self.classic = ClassicWatcher(self.description, self.threads)
-        self.connect = ConnectWatcher(self.description, self.threads)
-        #: What `%%configure` last accepted.
-        self.configuration: Configuration | None = None
-        #: The warnings about it that have been printed.
-        self.warnings: set[str] = set()
-        #: The Livy sessions, oldest first, whichever client holds them.
-        self.links: list[Link] = []
-        #: By session. None where the platform runs its own.
-        self.emitters: dict[str, Emitter | None] = {}
-        self.launcher: Launcher | None = None
-        self.own_client: OwnClient | None = None
-        self.sparkmagic: Sparkmagic | None = None
-        self._remote_settings: RemoteSettings | None = None
-        self.streams = streams = Streams(self.description, self.threads, self.classic.jvm_lives)
-        self.canceller = Canceller(
-            self.description,
-            [self.classic.cancel_tag, self.connect.cancel_tag, streams.stop_all, self._cancel_livy],
+        self._shell = shell
+        self._description = description = Description(folder)
+        self._threads = threads = RunsByThread()
+        self._emitters = SessionEmitters(description)
+        self._accepted = AcceptedConfiguration()
+
+        self._classic = classic = ClassicWatcher(description, threads)
+        self._connect = connect = ConnectWatcher(description, threads)
+        self._livy = livy = LivySessions(description, threads, self._emitters, self._open_port)
+        self._launcher: Launcher | None = None
+        self._sparkmagic: SparkmagicWatcher | None = None
+
+        self._streams = streams = StreamWatcher(description, threads, classic.is_jvm_alive)
+        self._canceller = Canceller(
+            description, [classic.cancel_tag, connect.cancel_tag, streams.stop_all, livy.cancel_tag]
         )
-        self._sampler = Sampler(self.description, self.threads, self.connect.note_use)
-        Runs(shell, self.description, self.threads, self._sampler.note_begin, self._note_end)
-        when_imported("pyspark", self._pyspark_is_here)
-        when_imported("sparkmagic.livyclientlib.sparkcontroller", self._sparkmagic_is_here)
-        magics.register(self)
+        self._sampler = Sampler(description, threads, connect.note_use)
+        self._sql_settings = SqlSettingsRecorder(description, classic)
+        RunTracker(shell, description, threads, self._run_began, self._run_ended)
 
-    def listen(self) -> None:
-        """Begin to take the gateway's requests."""
-        if not self.description.control_url:
-            from .control.actions import Actions
-            from .control.inspection import Inspection
-            from .control.port import serve
+        when_imported("pyspark", self._pyspark_imported)
+        when_imported("sparkmagic.livyclientlib.sparkcontroller", self._sparkmagic_imported)
+        register_magics(shell, self._configure_magic, self._spark_magic, self._sparkwatch_magic)
 
-            actions = Actions(self)
-            by_name = {**actions.by_name(), **Inspection(self).by_name()}
-            with self.description.changing():
-                self.description.control_url = serve(by_name, actions.relay)
+    def _run_began(self, run: Run, source: str) -> None:
+        self._sampler.wake()
+        self._sql_settings.note_begin(run, source)
 
-    def link_of(self, session_id: str) -> Link | None:
-        return next((each for each in self.links if each.session.id == session_id), None)
+    def _run_ended(self, run: Run, source: str, has_succeeded: bool) -> None:
+        if has_succeeded:
+            self._classic.note_end_job(run)
+        self._sql_settings.note_end(run, source, has_succeeded)
 
-    def add_emitter(self, session: Session, emitter: Emitter | None) -> None:
-        self.emitters[session.id] = emitter
-        with self.description.changing():
-            session.has_emitter = True
-
-    def emitter_status(self, session_id: str) -> dict[str, Any]:
-        if emitter := self.emitters.get(session_id):
-            return emitter.status()
-        note = "The platform runs its own emitter, and was given the keys."
-        return {"destinations": [], "notes": [note], "isDone": True}
-
-    def _note_end(self, run: Run, source: str, has_succeeded: bool) -> None:
-        if not run.uses and "spark.sql." not in source:
-            return
-        from .runs import sql_settings
-
-        use, classic = run.uses[-1] if run.uses else None, self.classic.session
-        if use and has_succeeded:
-            self.classic.note_end_job(run)
-        if use and classic and classic.id == use.session_id:
-            module = sys.modules.get("pyspark.sql.session")
-            if has_succeeded and module and self.classic.live_context:
-                spark = module.SparkSession._instantiatedSession
-                use.sql_settings = spark and sql_settings.of_classic(spark)
-            return
-        remote = self._remote_settings = self._remote_settings or sql_settings.RemoteSettings()
-        if use:
-            use.sql_settings = remote.note(use.session_id, source)
-        elif clients := [each for each in self.description.sessions if each.kind == "connect"]:
-            remote.note(clients[-1].id, source)  # Setting one runs no plan, and so is no use.
-
-    def _pyspark_is_here(self, pyspark: Any) -> None:
+    def _pyspark_imported(self, pyspark: Any) -> None:
         from .pyspark.launcher import Launcher
 
-        self.threads.follow()
+        self._threads.start_following()
         self._sampler.start()
-        self.launcher = Launcher(self, pyspark)
-        self.listen()
+        self._launcher = Launcher(
+            pyspark, self._description, self._classic, self._emitters, self._accepted.get
+        )
+        self._open_port()
 
-    def _sparkmagic_is_here(self, controller_module: Any) -> None:
-        from .livy.sparkmagic import Sparkmagic
+    def _sparkmagic_imported(self, controller_module: Any) -> None:
+        from .livy.sparkmagic_watcher import SparkmagicWatcher
 
-        self.sparkmagic = Sparkmagic(self, controller_module)
+        self._sparkmagic = SparkmagicWatcher(
+            controller_module,
+            self._shell,
+            self._description,
+            self._threads,
+            self._livy,
+            self._accepted.get,
+        )
+        self._accepted.on_change = self._sparkmagic.configure
 
-    def _cancel_livy(self, tag: str) -> None:
-        for link in list(self.links):
-            link.cancel_tag(tag)
+    def _open_port(self) -> None:
+        """Start taking the gateway's requests, unless the port is open already."""
+        if self._description.control_url:
+            return
+        from .control.actions import actions_by_name
+        from .control.inspection import Inspection
+        from .control.port import serve
 
+        actions = actions_by_name(
+            canceller=self._canceller,
+            sessions=self._session_actions(),
+            inspection=Inspection(self._description, self._classic, self._connect, self._livy),
+            emitters=self._emitters,
+            streams=self._streams,
+            livy=self._livy,
+        )
+        with self._description.changing():
+            self._description.control_url = serve(actions, self._livy.relay)
 
-@functools.cache
-def attach_once() -> str:
-    if os.environ.get("SPARKWATCH_DISABLE", "") not in ("", "0"):
-        return "SPARKWATCH_DISABLE is set in the kernel's environment"
-    ipython = sys.modules.get("IPython")
-    shell = ipython.get_ipython() if ipython else None
-    application = getattr(getattr(shell, "kernel", None), "parent", None)
-    connection_file = getattr(application, "abs_connection_file", None)
-    if not connection_file:
-        return "the kernel is not ipykernel"
-    try:
-        folder = RuntimeFolder(connection_file)
-        folder.remove()  # A restarted kernel has the connection file of the one before.
-        at_exit(folder.remove)
-        Companion(shell, folder)
-    except Exception as error:
-        return f"{type(error).__name__}: {error}"
-    return ""
+    def _configure_magic(self, line: str, cell: str) -> None:
+        from .magics.configure import ConfigureMagic
+
+        ConfigureMagic(
+            self._description, self._accepted, self._current_session(), self._session_starter()
+        ).run(line, cell)
+
+    def _spark_magic(self, line: str, cell: str) -> None:
+        from .magics.spark import run_in_livy
+
+        run_in_livy(line, cell, self._shell.user_ns, self._endpoint, self._session_starter())
+
+    def _sparkwatch_magic(self, line: str, _cell: str) -> None:
+        from .magics.endpoint_commands import EndpointCommands
+        from .magics.session_commands import SessionCommands
+        from .magics.sparkwatch import run_command
+
+        session_commands = SessionCommands(
+            description=self._description,
+            threads=self._threads,
+            current=self._current_session(),
+            starter=self._session_starter(),
+            actions=self._session_actions(),
+            emitters=self._emitters,
+            endpoint=self._endpoint,
+        )
+        endpoint_commands = EndpointCommands(self._description, self._endpoint, self._livy)
+        run_command(line, endpoint_commands, session_commands)
+
+    @functools.cached_property
+    def _endpoint(self) -> EndpointChoice:
+        from .magics.endpoint_choice import EndpointChoice
+
+        return EndpointChoice(self._description, self._livy)
+
+    def _current_session(self) -> CurrentSession:
+        from .magics.current_session import CurrentSession
+
+        return CurrentSession(self._description, self._livy)
+
+    def _session_starter(self) -> SessionStarter:
+        """Built for each magic, since PySpark or sparkmagic may have been imported meanwhile."""
+        from .magics.session_starter import SessionStarter
+
+        return SessionStarter(
+            target=self._description.target,
+            accepted=self._accepted,
+            endpoint=self._endpoint,
+            launcher=self._launcher,
+            sparkmagic=self._sparkmagic,
+            variables=self._shell.user_ns,
+        )
+
+    def _session_actions(self) -> SessionActions:
+        from .control.session_actions import SessionActions
+
+        return SessionActions(self._description, self._classic, self._connect, self._livy)

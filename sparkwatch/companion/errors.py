@@ -1,14 +1,14 @@
-"""How the companion says no: to the page, and in a cell."""
+"""The errors that the companion shows on purpose: to the page, and in a cell."""
 
 from __future__ import annotations
 
 
 class Refusal(Exception):
-    """What the page asked cannot be done. The message says why, in whole sentences."""
+    """The companion cannot do what the page asked. The message says why, in whole sentences."""
 
 
 class MagicError(Exception):
-    """A Jupyter error, so that Run All stops, with no traceback of ours."""
+    """Fails the cell, so that Run All stops, but shows the message alone and none of our frames."""
 
     def _render_traceback_(self) -> list[str]:
         return [f"\x1b[31m{type(self).__name__}\x1b[0m: {self}"]
@@ -32,14 +32,15 @@ class StatementError(MagicError):
     traceback = ""
 
     def _render_traceback_(self) -> list[str]:
-        # Python's ends with the exception. A JVM's has only the frames, which follow it.
+        # A Python traceback ends with the exception's own line. A JVM's has only frames, so that
+        # line is put before them.
         if self.traceback.lstrip().startswith(("Traceback", "File ")):
             return [self.traceback]
         return [*super()._render_traceback_(), *filter(None, [self.traceback])]
 
 
 def statement_error(name: str, value: str, traceback: str) -> StatementError:
-    """Jupyter reports an error by its class's name, which should be the remote one's."""
+    """Jupyter shows the name of an error's class, so the class is named after the remote error."""
     error: StatementError = type(name, (StatementError,), {})(value)
     error.traceback = traceback
     return error

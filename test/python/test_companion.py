@@ -63,7 +63,7 @@ def test_loaded_late_it_finds_the_session_that_is_running(start_kernel):
     kernel.run(f"{WORKLOADS}\nsc = start().sparkContext")
     kernel.run(
         "del os.environ['SPARKWATCH_DISABLE']\n"
-        "__import__('sparkwatch').companion.assembly.attach_once.cache_clear()\n"
+        "__import__('sparkwatch').companion.attach.attach_once.cache_clear()\n"
         "%load_ext sparkwatch"
     )
     kernel.run("quick()", "late")
@@ -155,7 +155,7 @@ def test_a_cell_without_spark_neither_writes_nor_waits_for_the_jvm(spark):
 def test_a_failing_job_has_none_of_our_frames_in_its_traceback(spark):
     result = spark.run("sc.range(1).foreach(lambda n: 1 / n)", "fails")
     assert "ZeroDivisionError" in result.traceback
-    assert "hooks.py" not in result.traceback
+    assert "sparkwatch/companion" not in result.traceback
     assert spark.run_of("fails")["outcome"] == "error"
 
 

@@ -156,7 +156,7 @@ def test_another_packages_magic_is_not_replaced(start_kernel):
     kernel.ok(
         "get_ipython().register_magic_function(lambda *_: print('theirs'), 'cell', 'spark')\n"
         "del __import__('os').environ['SPARKWATCH_DISABLE']\n"
-        "__import__('sparkwatch').companion.assembly.attach_once.cache_clear()\n"
+        "__import__('sparkwatch').companion.attach.attach_once.cache_clear()\n"
         "%load_ext sparkwatch"
     )
     assert kernel.ok("%%spark\n1") == "theirs\n"

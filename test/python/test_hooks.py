@@ -5,7 +5,7 @@ from importlib import import_module
 
 import pytest
 
-from sparkwatch.companion.hooks import when_imported
+from sparkwatch.companion.hooks.imports import when_imported
 
 
 class OldFinder:

@@ -5,8 +5,8 @@ import os
 import pytest
 from real_kernel import WORKLOADS, RealKernel, spark_variables, until
 
-from sparkwatch.companion.sampling.stacks import OWN_PYTHON, Activity
-from sparkwatch.companion.sampling.timeline import Timeline
+from sparkwatch.companion.description.timeline import Activity, Timeline
+from sparkwatch.companion.sampling.stacks import OWN_PYTHON
 
 SET_UP = f"""{WORKLOADS}
 import gc, threading, weakref

@@ -1,6 +1,6 @@
 import pytest
 
-from sparkwatch.companion.runs.sql_settings import RemoteSettings
+from sparkwatch.companion.sql_settings.reading import RemoteSettings
 
 
 def test_a_remote_session_has_the_settings_that_its_cells_plainly_set():

@@ -8,24 +8,30 @@ import threading
 from typing import Any
 from weakref import WeakKeyDictionary, ref
 
-from ..description.description import SHARED_SETTINGS, TAG_PREFIX, Description, Run, Session
-from ..hooks import is_own_thread, observe, quietly, start_own_thread, when_imported
-from ..runs.threads import Threads
+from ..description.description import Description
+from ..description.run import TAG_PREFIX, Run
+from ..description.session import SHARED_SETTINGS, Session
+from ..hooks.imports import when_imported
+from ..hooks.method_calls import observe
+from ..hooks.own_threads import is_own_thread, start_own_thread
+from ..hooks.quiet import quietly
+from ..runs.threads import RunsByThread
 
-#: A job with no tag would go to whichever cell is running. attribution.ts has the same tag.
+#: Marks the companion's own queries, since the page gives a job without a tag to whichever cell is
+#: running. attribution.ts has the same tag.
 _OWN_TAG = f"{TAG_PREFIX}own"
 _ADDRESS_SETTINGS = ("spark.app.id", "spark.driver.host", "spark.ui.enabled", "spark.ui.port")
 
 
 class ConnectWatcher:
-    def __init__(self, description: Description, threads: Threads) -> None:
+    def __init__(self, description: Description, threads: RunsByThread) -> None:
         self._description = description
         self._threads = threads
         self._sessions: WeakKeyDictionary[Any, Session] = WeakKeyDictionary()
-        self._sparks: WeakKeyDictionary[Any, ref[Any]] = WeakKeyDictionary()
+        self._spark_sessions: WeakKeyDictionary[Any, ref[Any]] = WeakKeyDictionary()
         self._lock = threading.Lock()
         when_imported("pyspark.sql.connect.session", self._install_session)
-        when_imported("pyspark.sql.connect.client.core", self._install)
+        when_imported("pyspark.sql.connect.client.core", self._install_client)
 
     def cancel_tag(self, tag: str) -> None:
         with self._lock:
@@ -44,7 +50,7 @@ class ConnectWatcher:
                 client.close()
 
     def note_use(self, run: Run) -> None:
-        """For a run that works in PySpark and sends no query, such as one that builds a plan."""
+        """For a run that only builds a plan, and so sends no query. Assumes the newest session."""
         with self._lock:
             running = [each for each in self._sessions.values() if each.state == "running"]
         if running:
@@ -53,16 +59,16 @@ class ConnectWatcher:
     def spark_of(self, session: Session) -> Any:
         with self._lock:
             client = next(client for client, each in self._sessions.items() if each is session)
-        spark = self._sparks.get(client)
+        spark = self._spark_sessions.get(client)
         return spark and spark()
 
     def _install_session(self, module: Any) -> None:
         def made(spark: Any, _result: None) -> None:
-            self._sparks[spark.client] = ref(spark)
+            self._spark_sessions[spark.client] = ref(spark)
 
         observe(module.SparkSession, "__init__", after=made)
 
-    def _install(self, module: Any) -> None:
+    def _install_client(self, module: Any) -> None:
         cls = module.SparkConnectClient
         observe(cls, "__init__", after=self._opened)
         observe(cls, "_execute_plan_request_with_metadata", after=self._tag_request)
@@ -76,7 +82,7 @@ class ConnectWatcher:
             if client not in self._sessions:
                 session = self._sessions[client] = Session("connect", client_id=client._session_id)
                 self._description.add_session(session, self._threads.current())
-                start_own_thread(lambda: self._locate(client, session))
+                start_own_thread(lambda: self._describe_server(client, session))
             return self._sessions[client]
 
     def _tag_request(self, client: Any, request: Any) -> None:
@@ -94,9 +100,9 @@ class ConnectWatcher:
             with self._description.changing():
                 session.state = "stopped"
 
-    def _locate(self, client: Any, session: Session) -> None:
-        """Runs on a thread of its own: it waits for the server, and then for its UI."""
-        from .connect_ui import find_ui
+    def _describe_server(self, client: Any, session: Session) -> None:
+        """Runs on a background thread, since it waits for the server and searches for its UI."""
+        from .ui_locator import locate_ui
 
         settings: dict[str, str] = {}
         found = None
@@ -105,7 +111,7 @@ class ConnectWatcher:
             values = client.get_config_with_defaults(*((key, None) for key in keys))
             settings = {key: value for key, value in zip(keys, values, strict=True) if value}
             if not _ui_disabled(settings):
-                found = find_ui(client.host, settings)
+                found = locate_ui(client.host, settings)
         with quietly(), self._description.changing():
             if session.state == "starting":
                 session.state = "running"

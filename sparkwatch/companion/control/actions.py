@@ -1,67 +1,57 @@
-"""What the gateway may ask of the companion."""
+"""The requests that the control port takes.
+
+A kernel and its server can be of different releases, so these names and keys must not change.
+"""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from ...endpoints.faults import EndpointFault
-from ..pyspark.driver_log import read_driver_log
+from ..emitter.session_emitters import SessionEmitters
+from ..livy.sessions import LivySessions
+from ..runs.canceller import Canceller
+from ..runs.streams import StreamWatcher
+from .inspection import Inspection
+from .port import Action
+from .session_actions import SessionActions
 
-if TYPE_CHECKING:
-    from ...endpoints.transport import Reply
-    from ..assembly import Companion
-    from .port import Action
 
+def actions_by_name(
+    *,
+    canceller: Canceller,
+    sessions: SessionActions,
+    inspection: Inspection,
+    emitters: SessionEmitters,
+    streams: StreamWatcher,
+    livy: LivySessions,
+) -> dict[str, Action]:
+    def cancel(request: dict[str, Any]) -> None:
+        canceller.cancel(request["tag"])
+        sessions.cancel_untagged_jobs(request["session"], request["jobs"])
 
-class Actions:
-    def __init__(self, companion: Companion) -> None:
-        self._companion = companion
-
-    def by_name(self) -> dict[str, Action]:
-        return {
-            "cancel": self.cancel,
-            "log": self.log,
-            "stop": self.stop,
-            "ask": self.ask,
-            "emitter": self.emitter,
-        }
-
-    def cancel(self, request: dict[str, Any]) -> None:
-        self._companion.canceller.cancel(request["tag"])
-        self._companion.classic.cancel_jobs(request["session"], request["jobs"])
-
-    def log(self, request: dict[str, Any]) -> dict[str, Any]:
-        if link := self._companion.link_of(request["session"]):
-            return {"lines": link.read_log()}
-        return {"lines": read_driver_log(self._companion.description.folder.driver_log)}
-
-    def emitter(self, request: dict[str, Any]) -> dict[str, Any]:
-        return self._companion.emitter_status(request["session"])
-
-    def stop(self, request: dict[str, Any]) -> dict[str, Any]:
-        companion = self._companion
-        if link := companion.link_of(request["session"]):
-            link.stop()
-        for session in companion.description.sessions:
-            if session.id == request["session"] and session.is_alive:
-                if session.kind == "connect":
-                    companion.connect.stop(session)
-                elif companion.launcher:
-                    companion.launcher.stop()
+    def stop(request: dict[str, Any]) -> dict[str, Any]:
+        sessions.stop(request["session"])
         return {}
 
-    def ask(self, request: dict[str, Any]) -> dict[str, Any]:
-        """A question to an endpoint, with the login that this kernel has for it."""
+    def ask_endpoint(request: dict[str, Any]) -> dict[str, Any]:
+        """The server passes the question on, since only this kernel may have the login."""
         from ...livy.overview import answer
 
-        for link in reversed(self._companion.links):
-            if link.client.endpoint.id == request["endpoint"]:
-                return answer(link.client, request)
-        raise EndpointFault("connection", "The kernel no longer uses this endpoint.")
+        return answer(livy.client_of(request["endpoint"]), request)
 
-    def relay(self, path: str) -> Reply:
-        """`path` is a session's id, and then a path of Spark's UI."""
-        session_id, _, below = path.partition("/")
-        if link := self._companion.link_of(session_id):
-            return link.ui_search.relay(below)
-        raise EndpointFault("connection", "The kernel has no such session.")
+    def executor_log(request: dict[str, Any]) -> dict[str, Any]:
+        lines = inspection.executor_log(request["session"], request["executor"], request["name"])
+        return {"lines": lines}
+
+    return {
+        "cancel": cancel,
+        "stop": stop,
+        "ask": ask_endpoint,
+        "log": lambda request: {"lines": sessions.driver_log(request["session"])},
+        "emitter": lambda request: emitters.status(request["session"]),
+        "batches": lambda request: {"batches": streams.batches(request["session"])},
+        "executor-log": executor_log,
+        "kill-stage": lambda request: inspection.kill_stage(request["session"], request["id"]),
+        "kill-task": lambda request: inspection.kill_task(request["session"], request["id"]),
+        "first-part": lambda request: inspection.first_part(request["session"], request["path"]),
+    }

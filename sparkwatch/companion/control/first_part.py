@@ -1,16 +1,19 @@
-"""Reads the start of a file as a session sees it. Livy is sent this module's text."""
+"""Reads the start of a file as a session sees it.
+
+This module's source is also sent to Livy sessions and run there, so it imports nothing of ours.
+"""
 
 import base64
 from typing import Any
 
 MOST_BYTES = 1_000_000
-#: Spark Connect can only read a file whole, in an executor's memory.
-_LARGEST_WHOLE = 256_000_000
+#: Spark Connect can only read a file whole, into an executor's memory.
+_LARGEST_THROUGH_CONNECT = 256_000_000
 _GONE = "It is no longer there, or holds no file."
 
 
 def through_hadoop(context: Any, path: str) -> dict[str, Any]:
-    """Of a folder, its first file that has data."""
+    """If `path` is a folder or a pattern, reads its first file that is neither empty nor hidden."""
     jvm = context._jvm
     pattern = jvm.org.apache.hadoop.fs.Path(path)
     system = pattern.getFileSystem(context._jsc.hadoopConfiguration())
@@ -43,7 +46,7 @@ def through_connect(spark: Any, path: str) -> dict[str, Any]:
         file = None
     if file is None:
         return {"refusal": _GONE}
-    if file.length > _LARGEST_WHOLE:
+    if file.length > _LARGEST_THROUGH_CONNECT:
         return {"refusal": "Spark Connect would read the whole file, and it is over 256 MB."}
     chosen = files.where((files["path"] == file.path) & (files["length"] == file.length))
     [content] = chosen.selectExpr(f"substring(content, 1, {MOST_BYTES})").first()

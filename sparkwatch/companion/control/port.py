@@ -1,4 +1,4 @@
-"""Takes requests from the gateway on loopback, whatever the kernel is busy with."""
+"""Takes the gateway's requests on a loopback port, even while the kernel is busy with a cell."""
 
 from __future__ import annotations
 
@@ -12,14 +12,15 @@ from typing import TYPE_CHECKING, Any
 
 from ...endpoints.faults import EndpointFault
 from ..errors import Refusal
-from ..hooks import log, start_own_thread
+from ..hooks.own_threads import start_own_thread
+from ..hooks.quiet import log
 
 if TYPE_CHECKING:
     from ...endpoints.transport import Reply
 
-#: Takes the JSON of a POST, and gives that of the reply, if there is any.
+#: Takes the JSON of a POST, and returns the JSON of the reply, or None for an empty reply.
 Action = Callable[[dict[str, Any]], dict[str, Any] | None]
-#: Takes the path of a GET, and gives a cluster's reply to it.
+#: Takes the path of a GET, and returns the reply of Spark's UI to it.
 Relay = Callable[[str], "Reply"]
 
 _LONGEST_BODY = 1_000_000
@@ -50,7 +51,7 @@ class _Handler(BaseHTTPRequestHandler):
     timeout = 10
 
     def do_POST(self) -> None:
-        name = self._below_secret()
+        name = self._path_after_secret()
         length = int(self.headers.get("Content-Length", 0))
         if name not in self.server.actions or not 0 < length <= _LONGEST_BODY:
             self.send_error(403)
@@ -67,7 +68,7 @@ class _Handler(BaseHTTPRequestHandler):
             self._reply(200, {}, json.dumps(reply).encode())
 
     def do_GET(self) -> None:
-        path = self._below_secret()
+        path = self._path_after_secret()
         if path is None:
             self.send_error(403)
             return
@@ -80,9 +81,9 @@ class _Handler(BaseHTTPRequestHandler):
         self._reply(reply.status, kept, reply.content)
 
     def log_message(self, format: str, *args: Any) -> None:
-        """The default prints, and so into a cell."""
+        """The inherited method prints each request, which would show in a cell."""
 
-    def _below_secret(self) -> str | None:
+    def _path_after_secret(self) -> str | None:
         secret, _, rest = self.path.removeprefix("/").partition("/")
         return rest if hmac.compare_digest(secret.encode(), self.server.secret.encode()) else None
 

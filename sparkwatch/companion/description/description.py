@@ -1,182 +1,32 @@
-"""What the kernel tells the gateway: its sessions, and the runs that used them.
-
-`src/sources/companion/description.ts` reads the same shape.
-"""
+"""Holds the kernel's sessions and runs, and writes them to the file that the gateway reads."""
 
 from __future__ import annotations
 
 import json
 import os
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any
 
 from ...configuration.target import Target
 from ...runtime_folder import FORMAT, RuntimeFolder
+from .run import Run, SessionUse
+from .session import Session
+from .stamps import new_id
 
-if TYPE_CHECKING:
-    from ...configuration.request import Layer
-    from ..sampling.timeline import Timeline
-
-TAG_PREFIX = "sparkwatch-"
-
-#: The settings that the monitor shows or needs. The rest may hold secrets, and stay here.
-SHARED_SETTINGS = (
-    "spark.app.name",
-    "spark.master",
-    "spark.driver.memory",
-    "spark.executor.memory",
-    "spark.eventLog.enabled",
-    "spark.ui.retainedJobs",
-    "spark.yarn.historyServer.address",
-)
-
-SessionState = Literal["starting", "running", "stopping", "stopped", "failed"]
-
-#: A console gives every input a new cell id, so the runs need a bound.
+#: A console gives every input a new cell id, so without a limit the runs would pile up.
 _MOST_RUNS = 2000
 
 
-def now_ms() -> int:
-    return time.time_ns() // 1_000_000
-
-
-def new_id() -> str:
-    return os.urandom(6).hex()
-
-
-@dataclass
-class LivyFacts:
-    #: As `Endpoint.public` has it.
-    endpoint: dict[str, str]
-    client: Literal["sparkwatch", "sparkmagic"]
-    #: Livy's id for the session, and its word for the state.
-    id: str | None = None
-    state: str | None = None
-    #: How far the start has come.
-    phase: str = "Asking Livy for a session"
-    version: str | None = None
-    log_url: str | None = None
-    #: Why Livy cannot be reached just now.
-    fault: str | None = None
-    #: When Livy will end the session, if its timeout is known.
-    expires_at: int | None = None
-
-
-@dataclass
-class Ending:
-    """Why a session ended, where nobody here asked it to."""
-
-    kind: Literal["not-started", "died", "expired", "gone"]
-    cause: str
-    #: The end of its log.
-    log: str = ""
-
-
-@dataclass(eq=False)
-class Session:
-    kind: Literal["classic", "connect", "livy"]
-    id: str = field(default_factory=new_id)
-    state: SessionState = "starting"
-    #: What a classic session's start is waiting for, where the cluster tells.
-    phase: str | None = None
-    app_id: str | None = None
-    version: str | None = None
-    started_at: int = field(default_factory=now_ms)
-    user: str | None = None
-    history_url: str | None = None
-    #: Where a person opens Spark's UI, and where the gateway reads it.
-    ui_url: str | None = None
-    api_url: str | None = None
-    ui_problem: Literal["disabled", "not-found", "out-of-reach"] | None = None
-    ui_detail: str = ""
-    #: Spark Connect's session id, which tells this client's jobs from other clients'.
-    client_id: str | None = None
-    settings: dict[str, str] = field(default_factory=dict)
-    driver_heap: int | None = None
-    has_final_record: bool = False
-    has_emitter: bool = False
-    requested: list[Layer] = field(default_factory=list)
-    livy: LivyFacts | None = None
-    ending: Ending | None = None
-
-    @property
-    def is_alive(self) -> bool:
-        return self.state in ("starting", "running")
-
-
-@dataclass
-class StatementFacts:
-    """A Livy statement. Its id is its jobs' group, and its times are on the driver's clock."""
-
-    id: str
-    state: str
-    progress: float | None
-    started: int | None
-    completed: int | None
-    error: str | None
-
-
-@dataclass
-class Use:
-    """A run's use of one session. Its jobs' ids lie in [first_job, end_job), where known."""
-
-    session_id: str
-    first_job: int | None = None
-    end_job: int | None = None
-    statements: list[StatementFacts] = field(default_factory=list)
-    #: As the cell ended.
-    sql_settings: dict[str, str] | None = None
-
-
-@dataclass
-class Query:
-    """A streaming query. Its run id is the job group of its batches."""
-
-    run_id: str
-    active: bool = True
-
-
-@dataclass(eq=False)
-class Run:
-    id: str
-    cell_id: str
-    tag: str
-    started_at: int = field(default_factory=now_ms)
-    ended_at: int | None = None
-    outcome: Literal["ok", "error", "interrupted"] | None = None
-    #: Set before the end for a failure that the cell only prints, as sparkmagic does.
-    error_name: str | None = None
-    #: A thread has used Spark for it, and may go on after the cell has ended.
-    background: bool = False
-    queries: list[Query] = field(default_factory=list)
-    #: The user has asked for its jobs to be cancelled.
-    cancelled: bool = False
-    #: It has run `%sparkwatch diagnose`.
-    diagnose: bool = False
-    #: The SQL settings that its source plainly sets.
-    stated_settings: dict[str, str] | None = None
-    #: The cell has been run again since.
-    superseded: bool = False
-    uses: list[Use] = field(default_factory=list)
-    #: What its thread did. None until PySpark has been imported.
-    timeline: Timeline | None = None
-
-    def use_of(self, session: Session) -> Use | None:
-        return next((use for use in self.uses if use.session_id == session.id), None)
-
-
 class Description:
-    """Holds each cell's latest run, if that used Spark. Other cells cost no write."""
+    """Lists a cell's latest run only if that run used Spark, so that other cells cost no write."""
 
     def __init__(self, folder: RuntimeFolder) -> None:
         self.folder = folder
-        #: Where the companion takes requests. Like a driver's address, it is not for the page.
+        #: The URL of the control port. It is a secret, which the gateway keeps from the page.
         self.control_url: str | None = None
-        #: What the checks of a `%%configure` cell go by, here and in the editor.
+        #: `%%configure` cells are checked against this, both in the kernel and in the editor.
         self.target = Target(folder=os.getcwd())
         self._lock = threading.RLock()
         self._process = new_id()
@@ -187,7 +37,7 @@ class Description:
 
     @contextmanager
     def changing(self) -> Iterator[None]:
-        """Change sessions and runs inside this block; the result is written as it ends."""
+        """Change sessions and runs inside this block. The file is written as the block ends."""
         with self._lock:
             try:
                 yield
@@ -219,14 +69,14 @@ class Description:
             self._drop_unused_sessions()
             self._sessions.append(session)
             if run:
-                self._use(run, session)
+                self._ensure_use(run, session)
 
     def note_use(self, run: Run, session: Session, first_job: int | None = None) -> None:
         use = run.use_of(session)
         if use and (use.first_job is not None or first_job is None):
             return
         with self.changing():
-            self._use(run, session).first_job = first_job
+            self._ensure_use(run, session).first_job = first_job
 
     def note_background(self, run: Run) -> None:
         if not run.background:
@@ -242,10 +92,10 @@ class Description:
             with self.changing():
                 self._runs.pop(cell_id, None)
 
-    def _use(self, run: Run, session: Session) -> Use:
+    def _ensure_use(self, run: Run, session: Session) -> SessionUse:
         use = run.use_of(session)
         if not use:
-            use = Use(session.id)
+            use = SessionUse(session.id)
             run.uses.append(use)
         if not run.superseded:
             self._runs[run.cell_id] = run

@@ -1,4 +1,4 @@
-"""One emitter: for a Livy session, or for the applications that one JVM has in turn."""
+"""Supervises one emitter process. It serves a Livy session, or all the sessions of one JVM."""
 
 from __future__ import annotations
 
@@ -11,22 +11,25 @@ from dataclasses import dataclass
 from typing import Any
 
 from ...command import NO_NODE
-from ..description.description import Session, now_ms
-from ..hooks import at_exit, quietly, start_own_thread
+from ..description.session import Session
+from ..description.stamps import now_ms
+from ..hooks.kernel_exit import at_exit
+from ..hooks.own_threads import start_own_thread
+from ..hooks.quiet import quietly
 from . import process
 from .folder import EmitterFolder
 
 _STEP_S = 1.0
 #: How long a destination may be down once the session has ended.
-_PATIENCE_S = 3600
-#: By these the command ends of its own accord.
-_OWN_EXITS = (0, 1, 2)
+_DESTINATION_PATIENCE_S = 3600
+#: The command exits with these codes by itself. After any other exit it is started again.
+_NORMAL_EXIT_CODES = (0, 1, 2)
 
 
 @dataclass
 class _Application:
     session: Session
-    #: Of its event log. None where the emitter has to ask Spark.
+    #: The Spark settings that say where the event log is. None if the emitter has to ask Spark.
     settings: dict[str, str] | None
     id: str | None = None
     ended_at: int | None = None
@@ -34,7 +37,7 @@ class _Application:
 
 class Emitter:
     def __init__(self, settings: Mapping[str, str], unreachable: dict[str, str]) -> None:
-        """`unreachable` says, by category, why it cannot be had."""
+        """`unreachable` gives, for each category that cannot be collected, the reason."""
         self.folder = EmitterFolder.make()
         self._settings = settings
         self._unreachable = unreachable
@@ -45,7 +48,7 @@ class Emitter:
         self._described: object = None
         self._process: subprocess.Popen[bytes] | None = None
         #: How many applications there were when the process was started.
-        self._started_for = 0
+        self._applications_at_start = 0
         at_exit(self._tidy_up)
 
     def follow(
@@ -55,7 +58,7 @@ class Emitter:
         settings: dict[str, str] | None = None,
         each_step: Callable[[], object] = lambda: None,
     ) -> None:
-        """`pid` is the JVM's, if that is here."""
+        """`pid` is the JVM's process id, if the JVM runs on this machine."""
         self._pid = pid or self._pid
         self._applications.append(_Application(session, settings))
         self._step()
@@ -72,14 +75,17 @@ class Emitter:
 
     def status(self) -> dict[str, Any]:
         status, running = self.folder.status(), self._process
-        if self._started_for and not running:
+        if self._applications_at_start and not running:
             status["notes"].append(f"The emitter cannot run: {NO_NODE}")
-        elif running and running.poll() in _OWN_EXITS and not status["isDone"]:
-            said = process.messages_in(self.folder.messages.read_bytes())
+        elif running and running.poll() in _NORMAL_EXIT_CODES and not status["isDone"]:
+            messages = process.messages_in(self.folder.messages.read_bytes())
             if status["destinations"]:
                 resume = f'sparkwatch emit "{self.folder.path}" --conf FILE'
-                said = [*said[-1:], f"The emitter has given up. To send the rest, run: {resume}"]
-            status["notes"] = list(dict.fromkeys([*status["notes"], *said]))
+                messages = [
+                    *messages[-1:],
+                    f"The emitter has given up. To send the rest, run: {resume}",
+                ]
+            status["notes"] = list(dict.fromkeys([*status["notes"], *messages]))
         return status
 
     def _step(self) -> bool:
@@ -90,22 +96,30 @@ class Emitter:
             if known and (known, unreachable) != self._described:
                 self.folder.describe(self._pid, known, unreachable)
                 self._described = (known, unreachable)
-            if self._process and len(known) > self._started_for:
-                # It may be waiting for a destination, and no longer be looking for applications.
+            if self._process and len(known) > self._applications_at_start:
+                # Restart the process for the new application: it may have stopped looking for
+                # applications, and only be waiting for a destination.
                 self._process.kill()
                 self._process.wait()
                 self.folder.forget_status()
             code = self._process.poll() if self._process else 0
-            if code is not None and (code not in _OWN_EXITS or len(known) > self._started_for):
-                self._started_for = len(known)
-                arguments = [str(self.folder.path), "--follow", "--patience", str(_PATIENCE_S)]
+            if code is not None and (
+                code not in _NORMAL_EXIT_CODES or len(known) > self._applications_at_start
+            ):
+                self._applications_at_start = len(known)
+                arguments = [
+                    str(self.folder.path),
+                    "--follow",
+                    "--patience",
+                    str(_DESTINATION_PATIENCE_S),
+                ]
                 with self.folder.messages.open("wb") as messages:
                     self._process = process.start(arguments, self._settings, messages, self._cwd)
                 return True
             return code is None or any(not each.ended_at for each in self._applications)
 
     def _entry_of(self, application: _Application) -> dict[str, Any] | None:
-        """None until it is known what the application is called."""
+        """The application's entry in session.json, or None until its id is known."""
         session = application.session
         if session.state in ("stopped", "failed"):
             application.ended_at = application.ended_at or now_ms()

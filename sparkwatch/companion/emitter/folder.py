@@ -1,4 +1,4 @@
-"""Where a session's diagnostics wait until they are delivered. It outlives the kernel."""
+"""The folder where a session's diagnostics wait to be delivered. It outlives the kernel."""
 
 from __future__ import annotations
 
@@ -19,14 +19,14 @@ from ...masking import mask_text
 _FORMAT = 1
 _MOST_LIVY_BYTES = 256 * 2**20
 _LIVY_END = b"[The rest of Livy's log is not emitted: it is too long]\n"
-#: For what was never delivered.
+#: How long a folder is kept if its diagnostics were never delivered.
 _KEPT_S = 30 * 86_400
 
 
 class EmitterFolder:
     def __init__(self, path: Path) -> None:
         self.path = path
-        #: What the command says on standard error.
+        #: The emitter's standard error.
         self.messages = path / "emitter.log"
 
     @classmethod
@@ -42,7 +42,7 @@ class EmitterFolder:
         return cls(Path(tempfile.mkdtemp(prefix=time.strftime("%Y%m%d-%H%M%S-"), dir=root)))
 
     def describe(self, pid: int, applications: list[dict[str, Any]], unreachable: object) -> None:
-        """`src/hosts/cli/commands/emit/source.ts` reads it."""
+        """Writes session.json, which `src/hosts/cli/commands/emit/source.ts` reads."""
         content = {"format": _FORMAT, "pid": pid, "applications": applications}
         draft = self.path / "session.draft"
         draft.write_text(json.dumps({**content, "unreachable": unreachable}), encoding="utf-8")

@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="UTF-8"?>
-<!-- Added to the installation's own configuration. spark_settings.py fills in the @names@. -->
+<!-- Added to the installation's own configuration. jvm_settings.py fills in the @names@. -->
 <Configuration>
   <Properties>
     <Property name="sparkwatchProcess">${sys:emitter.process:-driver}</Property>

@@ -19,7 +19,10 @@ def start(
     stderr: IO[bytes] | int,
     cwd: str | None = None,
 ) -> subprocess.Popen[bytes] | None:
-    """None without Node. It is out of the kernel's process group, and so outlives the kernel."""
+    """Returns None if there is no Node.js.
+
+    The process is outside the kernel's process group, so that it outlives the kernel.
+    """
     for command in commands("emit", *arguments, "--conf", "-"):
         with suppress(FileNotFoundError):
             process = subprocess.Popen(
@@ -39,14 +42,14 @@ def start(
 
 
 def check(settings: Mapping[str, str]) -> tuple[set[str], list[str]]:
-    """The categories that the sound destinations take, and the faults of the others."""
+    """Returns the categories that the valid destinations take, and what is wrong with the rest."""
     process = start(["--check"], settings, subprocess.PIPE)
     if not process:
         return set(), [f"The emitter cannot run: {NO_NODE}"]
     with suppress(subprocess.TimeoutExpired):
-        listed, said = process.communicate(timeout=_CHECK_WAIT_S)
+        listed, errors = process.communicate(timeout=_CHECK_WAIT_S)
         lists = (line.rpartition(": ")[2] for line in listed.decode().splitlines())
-        return {category for each in lists for category in each.split(", ")}, messages_in(said)
+        return {category for each in lists for category in each.split(", ")}, messages_in(errors)
     process.kill()
     return set(), []
 

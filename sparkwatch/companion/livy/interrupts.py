@@ -1,4 +1,7 @@
-"""An interrupt in mid-request would leave a session or a statement whose id nobody knows."""
+"""Delays an interrupt during a request that creates a session or a statement.
+
+Otherwise Livy would create it, and the kernel would never learn the id with which to cancel it.
+"""
 
 from __future__ import annotations
 
@@ -11,7 +14,7 @@ from typing import Any
 
 @contextmanager
 def holding_interrupts() -> Iterator[None]:
-    """Put off an interrupt until a request has said what there is to cancel. A second gets in."""
+    """Raises the first interrupt only as the block ends. A second interrupt is raised at once."""
     if threading.current_thread() is not threading.main_thread():
         yield
         return

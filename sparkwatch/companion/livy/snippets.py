@@ -1,4 +1,4 @@
-"""The code that our magics send besides the user's. None of it binds a name in the session."""
+"""The code that our magics send besides the user's. None of it defines a name in the session."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ import re
 
 from ...livy.replies import Statement
 
-#: By the names that `-l` and Livy use for a language.
+#: Livy's kind of statement, for each name that `-l` or Livy has for a language.
 KINDS = {
     "python": "pyspark",
     "pyspark": "pyspark",
@@ -24,8 +24,9 @@ _LOCATING = {
     "spark": f'println("{_MARK} " + sc.applicationId + " " + sc.uiWebUrl.getOrElse(""))',
 }
 
-#: Each prints the schema and then the rows, a line of JSON for each. Columns go by position, since
-#: two can have one name. Livy's own `%json` would do, but a date in it ends the interpreter.
+#: Each snippet prints the schema and then the rows, as lines of JSON. Columns are named by
+#: position, since two columns can have the same name. Livy's own `%json` is not used, because a
+#: date in the result ends the interpreter.
 _FETCHING = {
     "pyspark": (
         '(lambda frame: print("\\n".join([frame.schema.json()] + frame.toDF('
@@ -50,7 +51,10 @@ _SQL_PART = re.compile(
 
 
 def locating(session_kind: str | None) -> tuple[str, str] | None:
-    """The code and its kind, in the language that the session has started anyway."""
+    """Code that prints the application's id and its UI's URL, and the kind of that code.
+
+    It is in the session's own language, so that no second interpreter has to start.
+    """
     kind = KINDS.get(session_kind or "python", "pyspark")
     kind = "spark" if kind == "sql" else kind
     return (_LOCATING[kind], kind) if kind in _LOCATING else None
@@ -71,7 +75,7 @@ def query_as_frame(kind: str, query: str) -> str:
 
 
 def split_queries(text: str) -> list[str]:
-    """Livy takes one query at a time. A script in BEGIN and END is one."""
+    """Livy takes one query at a time. A script between BEGIN and END counts as one query."""
     queries: list[str] = []
     start, first_word = 0, None
     for part in _SQL_PART.finditer(text):

@@ -1,4 +1,4 @@
-"""Calls Livy as one of sparkmagic's clients would, with whatever authenticator a site gave it."""
+"""Calls Livy as sparkmagic's client does, with whatever authenticator the site has configured."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ _AUTH = {"Authenticator": "none", "Basic": "basic", "Kerberos": "kerberos"}
 
 
 class SparkmagicTransport(Transport):
-    """It has connections of its own: sparkmagic's have no time limit, and retry for a minute."""
+    """Opens its own connections, since sparkmagic's have no time limit and retry for a minute."""
 
     def __init__(self, livy_client: Any) -> None:
         self._theirs = livy_client._http_client
@@ -55,7 +55,8 @@ class SparkmagicTransport(Transport):
     def _login(self) -> Any:
         if self.endpoint.auth != "kerberos":
             return self._auth
-        # It holds the handshake that is under way, which may be sparkmagic's.
+        # A Kerberos login holds the state of a handshake, and sparkmagic may be in the middle of
+        # one.
         login = copy.copy(self._auth)
         login._context = {}
         return login

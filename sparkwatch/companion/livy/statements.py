@@ -1,6 +1,6 @@
-"""Which run each of a session's statements belongs to, and how it stands.
+"""Which run each of a session's statements belongs to, and what state it is in.
 
-Livy keeps only its last hundred statements, so what is known of a run's is kept with the run.
+Livy keeps only its last hundred statements, so the facts of each statement are kept with its run.
 """
 
 from __future__ import annotations
@@ -8,14 +8,17 @@ from __future__ import annotations
 import time
 
 from ...livy.replies import Statement
-from ..description.description import Description, Run, Session, StatementFacts
+from ..description.description import Description
+from ..description.run import Run, StatementFacts
+from ..description.session import Session
 
-#: The page reads Livy's progress only where it cannot read Spark, and no more often than this.
+#: A statement's progress is published at most this often. The page uses it only if it cannot read
+#: Spark's UI.
 _PROGRESS_S = 1.0
 _LONGEST_ERROR = 300
 
 
-class Statements:
+class StatementTracker:
     def __init__(self, description: Description, session: Session) -> None:
         self._description = description
         self._session = session
@@ -24,7 +27,7 @@ class Statements:
         self._published_at = 0.0
 
     def note(self, statement: Statement, current: Run | None) -> bool:
-        """Returns whether it has begun or ended, which Livy counts as activity."""
+        """Returns whether the statement has just begun or ended, which Livy counts as activity."""
         run, known = self._open.get(statement.id, (current, None))
         if run is None:
             return False
@@ -48,14 +51,14 @@ class Statements:
         return known is None or statement.has_ended
 
     def take_for_cancelling(self, tag: str) -> list[str]:
-        """Each statement once: Livy itself goes on cancelling its jobs."""
+        """Returns each of the run's statements only once: Livy keeps cancelling its jobs."""
         ids = [key for key, (run, _) in list(self._open.items()) if run.tag == tag]
         fresh = [key for key in ids if key not in self._cancelled]
         self._cancelled.update(fresh)
         return fresh
 
     def left_running(self) -> list[str]:
-        """Those whose cell has ended, so that nothing else asks about them."""
+        """The unfinished statements whose cell has ended, so that no cell is polling them."""
         return [key for key, (run, _) in list(self._open.items()) if run.ended_at is not None]
 
     def unfinished(self) -> list[str]:

@@ -22,10 +22,10 @@ _PANDAS_TYPES = {
 @dataclass
 class Table:
     names: list[str]
-    #: As in Spark's JSON for a schema.
+    #: The columns' types, as in Spark's JSON for a schema.
     types: list[Any]
     rows: list[list[Any]]
-    #: Says that there were more rows, or may have been.
+    #: A sentence that says that there were more rows, or may have been.
     remark: str = ""
 
     @classmethod
@@ -49,7 +49,7 @@ class Table:
             self.rows, self.remark = self.rows[:most], remark
 
     def bundle(self) -> dict[str, str]:
-        """By MIME type, for `display`."""
+        """The table by MIME type, for IPython's `display`."""
         cells = [[_text(value) for value in row] for row in self.rows]
         count = f"{len(cells):,} row{'' if len(cells) == 1 else 's'}"
         footer = self.remark or f"{count}."
@@ -111,7 +111,8 @@ def _series(pandas: Any, kind: Any, values: list[Any]) -> Any:
     if name == "date" or name.startswith("timestamp"):
         try:
             return pandas.to_datetime(pandas.Series(values, dtype=object), utc=name == "timestamp")
-        except (ValueError, OverflowError):  # Such as the year 9999, which stays text.
+        # A date that pandas cannot hold, such as in the year 9999, stays text.
+        except (ValueError, OverflowError):
             return pandas.Series(values, dtype=object)
     if name == "binary":
         values = [each and base64.b64decode(each) for each in values]

@@ -1,4 +1,4 @@
-"""Reads a magic's line."""
+"""Parses the options on a magic's line, and raises an error where argparse would exit."""
 
 from __future__ import annotations
 

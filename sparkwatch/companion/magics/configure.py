@@ -1,90 +1,106 @@
-"""`%%configure`: checks a body, keeps it for the next session, and with -f restarts this one."""
+"""`%%configure`: checks a body and keeps it for the next session. With -f, restarts the session."""
 
 from __future__ import annotations
 
 import os
 import sys
-from typing import TYPE_CHECKING
 
 from ...configuration.cell import CheckedCell, check_cell, line_of
-from ...configuration.configuration import Configuration
 from ...configuration.diagnostics import emitter_settings
 from ...configuration.request import changed_settings
 from ...masking import mask_settings
-from ..description.description import Session
+from ..description.description import Description
+from ..description.session import Session
 from ..errors import ConfigureError
 from ..pyspark import installation
-from . import sessions
-
-if TYPE_CHECKING:
-    from ..assembly import Companion
-
-
-def run(companion: Companion, line: str, cell: str) -> None:
-    checked = _check(companion, f"%%configure {line}\n{cell}")
-    running = sessions.running(companion)
-    if running and not checked.force:
-        _explain(running, checked)
-        return
-    if running and running.kind == "connect" and companion.description.target.client == "connect":
-        raise ConfigureError("A Spark Connect server cannot be restarted from a notebook.")
-    before = companion.configuration
-    _keep(companion, checked.configuration)
-    if not running:
-        sessions.prepare(companion)
-        print("The next Spark session gets this configuration.")
-        return
-    try:
-        sessions.start(companion)
-    finally:
-        if running.is_alive:  # The new one did not start.
-            _keep(companion, before)
+from .accepted_configuration import AcceptedConfiguration
+from .current_session import CurrentSession
+from .session_starter import SessionStarter
 
 
-def _keep(companion: Companion, configuration: Configuration | None) -> None:
-    companion.configuration = configuration
-    if companion.sparkmagic:
-        companion.sparkmagic.configure(configuration or Configuration())
+class ConfigureMagic:
+    def __init__(
+        self,
+        description: Description,
+        accepted: AcceptedConfiguration,
+        current: CurrentSession,
+        starter: SessionStarter,
+    ) -> None:
+        self._description = description
+        self._accepted = accepted
+        self._current = current
+        self._starter = starter
 
+    def run(self, line: str, cell: str) -> None:
+        checked = self._check(f"%%configure {line}\n{cell}")
+        running = self._current.running()
+        if running and not checked.force:
+            _explain_no_change(running, checked)
+            return
+        if running and running.kind == "connect" and self._description.target.client == "connect":
+            raise ConfigureError("A Spark Connect server cannot be restarted from a notebook.")
+        before = self._accepted.get()
+        self._accepted.replace(checked.configuration)
+        if not running:
+            self._starter.end_idle_jvm()
+            print("The next Spark session gets this configuration.")
+            return
+        try:
+            self._starter.start_in_place_of(running)
+        finally:
+            if running.is_alive:  # The new session did not start, and the old one goes on.
+                self._accepted.replace(before)
 
-def _check(companion: Companion, source: str) -> CheckedCell:
-    description = companion.description
-    with description.changing():
-        target = description.target
-        target.folder = os.getcwd()
-        if target.client in (None, "pyspark"):
-            target.master = target.master or installation.installed_settings().get("spark.master")
-            target.container_limit = installation.yarn_container_limit()
-    checked = check_cell(source, description.target)
-    said: dict[str, list[str]] = {"error": [], "warning": []}
-    for note in checked.notes:
-        line = line_of(source, note)
-        said[note.severity].append(f"Line {line}: {note.message}" if line > 1 else note.message)
-    for warning in said["warning"]:
-        print(f"Warning: {warning}", file=sys.stderr)
-    companion.warnings = {note.message for note in checked.notes}
-    if checked.is_refused:
+    def _check(self, source: str) -> CheckedCell:
+        """Prints the warnings, and raises the errors."""
+        self._update_target()
+        checked = check_cell(source, self._description.target)
+        messages: dict[str, list[str]] = {"error": [], "warning": []}
+        for note in checked.notes:
+            line = line_of(source, note)
+            message = f"Line {line}: {note.message}" if line > 1 else note.message
+            messages[note.severity].append(message)
+        for warning in messages["warning"]:
+            print(f"Warning: {warning}", file=sys.stderr)
+        self._accepted.printed_warnings = {note.message for note in checked.notes}
         settings = checked.configuration.settings()
-        is_safe = checked.mended and mask_settings(settings) == settings  # Outputs are saved.
-        mended = ["This would do:", str(checked.mended)] if is_safe else []
-        raise ConfigureError("\n".join(["Nothing was changed.", *said["error"], *mended]))
-    if emitter_settings(settings := checked.configuration.settings()):
+        if checked.is_refused:
+            # Outputs are saved in the notebook, so a body with a secret is not printed.
+            may_print = checked.mended and mask_settings(settings) == settings
+            mended = ["This would do:", str(checked.mended)] if may_print else []
+            raise ConfigureError("\n".join(["Nothing was changed.", *messages["error"], *mended]))
+        _warn_of_emitter_faults(settings)
+        return checked
+
+    def _update_target(self) -> None:
+        with self._description.changing():
+            target = self._description.target
+            target.folder = os.getcwd()
+            if target.client in (None, "pyspark"):
+                if not target.master:
+                    target.master = installation.installed_settings().get("spark.master")
+                target.container_limit = installation.yarn_container_limit()
+
+
+def _warn_of_emitter_faults(settings: dict[str, str]) -> None:
+    if emitter_settings(settings):
         from ..emitter.process import check
 
         _, faults = check(emitter_settings({**installation.installed_settings(), **settings}))
         for fault in faults:
             print(f"Warning: {fault}", file=sys.stderr)
-    return checked
 
 
-def _explain(running: Session, checked: CheckedCell) -> None:
+def _explain_no_change(running: Session, checked: CheckedCell) -> None:
     changed = changed_settings(checked.configuration, running.requested)
     if not changed:
         print("The running session already has this configuration.")
         return
+    lost = "variables in the session" if running.kind == "livy" else "DataFrames"
     print(
         f"Nothing was changed: a Spark session is running, and {', '.join(changed)} "
         "would differ.\n"
-        f"Use %%configure -f to restart it. {sessions.what_is_lost(running)}",
+        f"Use %%configure -f to restart it. Its {lost}, cached data and temporary views will be "
+        "lost, and its jobs stopped.",
         file=sys.stderr,
     )

@@ -6,7 +6,7 @@ import argparse
 import importlib.util
 import sys
 import textwrap
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from IPython.display import display
 
@@ -14,16 +14,14 @@ from ...livy.creation import ROW_LIMIT_KEY, ROWS_SHOWN
 from ...livy.replies import Statement
 from ..errors import MagicError, statement_error
 from ..livy import snippets
+from ..livy.execution import run_for_cell
+from ..livy.follower import LivyFollower
 from ..livy.table import Table
-from . import sessions
 from .arguments import Parser
-from .connecting import own_client
+from .endpoint_choice import EndpointChoice
+from .session_starter import SessionStarter
 
-if TYPE_CHECKING:
-    from ..assembly import Companion
-    from ..livy.own_client import OwnClient
-
-#: Livy's reply to one statement may not pass 50 MB.
+#: The default for `-o`. Livy's reply to one statement may not exceed 50 MB.
 _ROWS_FETCHED = 10_000
 _LIVY_TABLE = "application/vnd.livy.table.v1+json"
 
@@ -37,27 +35,36 @@ class StatementCancelled(MagicError):
     pass
 
 
-def run(companion: Companion, line: str, cell: str) -> None:
+def run_in_livy(
+    line: str,
+    cell: str,
+    variables: dict[str, Any],
+    endpoint: EndpointChoice,
+    starter: SessionStarter,
+) -> None:
     options = _read_options(line)
-    client = own_client(companion)
-    # A session that has ended by itself is not replaced unasked: its variables are gone.
-    if not client.link or (client.link.session.state != "running" and not _has_lost(client)):
-        sessions.start_livy(companion)
-    assert client.link is not None and client.link.info is not None
-    native = snippets.KINDS.get(client.link.info.kind or "", "pyspark")
+    own_client = endpoint.require_client()
+    follower = own_client.follower
+    # A session that has ended by itself is not replaced silently: the user has to learn that its
+    # variables are gone.
+    if not follower or (follower.session.state != "running" and not _has_ended_by_itself(follower)):
+        starter.start_livy()
+        follower = own_client.follower
+    assert follower is not None and follower.info is not None
+    native = snippets.KINDS.get(follower.info.kind or "", "pyspark")
     kind = snippets.KINDS[options.language] if options.language else native
-    if client.link.client.dialect.only_python and kind not in ("pyspark", "sql"):
+    if follower.client.dialect.only_python and kind not in ("pyspark", "sql"):
         _PARSER.error("this endpoint runs only Python and SQL")
     if kind == "sql":
-        fetched = _run_sql(client, cell, options, "spark" if native == "sql" else native)
+        fetched = _run_sql(follower, cell, options, "spark" if native == "sql" else native)
     else:
         if cell.strip():
-            _show(_succeeded(client.run(textwrap.dedent(cell), kind)).data)
-        fetched = _fetch(client, kind, options.output, options) if options.output else None
+            _show(_succeeded(run_for_cell(follower, textwrap.dedent(cell), kind)).data)
+        fetched = _fetch(follower, kind, options.output, options) if options.output else None
         if fetched and fetched.remark:
             print(fetched.remark, file=sys.stderr)
     if fetched and options.output:
-        companion.shell.user_ns[options.output] = fetched.to_pandas()
+        variables[options.output] = fetched.to_pandas()
 
 
 def _read_options(line: str) -> argparse.Namespace:
@@ -71,23 +78,26 @@ def _read_options(line: str) -> argparse.Namespace:
     return options
 
 
-def _has_lost(client: OwnClient) -> bool:
-    ending = client.link.session.ending if client.link else None
+def _has_ended_by_itself(follower: LivyFollower) -> bool:
+    ending = follower.session.ending
     return ending is not None and ending.kind != "not-started"
 
 
-def _run_sql(client: OwnClient, text: str, options: argparse.Namespace, host: str) -> Table | None:
-    """`host` is the language through which rows are fetched, where Livy's SQL will not do."""
-    assert client.link is not None
+def _run_sql(
+    follower: LivyFollower, text: str, options: argparse.Namespace, fetch_kind: str
+) -> Table | None:
+    """`fetch_kind` is the language that fetches the rows when Livy's own SQL cannot."""
     queries = snippets.split_queries(text)
     if not queries:
         _PARSER.error("the cell has no query")
     wants_more = options.output or (options.maxrows or 0) > ROWS_SHOWN
     for position, query in enumerate(queries, 1):
-        if client.link.client.dialect.only_python or (wants_more and position == len(queries)):
-            table = _fetch(client, host, snippets.query_as_frame(host, query), options)
+        if follower.client.dialect.only_python or (wants_more and position == len(queries)):
+            table = _fetch(
+                follower, fetch_kind, snippets.query_as_frame(fetch_kind, query), options
+            )
         else:
-            table = _query(client, query, options.maxrows or ROWS_SHOWN)
+            table = _query(follower, query, options.maxrows or ROWS_SHOWN)
     if table.names:
         shown = Table(table.names, table.types, table.rows, table.remark)
         if options.output:
@@ -99,20 +109,19 @@ def _run_sql(client: OwnClient, text: str, options: argparse.Namespace, host: st
     return table
 
 
-def _query(client: OwnClient, query: str, most: int) -> Table:
-    assert client.link is not None
-    result = _succeeded(client.run(query, "sql")).data.get("application/json")
+def _query(follower: LivyFollower, query: str, most: int) -> Table:
+    result = _succeeded(run_for_cell(follower, query, "sql")).data.get("application/json")
     table = Table.of_sql(result) if result else Table([], [], [])
-    limit = client.link.settings.get(ROW_LIMIT_KEY, str(ROWS_SHOWN))
+    limit = follower.settings.get(ROW_LIMIT_KEY, str(ROWS_SHOWN))
     if str(len(table.rows)) == limit:
         table.remark = f"There may be more rows: Livy stops at {len(table.rows):,}. -n gets more."
     table.cut(most, _cut_remark(most))
     return table
 
 
-def _fetch(client: OwnClient, kind: str, frame: str, options: argparse.Namespace) -> Table:
+def _fetch(follower: LivyFollower, kind: str, frame: str, options: argparse.Namespace) -> Table:
     most = options.maxrows or (_ROWS_FETCHED if options.output else ROWS_SHOWN)
-    statement = _succeeded(client.run(snippets.fetching(kind, frame, most + 1), kind))
+    statement = _succeeded(run_for_cell(follower, snippets.fetching(kind, frame, most + 1), kind))
     try:
         table = Table.of_lines(statement.data["text/plain"])
     except (LookupError, ValueError):

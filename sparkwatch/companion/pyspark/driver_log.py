@@ -6,20 +6,18 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ...masking import mask_text
+from ..log_tail import masked_tail
 
 _APPENDER = "sparkwatch"
 _PATTERN = "%d{yy/MM/dd HH:mm:ss} %p %c{1}: %m%n%ex"
-#: Spark logs several lines at INFO for each task. Beyond this rate they are left out of the copy,
-#: so that it costs a job of many small tasks nothing. Warnings and errors never are.
+#: Spark logs several INFO lines for each task. Beyond this rate they are left out of the copy, so
+#: that the copy does not slow a job of many small tasks. Warnings and errors are always copied.
 _INFO_LINES_A_SECOND = 50.0
 _INFO_BURST = 1000
-_MOST_LINES = 5000
-_LONGEST_LINE = 2000
 
 
 def keep_driver_log(jvm: Any, file: Path) -> None:
-    """Once for a JVM. Two files of 1 MB take turns."""
+    """Adds a Log4j appender, unless the JVM has it. At 1 MB the file replaces the older part."""
 
     def log4j(name: str) -> Any:
         return getattr(jvm, f"org.apache.logging.log4j.{name}")
@@ -50,9 +48,4 @@ def read_driver_log(file: Path) -> list[str]:
     for part in (file.with_name(f"{file.name}.1"), file):
         with suppress(OSError):
             lines += part.read_text(encoding="utf-8", errors="replace").splitlines()
-    return last_lines(lines)
-
-
-def last_lines(lines: list[str]) -> list[str]:
-    """As much of a log as the page is given, masked."""
-    return [mask_text(line[:_LONGEST_LINE]) for line in lines[-_MOST_LINES:]]
+    return masked_tail(lines)

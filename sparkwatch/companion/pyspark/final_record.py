@@ -7,19 +7,20 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..hooks import quietly, start_own_thread
+from ..hooks.own_threads import start_own_thread
+from ..hooks.quiet import quietly
 
 _LISTENER_WAIT_MS = 500
 _WRITER_WAIT_S = 2
-#: The page has had time to read the tasks of earlier stages.
+#: Tasks are kept for this many stages. The page has had time to read the tasks of earlier stages.
 _LAST_STAGES = 4
-#: All of a stage's tasks up to this many; of a larger stage, the slowest few.
+#: A stage with up to `_ALL_TASKS` tasks keeps them all. A larger stage keeps only its slowest.
 _ALL_TASKS = 200
 _SLOWEST_TASKS = 20
 
 
 class FinalRecord:
-    """Taking the lists costs milliseconds; they are turned into JSON while Spark shuts down."""
+    """Taking the lists costs milliseconds. They are turned into JSON while Spark shuts down."""
 
     def __init__(self, context: Any) -> None:
         self._jvm = context._jvm
@@ -46,7 +47,7 @@ class FinalRecord:
         self._writer = start_own_thread(lambda: self._write(lists))
 
     def text(self) -> str | None:
-        """The lists as the REST API gives them, in one JSON object, if they came in time."""
+        """One JSON object with the lists as the REST API gives them. None if that took too long."""
         self._writer.join(_WRITER_WAIT_S)
         return self._text
 

@@ -1,4 +1,4 @@
-"""What the files of the kernel's own Spark installation set."""
+"""Reads the settings of the kernel's own Spark installation, from its files and its environment."""
 
 from __future__ import annotations
 
@@ -17,7 +17,8 @@ from ...text_file import UnreadableFile, read_text
 SUBMIT_ARGUMENTS = "PYSPARK_SUBMIT_ARGS"
 _CONF = ("--conf", "-c")
 
-#: spark-submit's options that set what `%%configure` can set. Each beats its `--conf`.
+#: The options of spark-submit that stand for a Spark setting. An option wins over a `--conf` for
+#: the same setting.
 SUBMIT_OPTIONS = {
     "--master": "spark.master",
     "--name": "spark.app.name",
@@ -38,7 +39,7 @@ SUBMIT_OPTIONS = {
 
 
 def defaults_text() -> str:
-    """Of spark-defaults.conf, or of the file that the environment's arguments name in its place."""
+    """The text of spark-defaults.conf, or of the `--properties-file` that replaces it."""
     if named := dict(_submit_pairs()).get("--properties-file"):
         return _read(".", named)
     return _read(conf_folder(), "spark-defaults.conf")

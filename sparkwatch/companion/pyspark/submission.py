@@ -13,7 +13,7 @@ from ...runtime_folder import RuntimeFolder
 from . import installation
 from .installation import SUBMIT_ARGUMENTS, SUBMIT_OPTIONS
 
-_LISTS = (
+_LIST_SETTINGS = (
     "spark.jars",
     "spark.jars.packages",
     "spark.submit.pyFiles",
@@ -29,13 +29,14 @@ def submitting(settings: dict[str, str], folder: RuntimeFolder) -> Iterator[None
     ours = _arguments({key: value for key, value in settings.items() if key not in secret})
     file = folder.path / "secrets.conf"
     if secret:
-        # It takes the place of the defaults, and so has to hold them.
+        # With this file, spark-submit does not read spark-defaults.conf, so the defaults go in
+        # too.
         lines = [f"{_escaped(key)}={_escaped(value)}" for key, value in secret.items()]
         folder.write(file, "\n".join([installation.defaults_text(), "", *lines]))
         ours += ["--properties-file", str(file)]
     theirs, before = installation.submit_arguments(), os.environ.get(SUBMIT_ARGUMENTS)
     end = theirs.index("pyspark-shell") if "pyspark-shell" in theirs else len(theirs)
-    # After the environment's own arguments, where they win.
+    # Our arguments go after the environment's own, so that ours win.
     os.environ[SUBMIT_ARGUMENTS] = shlex.join([*theirs[:end], *ours, *theirs[end:]])
     try:
         yield
@@ -47,12 +48,12 @@ def submitting(settings: dict[str, str], folder: RuntimeFolder) -> Iterator[None
 
 
 def _arguments(settings: dict[str, str]) -> list[str]:
-    """A list that the environment's arguments give too is added to."""
+    """A list, such as `spark.jars`, is added to the list that the environment's arguments give."""
     given = installation.submit_settings()
     options = {name: option for option, name in SUBMIT_OPTIONS.items()}
     arguments = []
     for key, value in settings.items():
-        joined = f"{given[key]},{value}" if key in _LISTS and key in given else value
+        joined = f"{given[key]},{value}" if key in _LIST_SETTINGS and key in given else value
         is_option = key in given and key in options
         arguments += [options[key], joined] if is_option else ["--conf", f"{key}={joined}"]
     return arguments

@@ -8,14 +8,18 @@ from typing import Any
 
 from ...livy.log_clues import phase_of
 from ...masking import mask_text, masked_line
-from ..description.description import Description, Ending, Session
+from ..description.description import Description
+from ..description.session import Session, SessionEnding
 
 _PAUSE_S = 2.0
 _ENDED = ("FINISHED", "FAILED", "KILLED")
 
 
 def proxy_of(context: Any) -> str | None:
-    """The driver's UI redirects to YARN's proxy, whose address is in a filter's settings."""
+    """The address of YARN's proxy, to which the driver's UI redirects.
+
+    It is in a filter's settings.
+    """
     if context.master != "yarn" or not context.uiWebUrl:
         return None
     bases = (value for key, value in context._conf.getAll() if key.endswith(".PROXY_URI_BASES"))
@@ -24,21 +28,24 @@ def proxy_of(context: Any) -> str | None:
 
 class YarnFollower:
     def __init__(
-        self, description: Description, session: Session, jvm: Any, jvm_lives: Callable[[], bool]
+        self, description: Description, session: Session, jvm: Any, is_jvm_alive: Callable[[], bool]
     ) -> None:
         self._description = description
         self._session = session
         self._jvm = jvm
-        self._jvm_lives = jvm_lives
+        self._is_jvm_alive = is_jvm_alive
         self._client: Any = None
         self._app_id: Any = None
 
-    def follow(self) -> Ending | None:
-        """Returns at once under another master, and with a cause if YARN ends the session."""
-        context = self._once(self._context)
+    def follow_until_end(self) -> SessionEnding | None:
+        """Returns the cause if YARN ends the session, and otherwise None.
+
+        Under any other master it returns as soon as the master is known.
+        """
+        context = self._wait_for(self._context)
         if context is None or context.master() != "yarn":
             return None
-        self._app_id = self._once(lambda: _app_id(context))
+        self._app_id = self._wait_for(lambda: _app_id(context))
         if self._app_id is None:
             return None
         self._client = self._jvm.org.apache.hadoop.yarn.client.api.YarnClient.createYarnClient()
@@ -46,29 +53,36 @@ class YarnFollower:
         self._client.init(yarn_settings(context.hadoopConfiguration()))
         self._client.start()
         try:
-            self._once(self._note_start)
-            has_stopped = self._once(context.isStopped)
+            self._wait_for(self._describe_start)
+            has_stopped = self._wait_for(context.isStopped)
             return self._ending() if has_stopped and self._session.state == "running" else None
         finally:
-            if self._jvm_lives():
+            if self._is_jvm_alive():
                 self._client.stop()
 
     def withdraw(self) -> None:
-        """Take the application out of its queue, which fails the start."""
-        if self._client is not None and self._session.phase and self._jvm_lives():
+        """Take a queued application out of YARN's queue, which makes the session's start fail."""
+        if self._client is not None and self._session.phase and self._is_jvm_alive():
             self._client.killApplication(self._app_id)
 
-    def _once(self, ask: Callable[[], Any]) -> Any:
-        """Its first answer that is something, or None if the session ends first."""
+    def _wait_for(self, ask: Callable[[], Any]) -> Any:
+        """Ask until the answer is neither None nor False.
+
+        Returns None if the session ends first.
+        """
         while True:
             time.sleep(_PAUSE_S)
-            if not self._session.is_alive or not self._jvm_lives():
+            if not self._session.is_alive or not self._is_jvm_alive():
                 return None
             if (answer := ask()) is not None and answer is not False:
                 return answer
 
     def _context(self) -> Any:
-        """PySpark has no handle on it until its constructor returns, which waits for YARN."""
+        """The JVM's SparkContext, found by reflection.
+
+        PySpark has no handle on the context until its constructor returns, and the constructor
+        waits for YARN.
+        """
         module = getattr(getattr(self._jvm.org.apache.spark, "SparkContext$"), "MODULE$")
         fields = module.getClass().getDeclaredFields()
         field = next(each for each in fields if each.getName().endswith("contextBeingConstructed"))
@@ -78,8 +92,8 @@ class YarnFollower:
                 return found.get()
         return None
 
-    def _note_start(self) -> bool:
-        """Returns whether the start is over."""
+    def _describe_start(self) -> bool:
+        """Returns whether the session has finished starting."""
         session = self._session
         is_over = session.state == "running"
         report = self._client.getApplicationReport(self._app_id)
@@ -90,23 +104,26 @@ class YarnFollower:
             with self._description.changing():
                 session.phase = phase
         if state == "RUNNING" and is_over:
-            # The filter's settings can come after the start, and may name a standby first.
+            # YARN's own address is better than `proxy_of`: the filter's settings can arrive after
+            # the start, and may name a standby resource manager first.
             url = report.getTrackingUrl().rstrip("/")
             with self._description.changing():
                 session.ui_url = session.api_url = session.ui_url and url
         return is_over
 
-    def _ending(self) -> Ending:
+    def _ending(self) -> SessionEnding:
         report = self._client.getApplicationReport(self._app_id)
         state = report.getYarnApplicationState().name()
-        told = mask_text(report.getDiagnostics() or "").strip()
-        reason = masked_line(told).rstrip(".")
+        diagnostics = mask_text(report.getDiagnostics() or "").strip()
+        reason = masked_line(diagnostics).rstrip(".")
         if state not in _ENDED:
-            return Ending("died", "Spark stopped itself. The driver's log may say why.")
-        return Ending("died", f"YARN lists it as {state}{': ' if reason else ''}{reason}.", told)
+            return SessionEnding("died", "Spark stopped itself. The driver's log may say why.")
+        return SessionEnding(
+            "died", f"YARN lists it as {state}{': ' if reason else ''}{reason}.", diagnostics
+        )
 
 
 def _app_id(context: Any) -> Any:
-    """`applicationId` would log a warning, and so print, until there is one."""
+    """`applicationId()` logs a warning, which shows in the cell, for as long as there is no id."""
     backend = context.schedulerBackend()
     return backend.appId().get() if backend is not None and backend.appId().isDefined() else None

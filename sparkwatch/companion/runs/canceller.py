@@ -1,4 +1,7 @@
-"""Cancels a run's jobs, and goes on doing so: a loop of short jobs is mostly between two."""
+"""Cancels a run's jobs again and again, until its cell has ended.
+
+Once is not enough: a cell that loops over short jobs is mostly between two of them.
+"""
 
 from __future__ import annotations
 
@@ -6,13 +9,14 @@ import time
 from collections.abc import Callable, Sequence
 
 from ..description.description import Description
-from ..hooks import quietly, start_own_thread
+from ..hooks.own_threads import start_own_thread
+from ..hooks.quiet import quietly
 
 #: Cancels the running jobs that have a tag.
 CancelTag = Callable[[str], None]
 
-_INSISTENT_S = 3
-_INSISTENT_PAUSE_S = 0.02
+_FIRST_PHASE_S = 3
+_FIRST_PAUSE_S = 0.02
 _LATER_PAUSE_S = 0.25
 
 
@@ -23,13 +27,16 @@ class Canceller:
         self._asked_at: dict[str, float] = {}
 
     def cancel(self, tag: str) -> None:
-        """Returns at once. It lasts while the run's cell does, and for a few seconds at least."""
+        """Returns at once.
+
+        Cancelling goes on until the cell ends, and for a few seconds at least.
+        """
         is_under_way = tag in self._asked_at
         self._asked_at[tag] = time.monotonic()
         if not is_under_way:
-            start_own_thread(lambda: self._insist(tag))
+            start_own_thread(lambda: self._keep_cancelling(tag))
 
-    def _insist(self, tag: str) -> None:
+    def _keep_cancelling(self, tag: str) -> None:
         run = self._description.run_with_tag(tag)
         if run and not run.cancelled:
             with quietly(), self._description.changing():
@@ -38,8 +45,8 @@ class Canceller:
             for cancel in self._cancellers:
                 with quietly():
                     cancel(tag)
-            is_recent = time.monotonic() - self._asked_at[tag] < _INSISTENT_S
+            is_recent = time.monotonic() - self._asked_at[tag] < _FIRST_PHASE_S
             if not is_recent and (run is None or run.ended_at is not None):
                 del self._asked_at[tag]
                 return
-            time.sleep(_INSISTENT_PAUSE_S if is_recent else _LATER_PAUSE_S)
+            time.sleep(_FIRST_PAUSE_S if is_recent else _LATER_PAUSE_S)

@@ -7,21 +7,27 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-from ..description.description import Description, Query
-from ..hooks import observe, quietly, start_own_thread, when_imported
-from .threads import Threads
+from ..description.description import Description
+from ..description.run import StreamingQueryFacts
+from ..hooks.imports import when_imported
+from ..hooks.method_calls import observe
+from ..hooks.own_threads import start_own_thread
+from ..hooks.quiet import quietly
+from .threads import RunsByThread
 
-#: Asking a Connect server is an operation that shows in its UI, so it is asked less often.
+#: The seconds between checks of a query, by its module. A Connect server is asked less often, since
+#: each question shows in its UI as an operation.
 _CHECK_S = {"pyspark.sql.streaming.query": 1, "pyspark.sql.connect.streaming.query": 3}
-#: Of a batch's progress. The rest can name a source's address and offsets.
-_KEPT = ("id", "runId", "name", "timestamp", "batchDuration", "durationMs", "sources")
+#: The fields of a batch's progress that are kept. The other fields, and all of a source's but its
+#: rates, can hold the source's address and offsets.
+_KEPT_FIELDS = ("id", "runId", "name", "timestamp", "batchDuration", "durationMs", "sources")
 _RATES = ("numInputRows", "inputRowsPerSecond", "processedRowsPerSecond")
 _MOST_BATCHES = 500
 _MOST_QUERIES = 20
 
 
 def _progress_of(query: Any) -> list[dict[str, Any]]:
-    """Spark 3 gives dictionaries, and Spark 4 objects that take many calls to make."""
+    """Goes through JSON: Spark 3 gives dictionaries, and Spark 4 objects that are slow to make."""
     if ".connect." in type(query).__module__:
         given = [getattr(each, "json", None) or json.dumps(each) for each in query.recentProgress]
     else:
@@ -32,16 +38,17 @@ def _progress_of(query: Any) -> list[dict[str, Any]]:
     return batches
 
 
-class Streams:
+class StreamWatcher:
     def __init__(
-        self, description: Description, threads: Threads, jvm_lives: Callable[[], bool]
+        self, description: Description, threads: RunsByThread, is_jvm_alive: Callable[[], bool]
     ) -> None:
         self._description = description
         self._threads = threads
-        self._jvm_lives = jvm_lives
+        self._is_jvm_alive = is_jvm_alive
         self._seen: set[str] = set()
+        #: By a query's run id: the tag of the run that started it, and PySpark's object for it.
         self._active: dict[str, tuple[str, Any]] = {}
-        #: By query, its session and its batches by their times.
+        #: By a query's run id: its session's id, and its batches by their timestamps.
         self._batches: dict[str, tuple[str, dict[str, Any]]] = {}
         for name in _CHECK_S:
             when_imported(name, self._install)
@@ -54,7 +61,10 @@ class Streams:
                     query.stop()
 
     def batches(self, session_id: str) -> list[Any]:
-        """Each as Spark reports its progress. A query keeps its last hundred, and we keep more."""
+        """The progress of each batch, as Spark reports it.
+
+        Spark itself keeps only the last hundred.
+        """
         for run_id, (_, query) in list(self._active.items()):
             self._keep_batches(run_id, query)
         return [
@@ -69,15 +79,16 @@ class Streams:
             if run_id in self._batches and self._can_ask(query):
                 kept = self._batches[run_id][1]
                 for progress in _progress_of(query):
-                    kept[progress["timestamp"]] = {key: progress.get(key) for key in _KEPT}
+                    kept[progress["timestamp"]] = {key: progress.get(key) for key in _KEPT_FIELDS}
                 for timestamp in list(kept)[:-_MOST_BATCHES]:
                     del kept[timestamp]
 
     def _install(self, module: Any) -> None:
-        observe(module.StreamingQuery, "__init__", after=self._wrapped)
+        observe(module.StreamingQuery, "__init__", after=self._query_made)
 
-    def _wrapped(self, query: Any, _result: None) -> None:
-        # `spark.streams.active` wraps each query anew; the first to do so started it.
+    def _query_made(self, query: Any, _result: None) -> None:
+        # `spark.streams.active` makes a new StreamingQuery for each query that is running. Only the
+        # first such object belongs to the run that started the query.
         run, run_id = self._threads.current(), query.runId
         if run is None or run_id in self._seen:
             return
@@ -86,12 +97,12 @@ class Streams:
         self._batches[run_id] = (run.uses[-1].session_id if run.uses else "", {})
         for old in list(self._batches)[:-_MOST_QUERIES]:
             del self._batches[old]
-        entry = Query(run_id)
+        entry = StreamingQueryFacts(run_id)
         start_own_thread(lambda: self._watch(query, entry))
         with self._description.changing():
             run.queries.append(entry)
 
-    def _watch(self, query: Any, entry: Query) -> None:
+    def _watch(self, query: Any, entry: StreamingQueryFacts) -> None:
         with quietly():
             while self._can_ask(query) and query.isActive:
                 time.sleep(_CHECK_S[type(query).__module__])
@@ -101,4 +112,4 @@ class Streams:
             entry.active = False
 
     def _can_ask(self, query: Any) -> bool:
-        return ".connect." in type(query).__module__ or self._jvm_lives()
+        return ".connect." in type(query).__module__ or self._is_jvm_alive()

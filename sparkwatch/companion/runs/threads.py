@@ -7,15 +7,16 @@ from concurrent.futures import thread as executors
 from typing import Any
 from weakref import WeakKeyDictionary, WeakSet
 
-from ..description.description import Run
-from ..hooks import is_own_thread, observe
+from ..description.run import Run
+from ..hooks.method_calls import observe
+from ..hooks.own_threads import is_own_thread
 
 
-class Threads:
-    """Work belongs to the run that asked for it: that started the thread, or submitted the task.
+class RunsByThread:
+    """Work belongs to the run that started its thread, or that submitted it to an executor.
 
-    Where that is not known, as for a `multiprocessing` ThreadPool that a cell made and later
-    cells use, it goes to the cell that is running.
+    Where that run is not known, the work goes to the cell that is running. An example is a
+    `multiprocessing` ThreadPool that one cell made and later cells use.
     """
 
     def __init__(self) -> None:
@@ -25,8 +26,11 @@ class Threads:
         self._pooled: WeakSet[threading.Thread] = WeakSet()
         self._is_following = False
 
-    def follow(self) -> None:
-        """Begin to note who starts what. A kernel without Spark is spared this."""
+    def start_following(self) -> None:
+        """Wraps `Thread` and executors.
+
+        A kernel without PySpark never calls this, and pays nothing.
+        """
         if not self._is_following:
             self._is_following = True
             observe(threading.Thread, "start", before=self._starting)
@@ -48,7 +52,7 @@ class Threads:
         return [each for each in threading.enumerate() if self._owners.get(each) is run]
 
     def adopt(self, run: Run | None) -> None:
-        """Say that the calling thread works for this run, whoever started it."""
+        """From here on the calling thread works for this run, whichever run started it."""
         self._owners[threading.current_thread()] = run
 
     def on_cell_thread(self) -> bool:

@@ -1,4 +1,4 @@
-"""Makes a run of each execution of a cell."""
+"""Listens to IPython, and makes a `Run` for each execution of a cell."""
 
 from __future__ import annotations
 
@@ -8,21 +8,26 @@ from collections import Counter
 from collections.abc import Callable
 from typing import Any
 
-from ..description.description import TAG_PREFIX, Description, Run, new_id, now_ms
-from ..hooks import quietly
-from .threads import Threads
+from ..description.description import Description
+from ..description.run import TAG_PREFIX, Run
+from ..description.stamps import new_id, now_ms
+from ..hooks.quiet import quietly
+from .threads import RunsByThread
 
 
-class Runs:
+class RunTracker:
     def __init__(
         self,
         shell: Any,
         description: Description,
-        threads: Threads,
-        on_begin: Callable[[], None],
+        threads: RunsByThread,
+        on_begin: Callable[[Run, str], None],
         on_end: Callable[[Run, str, bool], None],
     ) -> None:
-        """`on_end` is called on the cell's thread, with its source and whether it succeeded."""
+        """Both callbacks run on the cell's thread, and get the run and the cell's source.
+
+        `on_end` is also told whether the cell succeeded.
+        """
         self._shell = shell
         self._description = description
         self._executing = threads.executing
@@ -50,13 +55,10 @@ class Runs:
                 previous.superseded = True
             self._latest[cell_id] = run
             if outer:
-                self._close(outer, KeyboardInterrupt())  # An interrupt swallowed its end.
+                # An interrupt kept IPython from reporting that the earlier run had ended.
+                self._close(outer, KeyboardInterrupt())
             self._description.forget_cell(cell_id)
-            self._on_begin()
-            if "spark.sql." in info.raw_cell:
-                from .sql_settings import stated_in
-
-                run.stated_settings = stated_in(info.raw_cell)
+            self._on_begin(run, info.raw_cell)
 
     def _end(self, result: Any) -> None:
         with quietly():
@@ -90,7 +92,10 @@ class Runs:
 
 
 def _follows_interrupt(error: BaseException) -> bool:
-    """py4j closes its connections on an interrupt, and PySpark's clean-up can then fail."""
+    """Whether the error is an interrupt, or was raised while one was being handled.
+
+    py4j closes its connections on an interrupt, and PySpark's clean-up can then fail.
+    """
     seen: set[int] = set()
     cause: BaseException | None = error
     while cause is not None and id(cause) not in seen and not isinstance(cause, KeyboardInterrupt):

@@ -4,24 +4,13 @@ from __future__ import annotations
 
 import os
 from types import FrameType
-from typing import Literal, NamedTuple
 
-#: `objects` goes through Arrow, and then makes a Python object of each nested value.
-Route = Literal["", "rows", "arrow", "objects"]
-
-
-class Activity(NamedTuple):
-    #: A part of the time account.
-    part: Literal["python", "planning", "transfer", "startup", "other"]
-    #: The function of PySpark's that the user's code called, such as `DataFrame.withColumn`.
-    call: str = ""
-    #: How that call moves rows between Python and the JVM, if it does.
-    route: Route = ""
-
+from ..description.timeline import Activity, Route
 
 OWN_PYTHON = Activity("python")
 
-#: The functions that move rows, each with its route. The innermost on the stack decides.
+#: The functions that move rows, each with its route. The innermost such function on the stack
+#: decides.
 _ROUTES: dict[str, Route] = {
     "collect": "rows",
     "toLocalIterator": "rows",
@@ -36,7 +25,8 @@ _ROUTES: dict[str, Route] = {
     "_create_from_pandas_with_arrow": "arrow",
     "parallelize": "rows",
 }
-#: These have names that mean other things elsewhere. They unpickle or convert row by row.
+#: These functions unpickle or convert row by row. Their names are common, so the module has to
+#: match too.
 _BY_ROW = {
     ("pyspark.serializers", "load_stream"),
     ("pyspark.sql.conversion", "convert"),
@@ -44,15 +34,21 @@ _BY_ROW = {
 }
 _TO_PANDAS_TYPES = "pyspark.sql.pandas.types"
 _BY_OBJECT = ("convert_udt", "convert_struct", "convert_map")
-#: What `toLocalIterator` returns, in Spark 4 and in 3. It moves rows after that call has ended.
+#: The iterator that `toLocalIterator` returns, in Spark 4 and in Spark 3. It moves rows after that
+#: call has returned.
 _ITERATORS = {("pyspark.util", "__iter__"), ("pyspark.rdd", "__iter__")}
 _TO_SPARK = {"createDataFrame", "parallelize"}
 _STARTING = {"getOrCreate", "launch_gateway", "_do_init", "<module>"}
 _NOT_WORKING = {"stop", "awaitTermination", "awaitAnyTermination", "processAllAvailable"}
-#: In these, a call waits for the JVM or for a Spark Connect server, or builds its plan.
-_PLANNING = ("py4j.", "grpc.", "pyspark.sql.connect.plan", "pyspark.sql.connect.client.reattach")
-#: To read a field of a `Row`, or to compute with a vector, is the user's own work.
-_VALUES = ("pyspark.sql.types", "pyspark.ml.linalg", "pyspark.mllib.linalg")
+#: In these modules, a call is waiting for the JVM or a Connect server, or building its plan.
+_PLANNING_MODULES = (
+    "py4j.",
+    "grpc.",
+    "pyspark.sql.connect.plan",
+    "pyspark.sql.connect.client.reattach",
+)
+#: Reading a field of a `Row`, or computing with a vector, counts as the user's own Python.
+_VALUE_MODULES = ("pyspark.sql.types", "pyspark.ml.linalg", "pyspark.mllib.linalg")
 #: PySpark's decorators, which stand between the user's code and what it calls.
 _WRAPPERS = {"wrapper", "wrapped", "deco", "inner", "fun"}
 _WAITING_FOR_THREADS = ("threading", "concurrent.futures", "multiprocessing.pool", "queue")
@@ -60,7 +56,7 @@ _STANDARD_LIBRARY = os.path.dirname(os.__file__)
 
 
 def activity_of(innermost: FrameType) -> Activity:
-    """Code of the user's that PySpark calls back, as `transform` does, is the user's Python."""
+    """When PySpark calls the user's code back, as `transform` does, that is the user's Python."""
     modules: list[str] = []
     calls: list[FrameType] = []
     frame: FrameType | None = innermost
@@ -70,8 +66,8 @@ def activity_of(innermost: FrameType) -> Activity:
             calls.append(frame)
         frame = frame.f_back
     names = [each.f_code.co_name for each in calls]
-    if not calls or _module_of(calls[-1]).startswith(_VALUES):
-        # A call straight into the JVM can be anything.
+    if not calls or _module_of(calls[-1]).startswith(_VALUE_MODULES):
+        # A call into the JVM that bypasses PySpark could be doing anything.
         is_in_jvm = any(module.startswith("py4j.") for module in modules)
         return Activity("other") if is_in_jvm else OWN_PYTHON
     if _STARTING.intersection(names):
@@ -88,9 +84,10 @@ def activity_of(innermost: FrameType) -> Activity:
         routes.insert(0, "objects")
     if not routes:
         return Activity("planning", call)
-    # Arrow's batches are asked for before the query is planned. The page knows when its jobs ended.
+    # `_collect_as_arrow` starts to wait before the query is planned, so all of it is marked as
+    # planning. The page knows when the jobs ended, and so where the transfer began.
     is_planning = "_collect_as_arrow" in names or any(
-        each.startswith(_PLANNING) for each in modules
+        each.startswith(_PLANNING_MODULES) for each in modules
     )
     is_moving = not is_planning or _TO_SPARK.intersection(names)
     route = next((each for each in routes if each), routes[0])
@@ -106,7 +103,7 @@ def _makes_object(frame: FrameType) -> bool:
 
 
 def _name_of_call(calls: list[FrameType]) -> str:
-    """The outermost public function, after the word for its kind: `read.parquet`, `ml.fit`."""
+    """The outermost public function, with a prefix for its kind, as in `io.parquet` or `ml.fit`."""
     for frame in reversed(calls):
         name, module = frame.f_code.co_name, _module_of(frame)
         is_private = name.startswith(("_", "<")) and name not in ("__setitem__", "__getitem__")

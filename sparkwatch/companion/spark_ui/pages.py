@@ -1,4 +1,4 @@
-"""What only the pages of Spark's UI, and of the cluster behind it, can do or tell."""
+"""What Spark's REST API cannot do, and the pages of its UI and of the cluster can."""
 
 from __future__ import annotations
 
@@ -9,25 +9,25 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from ...endpoints.endpoint import Endpoint, host_of
 from ...endpoints.transport import Reply, Transport
-from ...livy.spark_ui import Miss, require_allowed
 from ..errors import Refusal
-from ..pyspark.driver_log import last_lines
+from ..log_tail import masked_tail
+from .address_check import RefusedUrl, require_allowed
 
-#: Less than the gateway waits for the companion.
+#: Shorter than the time that the gateway waits for the companion.
 _TIME_LIMIT_S = 20.0
 _LOG_BYTES = 1_000_000
 
 
 @dataclass(frozen=True)
-class SparkWeb:
+class SparkPages:
     transport: Transport
     ui_url: str | None
-    #: Of the application in the REST API.
+    #: The application's URL in the REST API.
     app_url: str
 
     @classmethod
-    def without_login(cls, url: str, app_id: str) -> SparkWeb:
-        # sparkmagic's environment may lack httpx.
+    def without_login(cls, url: str, app_id: str) -> SparkPages:
+        # Imported late, since sparkmagic's environment may lack httpx.
         from ...endpoints.http_transport import HttpTransport
 
         transport = HttpTransport(Endpoint("Spark's UI", url, "the session"))
@@ -39,14 +39,14 @@ class SparkWeb:
         return self.transport.send(method, f"{self.ui_url}/{path}", None, {}, _TIME_LIMIT_S)
 
     def kill_stage(self, stage_id: int) -> None:
-        """Spark answers alike whether or not it kills, but offers it only where it would."""
+        """Spark's reply does not say whether it killed the stage, so first look for a kill link."""
         page = self._text(self.page("stages/"), self.app_url)
         if "stages/stage/kill" not in page:
             raise Refusal("The stage has ended, or spark.ui.killEnabled is false.")
         token = re.search(r'<input[^>]*name="csrfToken"[^>]*>', page)
         value = token and re.search(r'value="([^"]*)"', token[0])
         form = {"id": stage_id, **({"csrfToken": html.unescape(value[1])} if value else {})}
-        # YARN's proxy passes on no POST.
+        # YARN's proxy does not pass a POST on, so GET is the fallback.
         for method in ("POST", "GET"):
             reply = self.page(f"stages/stage/kill/?{urlencode(form)}", method)
             if reply.status < 400:
@@ -54,7 +54,7 @@ class SparkWeb:
         raise self.transport.fault_of(reply, self.app_url)
 
     def executor_log(self, executor_id: str, name: str) -> list[str]:
-        """The end of it, from a standalone worker or from YARN."""
+        """The end of an executor's log, from a standalone worker or from YARN."""
         executors = self.transport.call("GET", f"{self.app_url}/allexecutors")
         links = {each["id"]: each["executorLogs"] for each in executors}.get(executor_id, {})
         if name not in links:
@@ -62,14 +62,14 @@ class SparkWeb:
         url = _as_text_url(links[name])
         try:
             require_allowed(url)
-        except Miss as miss:
-            raise Refusal(f"The log is not read: {miss}.") from None
+        except RefusedUrl as refusal:
+            raise Refusal(f"The log is not read: {refusal}.") from None
         reply = self.transport.send("GET", url, None, {}, _TIME_LIMIT_S)
         text = self._text(reply, url)
         if "html" not in reply.headers.get("content-type", ""):
-            return last_lines(re.sub(r"^==== Bytes .*\n", "", text).splitlines())
+            return masked_tail(re.sub(r"^==== Bytes .*\n", "", text).splitlines())
         if blocks := re.findall(r"<pre[^>]*>(.*?)</pre>", text, re.DOTALL):
-            return last_lines(html.unescape("\n".join(blocks)).strip().splitlines())
+            return masked_tail(html.unescape("\n".join(blocks)).strip().splitlines())
         raise Refusal(f"{host_of(url)} sent a page with no log in it. Try the link.")
 
     def _text(self, reply: Reply, url: str) -> str:
@@ -79,7 +79,10 @@ class SparkWeb:
 
 
 def _as_text_url(link: str) -> str:
-    """Spark links to a page with the last few lines."""
+    """Spark's link leads to a page with the last few lines.
+
+    This URL asks for more, as text where possible.
+    """
     parts = urlsplit(link)
     query = dict(parse_qsl(parts.query))
     path, is_worker = re.subn(r"/logPage/?$", "/log/", parts.path)

@@ -1,4 +1,4 @@
-"""Follows one Livy session for as long as this kernel holds it, and keeps its description true.
+"""Follows one Livy session while this kernel holds it, and keeps the description up to date.
 
 Only the kernel asks Livy about its session. So once the kernel is gone, nothing renews the
 session's heartbeat, whatever pages are open.
@@ -10,10 +10,8 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Literal
 
-from ...configuration.configuration import Configuration
-from ...configuration.diagnostics import emitter_settings
 from ...configuration.request import Layer
 from ...endpoints.faults import EndpointFault
 from ...endpoints.transport import TIME_LIMIT_S
@@ -22,28 +20,29 @@ from ...livy.client import DELETE_WAIT_S, LivyClient
 from ...livy.ledger import Ledger
 from ...livy.log import SessionLog
 from ...livy.replies import SessionInfo, Statement
-from ..description.description import Ending, LivyFacts, Session, SessionState
-from ..hooks import quietly, start_own_thread
-from .lifetime import Lifetime
-from .statements import Statements
-from .ui_search import UiSearch
+from ..description.description import Description
+from ..description.session import LivyFacts, Session, SessionEnding, SessionState
+from ..hooks.own_threads import start_own_thread
+from ..hooks.quiet import quietly
+from ..runs.threads import RunsByThread
+from .lifetime import SessionLifetime
+from .statements import StatementTracker
+from .ui_locator import UiLocator
 
-if TYPE_CHECKING:
-    from ..assembly import Companion
-
-#: A driver logs its UI's port, and then enough to push that line out of Livy's buffer.
-_STARTING_S = 0.3
-#: A queue can take hours.
-_QUEUED_S = 2.0
-_UNFINISHED_S = 1.0
-_RESTING_S = 15.0
-_LOG_TAIL = 60
+#: Short, because Livy's log buffer soon drops the line in which the driver names its UI's port.
+_STARTING_POLL_S = 0.3
+#: Longer, because a session can wait in a queue for hours.
+_QUEUED_POLL_S = 2.0
+_STATEMENT_POLL_S = 1.0
+_IDLE_POLL_S = 15.0
+_LOG_LINES_IN_ENDING = 60
 
 
-class Link:
+class LivyFollower:
     def __init__(
         self,
-        companion: Companion,
+        description: Description,
+        threads: RunsByThread,
         client: LivyClient,
         held_by: Literal["sparkwatch", "sparkmagic"],
         requested: list[Layer],
@@ -54,67 +53,51 @@ class Link:
         self.session.history_url = client.endpoint.history_url
         self.log = SessionLog()
         self.info: SessionInfo | None = None
-        #: Whether this kernel has started the session. Any other is somebody else's.
-        self.is_new = False
+        #: False for a session that this kernel has only attached to, and must leave running.
+        self.is_started_here = False
         self.failing_since: float | None = None
-        #: Called once it has been stopped from here, so that its holder can let go of it.
+        #: Called once `stop` has stopped the session, so that sparkmagic can be made to forget it.
         self.on_stopped: Callable[[], None] = lambda: None
-        self._description = description = companion.description
-        self._companion = companion
-        self._threads = companion.threads
-        self.statements = Statements(description, self.session)
+        self._description = description
+        self._threads = threads
+        self.statements = StatementTracker(description, self.session)
         self.settings = {key: val for each in requested for key, val in each["settings"].items()}
-        self._lifetime = Lifetime(self.settings, client.endpoint)
+        self._lifetime = SessionLifetime(self.settings, client.endpoint)
         self._woken = threading.Event()
         self._is_log_stale = True
         self._opening_run = self._threads.current()
-        self.ui_search = UiSearch(self, description, self.settings)
-        companion.listen()
-        description.add_session(self.session, self._opening_run)
-        known = description.sessions
-        companion.links[:] = [each for each in companion.links if each.session in known] + [self]
+        self.ui_locator = UiLocator(description, self.session, client, self.log, self.settings)
 
-    def emit(self, body: dict[str, Any]) -> None:
-        """Start the emitter, if the body that was asked for names one."""
-        if not (settings := emitter_settings(Configuration.of(body).conf)):
-            return
-        from ..emitter.emitter import Emitter
-
-        with quietly():
-            emitter = None if self.client.dialect.has_emitter else Emitter(settings, {})
-            self._companion.add_emitter(self.session, emitter)
-            if emitter:
-                self.log.on_new = emitter.folder.add_livy_lines
-                emitter.follow(self.session, each_step=self._keep_up)
-
-    def opened(self, info: SessionInfo, is_new: bool) -> None:
-        """Livy has made the session, or it is one that was there."""
-        self.is_new = is_new
-        if is_new:
+    def opened(self, info: SessionInfo, is_started_here: bool) -> None:
+        """Call this once Livy has created the session, or to attach to an existing session."""
+        self.is_started_here = is_started_here
+        if is_started_here:
             Ledger(self.client.endpoint).add(info)
         self.follow(info.id, info)
 
     def follow(self, session_id: str, info: SessionInfo | None = None) -> None:
         self.facts.id, self.facts.phase = session_id, "Livy is starting the driver"
         if info:
-            self.seen(info)
-        start_own_thread(self._follow)
+            self.note_info(info)
+        start_own_thread(self._poll_until_ended)
 
     @property
     def is_queued(self) -> bool:
         return self.facts.phase.startswith("Queued")
 
-    def seen(self, info: SessionInfo) -> None:
-        """Take in what Livy says of the session, whoever asked."""
+    def note_info(self, info: SessionInfo) -> None:
+        """Take in a reply of Livy's about the session, whether we or sparkmagic asked for it."""
         known, session = self.info, self.session
         if not session.is_alive or info == known:
             return
         if known and not info.may_be(known):
-            self._end(Ending("gone", "Livy was restarted, and another session now has its id."))
+            self._end(
+                SessionEnding("gone", "Livy was restarted, and another session now has its id.")
+            )
             return
         self.info = info
         if info.has_ended:
-            self._keep_log()
+            self._fetch_log()
             self._end(self._lifetime.ending(self.session, info, self.log.lines(masked=False)))
             return
         with self._description.changing():
@@ -123,14 +106,14 @@ class Link:
             if info.is_ready and session.state == "starting":
                 session.state = "running"
                 self._note_activity()
-        self.ui_search.reconsider()
+        self.ui_locator.note_livy_reply(info, self.is_started_here)
 
     def refresh(self, timeout: float = TIME_LIMIT_S) -> None:
-        """Ask Livy how the session is. This is also its heartbeat."""
+        """Ask Livy for the session's state. The request also renews the session's heartbeat."""
         if not self.session.is_alive or self.facts.id is None:
             return
         try:
-            self.seen(self.client.session(self.facts.id, timeout))
+            self.note_info(self.client.session(self.facts.id, timeout))
             self._note_fault(None)
         except EndpointFault as fault:
             if fault.status != 404:
@@ -138,19 +121,22 @@ class Link:
                 raise
             self._end(self._lifetime.ending(self.session, None, self.log.lines(masked=False)))
 
-    def use(self) -> None:
-        """Say that the calling cell is about to use the session."""
+    def note_use(self) -> None:
+        """Note that the calling cell is about to use the session."""
         if run := self._threads.current():
             self._description.note_use(run, self.session)
 
-    def note(self, statement: Statement) -> None:
-        """Take in what Livy says of a statement. One that is new belongs to the calling cell."""
+    def note_statement(self, statement: Statement) -> None:
+        """Take in a reply of Livy's about a statement.
+
+        A new statement belongs to the calling cell.
+        """
         if self.statements.note(statement, self._threads.current()):
             self._is_log_stale = True
             self._note_activity()
 
     def touch_if_due(self) -> None:
-        """Tell Livy that someone is waiting: its idle timeout ends a busy or queued session too."""
+        """Count as activity while a cell waits: Livy's idle timeout ends busy sessions too."""
         if self._lifetime.needs_activity():
             self._note_activity()
             with suppress(EndpointFault):
@@ -172,19 +158,22 @@ class Link:
             self.wake()
 
     def fail(self, cause: str) -> None:
-        """Its holder has given up on the start."""
-        self._keep_log()
-        self._end(Ending("not-started", cause))
+        """Note that sparkmagic has given up on starting the session."""
+        self._fetch_log()
+        self._end(SessionEnding("not-started", cause))
 
     def leave(self, timeout: float = DELETE_WAIT_S) -> None:
-        """Stop the session if it is ours. Another's is left running."""
-        if self.is_new:
+        """Stop the session if this kernel started it. Otherwise only let go of it."""
+        if self.is_started_here:
             self.stop(timeout)
         else:
             self.released(is_deleted=False)
 
     def stop(self, timeout: float = DELETE_WAIT_S) -> None:
-        """Delete it, unless its id is another session's by now. A dead one keeps its name."""
+        """Delete the session in Livy, unless Livy has since given its id to another session.
+
+        A dead session is deleted too, since its name stays taken while Livy lists it.
+        """
         try:
             self.refresh(timeout)
         except EndpointFault as fault:
@@ -203,7 +192,7 @@ class Link:
         self.on_stopped()
 
     def released(self, is_deleted: bool = True) -> None:
-        """This kernel holds it no longer."""
+        """Note that this kernel has let go of the session."""
         self._set_state("stopped")
         if self.facts.id and is_deleted:
             self.info = None
@@ -211,11 +200,15 @@ class Link:
 
     def read_log(self) -> list[str]:
         if self.session.is_alive:
-            self._keep_log()
+            self._fetch_log()
         return self.log.lines()
 
+    def fetch_log_if_running(self) -> None:
+        if self.session.state == "running":
+            self._fetch_log()
+
     def _is_dead_in_livy(self) -> bool:
-        """Whether Livy still lists the very session that has ended."""
+        """Whether the session has ended, and Livy still lists that same session under its id."""
         if not self.info or not self.info.has_ended:
             return False
         with suppress(EndpointFault):
@@ -223,39 +216,37 @@ class Link:
             return now.has_ended and now.may_be(self.info)
         return False
 
-    def _follow(self) -> None:
+    def _poll_until_ended(self) -> None:
         with suppress(EndpointFault):
             self._note_version(self.client.version())
         while self.session.state not in ("stopped", "failed"):
-            # Whoever wakes us has let go of a statement, or is about to.
+            # Being woken means that a cell has stopped polling its statement, or is about to.
             was_woken = self._woken.is_set()
             self._woken.clear()
             with quietly(), suppress(EndpointFault):
-                self._step()
+                self._poll()
             self._woken.wait(self._pause(was_woken))
 
-    def _step(self) -> None:
+    def _poll(self) -> None:
         if self.session.state == "starting" or self._is_log_stale:
             self._is_log_stale = self.session.state == "starting"
-            self._keep_log()
+            self._fetch_log()
         self.refresh()
         for statement_id in self.statements.left_running():
             if self.session.is_alive and self.facts.id:
-                self.note(self.client.statement(self.facts.id, statement_id))
+                self.note_statement(self.client.statement(self.facts.id, statement_id))
 
     def _pause(self, was_woken: bool) -> float:
         if self.session.state == "starting":
             is_slow = self.is_queued or self.facts.fault
-            return max(_QUEUED_S if is_slow else _STARTING_S, self.client.dialect.shortest_poll_s)
+            return max(
+                _QUEUED_POLL_S if is_slow else _STARTING_POLL_S, self.client.dialect.shortest_poll_s
+            )
         if self.statements.left_running() or (was_woken and self.statements.unfinished()):
-            return _UNFINISHED_S
-        return min(_RESTING_S, self._lifetime.heartbeat_s / 3)
+            return _STATEMENT_POLL_S
+        return min(_IDLE_POLL_S, self._lifetime.heartbeat_s / 3)
 
-    def _keep_up(self) -> None:
-        if self.session.state == "running":
-            self._keep_log()
-
-    def _keep_log(self) -> None:
+    def _fetch_log(self) -> None:
         with suppress(EndpointFault):
             if self.facts.id:
                 self.log.add(self.client.log(self.facts.id))
@@ -289,10 +280,10 @@ class Link:
                 self.session.state = state
             self.wake()
 
-    def _end(self, ending: Ending) -> None:
+    def _end(self, ending: SessionEnding) -> None:
         with self._description.changing():
             if self.session.is_alive:
-                ending.log = "\n".join(self.log.lines()[-_LOG_TAIL:])
+                ending.log = "\n".join(self.log.lines()[-_LOG_LINES_IN_ENDING:])
                 self.session.ending, self.facts.fault = ending, None
                 self.session.state = "failed" if self.session.state == "starting" else "stopped"
         self.wake()

@@ -1,0 +1,44 @@
+"""Calls a Connect server's UI as the gateway will: with no login, and through no proxy."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import closing
+from http.client import HTTPConnection, HTTPException, HTTPSConnection
+from urllib.parse import urlsplit
+
+from ...endpoints.endpoint import Endpoint, host_of
+from ...endpoints.faults import EndpointFault, network_fault
+from ...endpoints.transport import Reply, Transport
+
+#: Short, since the hosts that are tried are guesses.
+_CONNECT_LIMIT_S = 2
+
+
+class DirectTransport(Transport):
+    """For requests without a body. It uses no httpx, which sparkmagic's environment may lack."""
+
+    def __init__(self) -> None:
+        super().__init__(Endpoint("Spark's UI", "", "the session"))
+
+    def send(
+        self, method: str, url: str, body: object, headers: Mapping[str, str], timeout: float
+    ) -> Reply:
+        parts = urlsplit(url)
+        connection_class = HTTPSConnection if parts.scheme == "https" else HTTPConnection
+        try:
+            connection = connection_class(parts.netloc, timeout=_CONNECT_LIMIT_S)
+            connection.connect()
+        except (OSError, HTTPException) as error:
+            raise network_fault(error, url) from None
+        with closing(connection):
+            try:
+                connection.sock.settimeout(timeout)
+                connection.request(method, parts.path, headers=dict(headers))
+                response = connection.getresponse()
+                received = {name.lower(): value for name, value in response.getheaders()}
+                return Reply(response.status, received, response.read())
+            except (OSError, HTTPException, ValueError):
+                # Never a "timeout", which would end the search on this host. The host is up, and
+                # the driver on its next port may answer though this one is frozen.
+                raise EndpointFault("connection", f"{host_of(url)} sent no reply.") from None

@@ -1,0 +1,21 @@
+"""Where to look for the UI of a Spark Connect server, whose protocol does not say where it is."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping
+
+from ..spark_ui.search import FoundUi, UiNotFound, WantedApplication, find_ui
+from .direct_transport import DirectTransport
+
+
+def locate_ui(connect_host: str, settings: Mapping[str, str]) -> FoundUi | None:
+    """`settings` are the server's Spark settings."""
+    transport, wanted = DirectTransport(), WantedApplication(settings["spark.app.id"])
+    try:
+        if configured := os.environ.get("SPARKWATCH_CONNECT_UI_URL", "").strip():
+            return find_ui(transport, wanted, urls=[configured])
+        hosts = [connect_host, settings.get("spark.driver.host", connect_host)]
+        return find_ui(transport, wanted, hosts=hosts, ui_port=settings.get("spark.ui.port"))
+    except UiNotFound:
+        return None

@@ -1,0 +1,73 @@
+"""What the description says of a run, which is one execution of a cell."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+from .session import Session
+from .stamps import now_ms
+from .timeline import Timeline
+
+TAG_PREFIX = "sparkwatch-"
+
+
+@dataclass
+class StatementFacts:
+    """A Livy statement. Its id is also its jobs' group. Its times are on the driver's clock."""
+
+    id: str
+    state: str
+    progress: float | None
+    started: int | None
+    completed: int | None
+    error: str | None
+
+
+@dataclass
+class SessionUse:
+    """One run's work in one session. Where known, its job ids lie in [first_job, end_job)."""
+
+    session_id: str
+    first_job: int | None = None
+    end_job: int | None = None
+    statements: list[StatementFacts] = field(default_factory=list)
+    #: The session's SQL settings as the cell ended.
+    sql_settings: dict[str, str] | None = None
+
+
+@dataclass
+class StreamingQueryFacts:
+    """Spark uses a streaming query's run id as the job group of its batches."""
+
+    run_id: str
+    active: bool = True
+
+
+@dataclass(eq=False)
+class Run:
+    id: str
+    cell_id: str
+    tag: str
+    started_at: int = field(default_factory=now_ms)
+    ended_at: int | None = None
+    outcome: Literal["ok", "error", "interrupted"] | None = None
+    #: It is set before the run ends if the cell only prints the failure, as sparkmagic does.
+    error_name: str | None = None
+    #: A thread other than the cell's has used Spark for this run, and may outlast the cell.
+    background: bool = False
+    queries: list[StreamingQueryFacts] = field(default_factory=list)
+    #: The user has asked for the run's jobs to be cancelled.
+    cancelled: bool = False
+    #: The cell has run `%sparkwatch diagnose`.
+    diagnose: bool = False
+    #: The SQL settings that the cell's source sets to a literal value.
+    stated_settings: dict[str, str] | None = None
+    #: The cell has been run again since.
+    superseded: bool = False
+    uses: list[SessionUse] = field(default_factory=list)
+    #: Samples of what the cell's thread did. None until PySpark has been imported.
+    timeline: Timeline | None = None
+
+    def use_of(self, session: Session) -> SessionUse | None:
+        return next((use for use in self.uses if use.session_id == session.id), None)

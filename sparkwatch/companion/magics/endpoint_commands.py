@@ -1,0 +1,82 @@
+"""The commands of `%sparkwatch` that concern a Livy endpoint."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from IPython.display import display
+
+from ..description.description import Description
+from ..errors import SessionError
+from ..livy.sessions import LivySessions
+from ..livy.table import Table
+from .arguments import Parser, UsageError
+from .endpoint_choice import EndpointChoice
+
+if TYPE_CHECKING:
+    from ...livy.client import LivyClient
+
+
+class EndpointCommands:
+    def __init__(
+        self, description: Description, endpoint: EndpointChoice, livy: LivySessions
+    ) -> None:
+        self._description = description
+        self._endpoint = endpoint
+        self._livy = livy
+
+    def connect(self, line: str) -> None:
+        parser = Parser("%sparkwatch connect NAME|URL [--session ID]")
+        parser.add_argument("endpoint", nargs="?")
+        parser.add_argument("-s", "--session")
+        options = parser.read(line)
+        if self._description.target.is_verbatim:
+            raise UsageError(
+                "This kernel is sparkmagic's, and takes its endpoint from config.json."
+            )
+        own = self._endpoint.connect(options.endpoint)
+        assert own.client is not None
+        name, version = own.client.endpoint.name, self._description.target.livy_version
+        follower, wanted = own.live_follower, options.session
+        held = follower.info if follower else None
+        if wanted and not (held and wanted in (held.id, held.name)):
+            listed = own.client.sessions()
+            info = next((each for each in listed if wanted in (each.id, each.name)), None)
+            if not info:
+                raise SessionError(f"{name} has no session {wanted}. See %sparkwatch sessions.")
+            if follower and follower.is_started_here:
+                raise SessionError(
+                    "This kernel's own session is running. Use %sparkwatch stop first."
+                )
+            own.release()
+            follower = own.attach(info)
+        state = "The first %%spark starts a session."
+        if follower:
+            state = f"Session {follower.facts.id} is in use."
+        print(f"Connected to {name}{f' (Livy {version})' if version else ''}. {state}")
+
+    def sessions(self, line: str) -> None:
+        from ...livy.overview import list_sessions
+
+        Parser("%sparkwatch sessions").read(line)
+        held = {each.facts.id for each in self._livy.followers if each.session.is_alive}
+
+        def remark(livy_id: str, is_abandoned: bool) -> str:
+            return "this notebook's" if livy_id in held else "abandoned" if is_abandoned else ""
+
+        rows = [
+            [
+                *(each[key] or "" for key in ("id", "name", "state", "user", "app_id")),
+                remark(each["id"], each["abandoned"]),
+            ]
+            for each in list_sessions(self._livy_client())
+        ]
+        names = ["id", "name", "state", "user", "application", ""]
+        display(Table(names, [], rows).bundle(), raw=True)
+
+    def _livy_client(self) -> LivyClient:
+        if self._livy.followers and not self._endpoint.own_client:
+            return self._livy.followers[-1].client  # The sessions are sparkmagic's.
+        client = self._endpoint.require_client().client
+        assert client is not None
+        return client

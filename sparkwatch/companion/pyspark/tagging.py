@@ -1,0 +1,71 @@
+"""Tags the jobs of classic PySpark with the run that they belong to.
+
+A thread is tagged just before its first call into the JVM for a run. So a cell that does not use
+Spark never waits for the JVM, however busy or frozen the JVM is, and the user's own threads are
+tagged too.
+"""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable
+from typing import Any
+
+from ..description.description import Description
+from ..description.run import TAG_PREFIX, Run
+from ..description.session import Session
+from ..hooks.own_threads import is_own_thread
+from ..runs.threads import RunsByThread
+
+_TAGS_PROPERTY = "spark.job.tags"
+
+
+class ThreadTagger:
+    def __init__(
+        self, description: Description, threads: RunsByThread, is_jvm_alive: Callable[[], bool]
+    ) -> None:
+        self._description = description
+        self._threads = threads
+        self._is_jvm_alive = is_jvm_alive
+        #: Its `tagged_for` is the session and the run for which the calling thread was last tagged.
+        self._thread_state = threading.local()
+
+    def before_jvm_call(self, member: Any, context: Any, session: Session, scheduler: Any) -> None:
+        """`member` is py4j's object for the Java method that is about to be called."""
+        if is_own_thread() or member.gateway_client is not context._gateway._gateway_client:
+            return
+        run, state = self._threads.current(), self._thread_state
+        tagged_for = getattr(state, "tagged_for", None)
+        if tagged_for != (session, run):
+            # Set first, since tagging calls the JVM and so comes back here.
+            state.tagged_for = (session, run)
+            if self._is_jvm_alive():
+                self._tag(context, session, scheduler, run, is_first_call=tagged_for is None)
+        if member.name == "setLocalProperties":
+            # `inheritable_thread_target` restores the tag of the cell that defined its function,
+            # so the thread has to be tagged again before its next call.
+            state.tagged_for = ()
+
+    def _tag(
+        self, context: Any, session: Session, scheduler: Any, run: Run | None, is_first_call: bool
+    ) -> None:
+        on_cell_thread = self._threads.on_cell_thread()
+        # With PYSPARK_PIN_THREAD=false, a call lands on any JVM thread, and a tag would end up on
+        # another run's jobs. No tag is set then, and the page goes by the jobs' times.
+        if type(context._gateway).__name__ == "ClientServer":
+            tags = (context._jsc.getLocalProperty(_TAGS_PROPERTY) or "").split(",")
+            ours = [tag for tag in tags if tag.startswith(TAG_PREFIX)]
+            if ours and is_first_call and not on_cell_thread:
+                # The JVM is calling back into Python, as for `foreachBatch`. The JVM's thread has
+                # inherited a run's tag, so the Python thread works for that run.
+                owner = self._description.run_with_tag(ours[0])
+                self._thread_state.tagged_for = (session, owner)
+                self._threads.adopt(owner)
+                return
+            kept = [tag for tag in tags if tag and tag not in ours]
+            joined = ",".join([*kept, run.tag] if run else kept)
+            context._jsc.setLocalProperty(_TAGS_PROPERTY, joined or None)
+        if run:
+            self._description.note_use(run, session, scheduler.numTotalJobs())
+            if not on_cell_thread:
+                self._description.note_background(run)

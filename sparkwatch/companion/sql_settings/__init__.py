@@ -1,0 +1,1 @@
+"""The SQL settings that each run had. Spark's REST API has only those from the session's start."""
