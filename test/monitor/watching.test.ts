@@ -1,105 +1,24 @@
-import { CellSummaries } from '../../src/analysis/run/cell-summaries';
-import { findAll } from '../../src/analysis/findings';
-import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
 import { usage } from '../../src/analysis/run/usage';
-import { createLoop } from '../../src/monitor/polling/loop';
 import type { IRunEntry, ISessionEntry } from '../../src/gateway/description';
-import type { IGateway } from '../../src/gateway/kernel-gateway';
-import { KernelWatcher } from '../../src/monitor/polling/kernel-watcher';
-import { ListedSpark } from '../support/recorded-spark';
 import { activeStage, at, job, stage, T0, task } from '../support/spark-rows';
+import { OF_A, pass, useFakeClock, watch } from '../support/stand-in-host';
 
-/** The whole of the page's polling, on a clock that the test turns. */
-function watch(session: Partial<ISessionEntry> = {}, driverAheadMs = 0) {
-  const spark = new ListedSpark();
-  spark.executors = [{ id: 'driver', totalCores: 2, maxTasks: 2, addTime: at(0) }];
-  const summaries = new CellSummaries();
-  const kernel = {
-    runs: [] as IRunEntry[],
-    revision: 0,
-    requests: 0,
-    descriptions: 0,
-    answerMs: 0
-  };
-  const sessions = [
-    { id: 's', kind: 'classic', state: 'running', readable: true, settings: {}, ...session }
-  ];
-  const gateway: IGateway = {
-    now: () => Date.now(),
-    describe: async known => {
-      kernel.requests++;
-      kernel.descriptions++;
-      const revision = String(kernel.revision);
-      const description = {
-        process: 'p',
-        revision,
-        sessions: sessions as ISessionEntry[],
-        runs: kernel.runs
-      };
-      return known === revision ? undefined : description;
-    },
-    read: async (_, paths) => {
-      kernel.requests++;
-      await (kernel.answerMs && new Promise(resolve => setTimeout(resolve, kernel.answerMs)));
-      const bodies = await Promise.all(paths.map(path => spark.get(path)));
-      return { bodies, driverClock: Math.floor((Date.now() + driverAheadMs) / 1000) * 1000 };
-    },
-    finalRecord: jest.fn(),
-    cancel: jest.fn()
-  };
-  const watcher = new KernelWatcher({
-    gateway,
-    createLoop,
-    pace: () => ({ fastestMs: 80, idleMs: 15_000 }),
-    inView: () => true,
-    changed: activity =>
-      summaries.update(activity, Date.now(), { thresholds: DEFAULT_THRESHOLDS, findAll })
-  });
-  const run = (id: string, from: number, to?: number, fields: Partial<IRunEntry> = {}) => {
-    const entry = {
-      id,
-      cell_id: id,
-      tag: `sparkwatch-${id}`,
-      started_at: T0 + from,
-      ended_at: to === undefined ? null : T0 + to,
-      outcome: to === undefined ? null : ('ok' as const),
-      error_name: null,
-      background: false,
-      queries: [],
-      cancelled: false,
-      uses: [{ session_id: 's', first_job: null, end_job: null }],
-      ...fields
-    };
-    kernel.runs = [...kernel.runs.filter(each => each.id !== id), entry];
-    kernel.revision++;
-    watcher.setBusy(to === undefined);
-  };
-  return { spark, kernel, summaries, watcher, run };
-}
-
-const pass = (ms: number) => jest.advanceTimersByTimeAsync(ms);
-const ofA = { stageIds: [0], jobTags: ['sparkwatch-a'] };
-
-beforeEach(() => {
-  jest.useFakeTimers({ now: T0 });
-  Object.assign(globalThis, { window: globalThis });
-});
-afterEach(() => jest.clearAllTimers());
+useFakeClock();
 
 describe('watching a kernel', () => {
   it('makes at most one request in 5 s at rest, of the server and of Spark', async () => {
-    const { spark, kernel, run } = watch();
-    spark.jobs = [job(0, 'SUCCEEDED', ofA)];
+    const { server, spark, run } = watch();
+    spark.jobs = [job(0, 'SUCCEEDED', OF_A)];
     run('a', 0, 10);
     await pass(2000);
-    [kernel.requests, spark.asked] = [0, []];
+    [server.requests, spark.asked] = [[], []];
     await pass(300_000);
-    expect(kernel.requests).toBeGreaterThan(0);
-    expect(Math.max(kernel.requests, spark.asked.length)).toBeLessThanOrEqual(60);
+    expect(server.requests.length).toBeGreaterThan(0);
+    expect(Math.max(server.requests.length, spark.asked.length)).toBeLessThanOrEqual(60);
   });
 
   it('reads the description once a second while short cells race, and shows each of them', async () => {
-    const { spark, kernel, summaries, run } = watch();
+    const { monitor, server, spark, run } = watch();
     for (let id = 0; id < 200; id++) {
       run(`${id}`, 100 * id);
       spark.jobs.unshift(job(id, 'SUCCEEDED', { jobTags: [`sparkwatch-${id}`] }));
@@ -108,41 +27,41 @@ describe('watching a kernel', () => {
       await pass(20);
     }
     // Twenty seconds, and the first few cells one by one.
-    expect(kernel.descriptions).toBeLessThan(20 + 15);
+    expect(server.requestsTo('description').length).toBeLessThan(20 + 15);
     await pass(2500);
     for (let id = 0; id < 200; id++) {
-      expect(summaries.get(`${id}`)).toMatchObject({ state: 'succeeded', jobIds: [id] });
+      expect(monitor.runOf(`${id}`)).toMatchObject({ state: 'succeeded', jobIds: [id] });
     }
   });
 
   it('reads it once a second while plain cells race, and soon notices the Spark cell after them', async () => {
-    const { spark, kernel, summaries, watcher, run } = watch();
+    const { monitor, kernel, server, spark, run } = watch();
     for (let cell = 0; cell < 500; cell++) {
-      watcher.setBusy(true);
+      kernel.emit({ kind: 'busy', requestId: `${cell}` });
       await pass(15);
-      watcher.setBusy(false);
+      kernel.emit({ kind: 'idle', requestId: `${cell}` });
       await pass(5);
     }
-    expect(kernel.descriptions).toBeLessThanOrEqual(10 + 1);
+    expect(server.requestsTo('description').length).toBeLessThanOrEqual(10 + 1);
     run('a', 10_000);
-    spark.jobs = [job(0, 'RUNNING', ofA)];
+    spark.jobs = [job(0, 'RUNNING', OF_A)];
     await pass(400);
-    expect(summaries.get('a')).toMatchObject({ isActive: true, jobIds: [0] });
+    expect(monitor.runOf('a')).toMatchObject({ isActive: true, jobIds: [0] });
   });
 
   it('does not end a run before Spark has reported every job that the kernel counted', async () => {
-    const { spark, summaries, run } = watch();
-    spark.jobs = [job(0, 'SUCCEEDED', ofA)];
+    const { monitor, spark, run } = watch();
+    spark.jobs = [job(0, 'SUCCEEDED', OF_A)];
     run('a', 0, 0, { uses: [{ session_id: 's', first_job: 0, end_job: 2 }] });
     await pass(1000);
-    expect(summaries.get('a')?.state).toBe('running');
-    spark.jobs.unshift(job(1, 'SUCCEEDED', ofA));
+    expect(monitor.runOf('a')?.state).toBe('running');
+    spark.jobs.unshift(job(1, 'SUCCEEDED', OF_A));
     await pass(600);
-    expect(summaries.get('a')).toMatchObject({ state: 'succeeded', jobIds: [0, 1] });
+    expect(monitor.runOf('a')).toMatchObject({ state: 'succeeded', jobIds: [0, 1] });
   });
 
   it("places untagged jobs by time, and a stream's batches with the cell that started it", async () => {
-    const { spark, summaries, run } = watch();
+    const { monitor, spark, run } = watch();
     const batch = (n: number) => ({
       jobGroup: 'q',
       description: `\nid = i\nrunId = q\nbatch = ${n}`
@@ -154,19 +73,19 @@ describe('watching a kernel', () => {
     run('a', 0, 100, { queries: [{ run_id: 'q', active: false }] });
     run('b', 200, 300);
     await pass(5000);
-    expect([summaries.get('a')?.jobIds, summaries.get('b')?.jobIds]).toEqual([[0, 1, 3], [2]]);
+    expect([monitor.runOf('a')?.jobIds, monitor.runOf('b')?.jobIds]).toEqual([[0, 1, 3], [2]]);
   });
 
   it('succeeds at 100% when Spark itself cancels a stage that the query did not need', async () => {
-    const { spark, summaries, run } = watch();
-    spark.jobs = [job(1, 'SUCCEEDED', { ...ofA, stageIds: [1] }), job(0, 'FAILED', ofA)];
+    const { monitor, spark, run } = watch();
+    spark.jobs = [job(1, 'SUCCEEDED', { ...OF_A, stageIds: [1] }), job(0, 'FAILED', OF_A)];
     spark.stages = [
       stage(1, 'COMPLETE', 1),
       stage(0, 'FAILED', 9, { numCompletedIndices: 2, failureReason: 'Job 0 cancelled' })
     ];
     run('a', 0, 10);
     await pass(1000);
-    expect(summaries.get('a')).toMatchObject({
+    expect(monitor.runOf('a')).toMatchObject({
       state: 'succeeded',
       progress: { done: 3, total: 3 }
     });
@@ -174,7 +93,8 @@ describe('watching a kernel', () => {
 
   it("ages tasks by the driver's clock when that is five minutes ahead", async () => {
     const ahead = 300_000;
-    const { spark, summaries, run } = watch({ kind: 'connect' }, ahead);
+    const { monitor, server, spark, run } = watch({ kind: 'connect' });
+    server.driverAheadMs = ahead;
     spark.tasks['0/0'] = [task(0, ahead), task(1, ahead, 1000)];
     spark.jobs = [
       job(0, 'RUNNING', {
@@ -185,30 +105,30 @@ describe('watching a kernel', () => {
     spark.stages = [activeStage(0, 2, spark.tasks['0/0'])];
     run('a', 0);
     await pass(21_000);
-    expect(summaries.get('a')?.findings[0].lostMs).toBeGreaterThan(18_500);
-    expect(summaries.get('a')?.findings[0].lostMs).toBeLessThanOrEqual(20_000);
+    expect(monitor.runOf('a')?.findings[0].lostMs).toBeGreaterThan(18_500);
+    expect(monitor.runOf('a')?.findings[0].lostMs).toBeLessThanOrEqual(20_000);
   });
 
   it('marks the figures as stale when Spark stops answering', async () => {
-    const { spark, kernel, summaries, run } = watch();
-    spark.jobs = [job(0, 'RUNNING', ofA)];
+    const { monitor, server, spark, run } = watch();
+    spark.jobs = [job(0, 'RUNNING', OF_A)];
     run('a', 0);
     await pass(1000);
-    kernel.answerMs = 60_000;
+    server.answerMs = 60_000;
     await pass(12_000);
-    expect(summaries.get('a')).toMatchObject({ state: 'running', problem: { kind: 'timeout' } });
+    expect(monitor.runOf('a')).toMatchObject({ state: 'running', problem: { kind: 'timeout' } });
   });
 
   it('estimates the time left, and charts the cores, from the tasks so far', async () => {
-    const { spark, summaries, run } = watch();
+    const { monitor, spark, run } = watch();
     // Ten tasks of 2 s on two cores take 10 s, of which 3 s have passed.
     spark.tasks['0/0'] = [task(0, 0, 2000), task(1, 0, 2000), task(2, 2000), task(3, 2000)];
-    spark.jobs = [job(0, 'RUNNING', ofA)];
+    spark.jobs = [job(0, 'RUNNING', OF_A)];
     spark.stages = [activeStage(0, 10, spark.tasks['0/0'])];
     jest.setSystemTime(T0 + 3000);
     run('a', 0);
     await pass(10);
-    const { timeLeft, parts } = summaries.get('a')!;
+    const { timeLeft, parts } = monitor.runOf('a')!;
     expect(timeLeft?.ms).toBeCloseTo(7000, -2);
     expect(timeLeft?.isLowerBound).toBe(false);
     const { application } = parts[0].session;
@@ -221,54 +141,54 @@ describe('watching a kernel', () => {
   });
 
   it('shows no run that ended long ago as going, while a reloaded page reads Spark', async () => {
-    const { spark, kernel, summaries, run } = watch();
-    spark.jobs = [job(0, 'SUCCEEDED', ofA)];
-    kernel.answerMs = 60_000;
+    const { monitor, server, spark, run } = watch();
+    spark.jobs = [job(0, 'SUCCEEDED', OF_A)];
+    server.answerMs = 60_000;
     run('a', -90_000, -30_000);
     await pass(1000);
-    expect(summaries.get('a')).toBeUndefined();
+    expect(monitor.runOf('a')).toBeUndefined();
   });
 
   it("keeps showing a run that ends before a new driver's first answer", async () => {
-    const { kernel, summaries, run } = watch();
-    kernel.answerMs = 8000;
+    const { monitor, server, run } = watch();
+    server.answerMs = 8000;
     run('a', 0);
     await pass(4000);
     run('a', 0, 4000);
     await pass(1000);
-    expect(summaries.get('a')).toMatchObject({ state: 'waiting', stall: { kind: 'connecting' } });
+    expect(monitor.runOf('a')).toMatchObject({ state: 'waiting', stall: { kind: 'connecting' } });
   });
 
   it("keeps a thread's run going between its jobs, however long they were", async () => {
-    const { spark, summaries, run } = watch();
-    spark.jobs = [job(0, 'RUNNING', ofA)];
+    const { monitor, spark, run } = watch();
+    spark.jobs = [job(0, 'RUNNING', OF_A)];
     run('a', 0, 10, { background: true });
     await pass(60_000);
-    spark.jobs = [job(0, 'SUCCEEDED', { ...ofA, completionTime: at(60_000) })];
+    spark.jobs = [job(0, 'SUCCEEDED', { ...OF_A, completionTime: at(60_000) })];
     await pass(1200);
-    expect(summaries.get('a')?.state).toBe('running');
-    spark.jobs.unshift(job(1, 'SUCCEEDED', { ...ofA, completionTime: at(61_200) }));
+    expect(monitor.runOf('a')?.state).toBe('running');
+    spark.jobs.unshift(job(1, 'SUCCEEDED', { ...OF_A, completionTime: at(61_200) }));
     await pass(4000);
-    expect(summaries.get('a')).toMatchObject({ state: 'succeeded', jobIds: [0, 1] });
+    expect(monitor.runOf('a')).toMatchObject({ state: 'succeeded', jobIds: [0, 1] });
   });
 
   it('lets no late reply revive the run of a kernel that has died', async () => {
-    const { spark, kernel, summaries, watcher, run } = watch();
-    spark.jobs = [job(0, 'RUNNING', ofA)];
+    const { monitor, kernel, server, spark, run } = watch();
+    spark.jobs = [job(0, 'RUNNING', OF_A)];
     run('a', 0);
     await pass(1000);
-    kernel.answerMs = 500;
+    server.answerMs = 500;
     await pass(200);
-    watcher.retire('died');
+    kernel.emit({ kind: 'dead' });
     await pass(5000);
-    expect(summaries.get('a')).toMatchObject({ state: 'failed', problem: { kind: 'kernel-gone' } });
+    expect(monitor.runOf('a')).toMatchObject({ state: 'failed', problem: { kind: 'kernel-gone' } });
   });
 
   it('leaves no timer behind', async () => {
-    const { watcher, run } = watch();
+    const { monitor, run } = watch();
     run('a', 0);
     await pass(1000);
-    watcher.dispose();
+    monitor.dispose();
     await pass(1);
     expect(jest.getTimerCount()).toBe(0);
   });
@@ -285,7 +205,7 @@ describe('watching a Livy session', () => {
   };
 
   it("places jobs by their statement, and leaves another client's alone", async () => {
-    const { spark, summaries, run } = watch({ kind: 'livy', livy });
+    const { monitor, spark, run } = watch({ kind: 'livy', livy });
     const batch = (n: number) => ({
       jobGroup: 'q',
       description: `\nid = i\nrunId = q\nbatch = ${n}`
@@ -306,45 +226,45 @@ describe('watching a Livy session', () => {
     // Its statement had to wait for another client's.
     run('b', 200, 300, using('9', 'succeeded', 250, 290));
     await pass(2000);
-    expect([summaries.get('a')?.jobIds, summaries.get('b')?.jobIds]).toEqual([[0, 1, 2, 6], [5]]);
+    expect([monitor.runOf('a')?.jobIds, monitor.runOf('b')?.jobIds]).toEqual([[0, 1, 2, 6], [5]]);
   });
 
   it('shows an interrupted cell as cancelling for as long as its code runs on', async () => {
-    const { summaries, run } = watch({ kind: 'livy', livy });
+    const { monitor, run } = watch({ kind: 'livy', livy });
     run('a', 0, 0, { outcome: 'interrupted', ...using('1', 'cancelling', 0) });
     await pass(60_000);
-    expect(summaries.get('a')).toMatchObject({ isActive: true, isCancelling: true });
+    expect(monitor.runOf('a')).toMatchObject({ isActive: true, isCancelling: true });
     run('a', 0, 0, { outcome: 'interrupted', ...using('1', 'cancelled', 0, 60_000) });
     await pass(3000);
-    expect(summaries.get('a')?.state).toBe('cancelled');
+    expect(monitor.runOf('a')?.state).toBe('cancelled');
   });
 
   it("falls back on Livy's progress, says why only while it matters, and warns of a timeout", async () => {
     const facts = { livy: { ...livy!, expires_at: T0 + 600_000 }, readable: false };
-    const { summaries, run } = watch({ kind: 'livy', ui_problem: 'out-of-reach', ...facts });
+    const { monitor, run } = watch({ kind: 'livy', ui_problem: 'out-of-reach', ...facts });
     run('a', 0, undefined, using('1', 'running', 0, undefined, 0.4));
     await pass(4000);
-    expect(summaries.get('a')).toMatchObject({
+    expect(monitor.runOf('a')).toMatchObject({
       state: 'running',
       livyProgress: { done: 40 },
       problem: { kind: 'ui-out-of-reach' },
       expiresInMs: undefined
     });
     await pass(300_000);
-    expect(summaries.get('a')?.expiresInMs).toBeLessThan(300_000);
+    expect(monitor.runOf('a')?.expiresInMs).toBeLessThan(300_000);
     run('a', 0, 304_000, using('1', 'succeeded', 0, 304_000));
     await pass(1000);
-    expect(summaries.get('a')).toMatchObject({ livyProgress: { done: 100 }, problem: undefined });
+    expect(monitor.runOf('a')).toMatchObject({ livyProgress: { done: 100 }, problem: undefined });
   });
 
   it("blames a session's end only on the runs that it cut short", async () => {
     const ending = { kind: 'expired', cause: '', log: '' } as const;
-    const { summaries, run } = watch({ kind: 'livy', livy, state: 'stopped', ending });
+    const { monitor, run } = watch({ kind: 'livy', livy, state: 'stopped', ending });
     run('a', 0, 9000, using('1', 'succeeded', 0, 9000));
     run('b', 9000, 9900, { outcome: 'error', ...using('2', 'running', 9000) });
     await pass(1000);
-    expect(summaries.get('a')?.problem).toBeUndefined();
-    expect(summaries.get('b')).toMatchObject({
+    expect(monitor.runOf('a')?.problem).toBeUndefined();
+    expect(monitor.runOf('b')).toMatchObject({
       state: 'failed',
       problem: { kind: 'session-expired' }
     });
