@@ -1,12 +1,12 @@
 import { BrokenStream, type Chunks, type ILogFile } from './log-file';
 
-/** Takes bytes by the count, so that nothing built on it depends on where chunks end. */
+/** Gives a stream's bytes in the amounts asked for, so that no decoder depends on where chunks end. */
 export class ByteReader {
   constructor(chunks: Chunks) {
     this._chunks = chunks[Symbol.asyncIterator]();
   }
 
-  /** Fewer only at the end. Like a chunk, they last until the next call. */
+  /** Gives fewer bytes only at the end of the stream. The bytes are valid until the next call. */
   async peek(count: number): Promise<Uint8Array> {
     if (this._held.length < count) {
       await this._gather(count);
@@ -60,7 +60,7 @@ export class ByteReader {
     this._held = parts.length ? join([...parts, this._held]) : this._held;
   }
 
-  /** A break in the stream below counts only once all that came before it has been taken. */
+  /** An error of the stream is thrown only once the bytes before it have been taken. */
   private async _next(): Promise<Uint8Array | undefined> {
     try {
       const next = await this._chunks.next();

@@ -8,7 +8,7 @@ export interface ILog {
   problems: string[];
 }
 
-/** It captures the part's number. */
+/** The name of a rolling log's part. The group is the part's number. */
 export const ROLLING_PART = /^events_(\d+)_/;
 const DATABRICKS_PART = /^eventlog(?:-(\d{4}-\d\d-\d\d--\d\d-\d\d))?(?:\.gz)?$/;
 /** Folders, checksums, a rolling log's marker, and what file managers leave. */

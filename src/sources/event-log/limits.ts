@@ -9,7 +9,7 @@ export const DEEPEST_PLAN = 5000;
 /** Databricks keeps a log three folders below the cluster's. */
 export const DEEPEST_FOLDER = 3;
 
-/** Of a zip or a folder. */
+/** Throws if a zip or a folder has too many files. */
 export function requireFewFiles(name: string, count: number): void {
   if (count > MOST_FILES) {
     throw new InputError(`${name} has more than ${MOST_FILES.toLocaleString('en-US')} entries.`);

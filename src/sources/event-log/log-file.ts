@@ -5,7 +5,7 @@ export type Chunks = AsyncIterable<Uint8Array>;
 export interface ILogFile {
   /** With slashes, from the folder or zip that was opened. */
   path: string;
-  /** What reading it whole adds to the progress. */
+  /** How many bytes reading the whole file adds to the progress. */
   size: number;
   /** All of it, or a range. */
   read(start?: number, end?: number): Chunks;
@@ -15,7 +15,7 @@ export function nameOf(file: ILogFile): string {
   return file.path.slice(file.path.lastIndexOf('/') + 1);
 }
 
-/** A stream that could be decoded only so far, or, if altered, that fails its checksum at its end. */
+/** Decoding stopped part of the way, or the stream was decoded whole and fails its checksum. */
 export class BrokenStream extends Error {
   constructor(readonly fault: 'cut off' | 'damaged' | 'altered') {
     super(fault);

@@ -144,7 +144,7 @@ function choose<T extends Omit<IRecording, 'model'>>(
 ): T {
   const rowsOf = (each: T): Json[] => asObjects(each.application.attempts);
   const startOf = (each: T): number => Number(rowsOf(each)[0]?.startTimeEpoch ?? 0);
-  // Of two copies of one attempt, such as one that was taken while it ran, the longer counts.
+  // If there are two copies of an attempt, as when one was taken while it ran, the longer is used.
   const sorted = attempts
     .toSorted((a, b) => startOf(b) - startOf(a) || b.endTime - a.endTime)
     .filter(

@@ -4,9 +4,9 @@ const [QUOTE, MINUS, ZERO, BACKSLASH] = [0x22, 0x2d, 0x30, 0x5c];
 /** A double holds this many digits exactly. */
 const MOST_DIGITS = 15;
 
-/** For a number that nobody needs. */
+/** A gap whose number is not needed. */
 export const UNUSED = -1;
-/** For text: its start and end go to `texts`, in turn. */
+/** A gap that holds text. The text's start and end go to `texts`. */
 export const TEXT = -2;
 
 export class Shape {
@@ -117,7 +117,7 @@ export class Shape {
   private readonly _words: Float64Array;
 }
 
-/** Of four bytes at once: each begins with 3, and still does with 6 added. */
+/** Tests four bytes at once. A digit is 0x30 to 0x39, so its high half is 3, also after adding 6. */
 function areDigits(word: number): boolean {
   return (word & 0xf0f0f0f0) === 0x30303030 && ((word + 0x06060606) & 0xf0f0f0f0) === 0x30303030;
 }

@@ -27,7 +27,7 @@ interface IHead extends IKnown {
 
 interface ITail extends IKnown {
   key: string;
-  /** By number, whether it has ever been other than 0. */
+  /** For each number in the text, whether it has ever been other than 0. */
   varies: boolean[];
 }
 
@@ -41,9 +41,9 @@ const LIST_OPENING = '"Accumulables":[';
 /** A number, or one of the two texts that differ from executor to executor. */
 const GAP = /(?<=":)-?\d+(?=[,}])|(?<="(?:Executor ID|Host)":")[^"\\]*(?=")/g;
 const ITEM_GAP = /(?<="(?:ID|Update|Value)":"?)-?\d+(?="?[,}])/g;
-/** Stands for a gap's number while it is found out where that number goes. */
+/** A number that is put in a gap and then looked for in the event, to learn what the gap holds. */
 const MARKER = 987_654_321_000;
-/** Trying a shape costs little, but not so little that there may be any number. */
+/** The shapes are tried one after another, so their number is bounded. */
 const MOST_CHOICES = 48;
 const MOST_ITEMS = 5000;
 const LONGEST_LESSON = 200_000;
@@ -228,7 +228,7 @@ export class TaskMatcher {
     return this._items.get(key);
   }
 
-  /** The same string for the same bytes, without making it again. */
+  /** Decodes the bytes, and reuses the string if it has decoded the same bytes before. */
   private _text(bytes: Uint8Array, start: number, end: number): string {
     let hash = 0;
     for (let at = start; at < end; at++) {

@@ -18,7 +18,7 @@ export function readListed(row: Json): IListedApplication {
   };
 }
 
-/** The wanted one of `attemptIds`, which are newest first, or else the newest. */
+/** The attempt that was asked for or, if none was, the newest. `attemptIds` are newest first. */
 export function chooseAttempt(
   name: string,
   attemptIds: (string | undefined)[],

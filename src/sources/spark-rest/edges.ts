@@ -3,12 +3,12 @@
 import { asList, asObject } from '../../model/values/json';
 import type { IStage } from '../../model/application/records';
 
-/** With two stages, the one reads the other. */
+/** A job of two stages needs no request: its later stage reads the earlier one. */
 export function needsEdges(stageIds: readonly unknown[]): boolean {
   return stageIds.length > 2;
 }
 
-/** From the gateway's `jobs/{id}/edges` and that job's stages. Spark has none once it drops a stage. */
+/** Each stage's parents, from the gateway's `jobs/{id}/edges`. A job loses its edges when Spark drops a stage. */
 export function parentsOf(edges: unknown, stages: readonly IStage[]): Map<number, number[]> {
   const stageOfRdd = new Map<unknown, number>(stages.map(each => [each.rddId, each.stageId]));
   return new Map(

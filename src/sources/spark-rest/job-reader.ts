@@ -59,7 +59,8 @@ export class JobReader {
       this._many(ahead),
       thorough && this._lastEnded !== undefined ? this._one(this._lastEnded) : true
     ]);
-    // Spark evicts what ended first. If the job we last saw end is gone, newer ones may be too.
+    // Spark evicts jobs in the order of their ends. If the last job that was seen to end is gone,
+    // jobs that were never read may be gone too.
     if (!isLastEndedKept) {
       return this._list();
     }

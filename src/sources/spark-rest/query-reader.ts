@@ -12,7 +12,7 @@ const MOST_PLANS_A_READ = 12;
 /** Spark works a query's metrics out a moment after its end. */
 const METRICS_LAG_MS = 3000;
 
-/** Keeps the queries up to date: all of them in brief, and with their plans those that are wanted. */
+/** Keeps the SQL queries up to date. Plans are read only for the queries that the caller wants. */
 export class QueryReader {
   constructor(
     private readonly _api: ISparkApi,
@@ -40,7 +40,7 @@ export class QueryReader {
     return due.length > MOST_PLANS_A_READ || areFinal.includes(false) || isAwaited;
   }
 
-  /** An offset is a place among the queries that Spark has kept, and so shifts as it drops some. */
+  /** Offsets shift when Spark drops old queries, so this steps back until it finds a known query. */
   private async _readNew(): Promise<void> {
     const pageAt = async (offset: number): Promise<Json[]> =>
       asObjects(await this._api.get(`sql?${BRIEF}&offset=${offset}&length=${PAGE}`));
@@ -69,7 +69,7 @@ export class QueryReader {
     this._application.putQuery({ ...query, row: { ...fresh, nodes, edges, planDescription } });
   }
 
-  /** Returns whether that is all that Spark will tell until the query moves on. */
+  /** Returns false if the query has ended and Spark has yet to add its metrics to the plan. */
   private async _readPlan(query: IRecordedQuery): Promise<boolean> {
     const row = asObject((await this._api.get(`sql/${idOf(query.row)}`)) ?? query.row);
     const end = (readDate(row.submissionTime) ?? 0) + (asNumber(row.duration) ?? 0);

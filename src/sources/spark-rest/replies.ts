@@ -105,7 +105,7 @@ export function readExecutor(body: unknown): IExecutor {
     totalCores: count(json.totalCores),
     maxTasks: count(json.maxTasks),
     hostPort: asText(json.hostPort),
-    // A slot's next task can be announced before the end of its last.
+    // Spark can report a slot's next task before the end of its last, and so count too many.
     activeTasks: Math.min(count(json.activeTasks), count(json.maxTasks) || Infinity),
     completedTasks: count(json.completedTasks),
     failedTasks: count(json.failedTasks),

@@ -14,7 +14,7 @@ export type GetJson = (path: string) => Promise<unknown>;
 
 const SQL_PAGE = 100;
 const AT_ONCE = 4;
-/** Spark takes a while to draw each. */
+/** Edges come from the jobs' web pages, each of which takes Spark a while to draw. */
 const MOST_JOB_PAGES = 300;
 
 export async function readSnapshot(
@@ -74,7 +74,7 @@ async function readEdges(get: GetJson, { model, stages }: IRecording): Promise<v
   stages.forEach(stage => (stage.parentIds = parents.get(stage.row.stageId)));
 }
 
-/** It empties the list. */
+/** Works on several items at a time, taking each out of `waiting`. */
 async function forEachAtOnce<T>(waiting: T[], take: (item: T) => Promise<void>): Promise<void> {
   const work = async (): Promise<void> => {
     for (let item = waiting.pop(); item; item = waiting.pop()) {
@@ -100,7 +100,7 @@ async function readTasks(get: GetJson, stage: IRecordedStage, withDetails: boole
   if (!withDetails) {
     return;
   }
-  // No task has this status, which leaves just the summaries.
+  // No task has this status, so the reply has the stage's summaries without any tasks.
   const { executorSummary, speculationSummary } = asObject(await get(`${path}?taskStatus=UNKNOWN`));
   stage.details = { executorSummary, speculationSummary };
 }

@@ -7,7 +7,7 @@ import { readList, readStage } from './replies';
 /** With more stages than this to catch up on, one list is cheaper than a request for each. */
 const MOST_SINGLE_READS = 60;
 
-/** Keeps the stages of the known jobs up to date. One that has ended is read again only after a failure. */
+/** Keeps the known jobs' stages up to date. An ended stage is read again only after a failure. */
 export class StageReader {
   constructor(
     private readonly _api: ISparkApi,
@@ -28,7 +28,7 @@ export class StageReader {
     return stages.filter(stage => !isKnown(stage));
   }
 
-  /** Read what the list of active stages leaves open: new stages, and those that have ended. */
+  /** Read the stages that the list of active stages lacks: those that wait, and those that ended. */
   async catchUp(active: IStage[]): Promise<void> {
     const application = this._application;
     const isActive = new Set(active.map(stage => `${stage.stageId}.${stage.attemptId}`));
@@ -80,7 +80,7 @@ export class StageReader {
     return status === undefined || status === 'PENDING' || job.numFailedStages > 0;
   }
 
-  /** Spark evicts only stages that have ended, so this one has. Its jobs tell how. */
+  /** Spark evicts only stages that have ended. Whether this stage failed is taken from its jobs. */
   private _closeEvicted(record: IStage): void {
     const application = this._application;
     const hasFailed = application

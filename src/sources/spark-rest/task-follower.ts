@@ -5,7 +5,7 @@ import type { ISparkApi } from './api';
 import { readList, readTask } from './replies';
 import { putTaskRow } from './task-rows';
 
-/** With Spark's own row, if it has just been read. */
+/** A task, with Spark's JSON for it if it has just been read. */
 type ReadTask = ITask & { json?: Json };
 
 /** A task is 1.6 KB of JSON, so these bound what a poll costs however large the stage. */
@@ -13,7 +13,7 @@ const PAGE = 100;
 const NEAR = 25;
 const MOST_REREADS = 3;
 const SLOWEST = 20;
-/** Enough for a median. Past it, only the running tasks, the slowest and the last are read. */
+/** This many tasks give a good median. Beyond them, only the running, slowest and last are read. */
 const MOST_TASKS = 2000;
 /** A task that ran for less than this is no straggler, so its end may go unread. */
 const NOTABLE_MS = 2000;
@@ -75,7 +75,7 @@ export class TaskFollower {
       this._readNew()
     ]);
     const stillRunning = new Set(running.map(task => task.taskId));
-    // The list holds the oldest. Of later ones, a full list says nothing.
+    // A full page holds only the oldest running tasks. A later task may be running and not be listed.
     const lastListed = running.length === PAGE ? (running.at(-1)?.taskId ?? 0) : Infinity;
     // The two lists are not read at one instant, and a task never starts running again.
     running.filter(task => !this._hasEnded(task.taskId)).forEach(task => this._put(task));
@@ -84,7 +84,7 @@ export class TaskFollower {
     return running.length;
   }
 
-  /** A sample would miss them. */
+  /** Failed tasks are asked for by their status, since a sample of the tasks would miss them. */
   private async _readFailed(): Promise<void> {
     const count = Math.min(this._attempt.record.numFailedTasks, PAGE);
     if (this._hasGaps && count > this._failedRead) {
@@ -99,7 +99,7 @@ export class TaskFollower {
     );
   }
 
-  /** Every task before the cursor, read or not, is done unless it runs or came to nothing. */
+  /** Every task before the cursor counts as done, unless it is running, failed or was a duplicate. */
   private _countDone(): number {
     const { tasks, record } = this._attempt;
     const ended = [...tasks].filter(task => this._hasEnded(task.taskId));
@@ -120,10 +120,10 @@ export class TaskFollower {
     }
     if (attempt.launched - this._cursor > 2 * PAGE) {
       this._hasGaps = true;
-      // Short of a page, since the counters may lag behind the list.
+      // Skip to half a page before the end. The other half is for tasks that are not counted yet.
       this._cursor = attempt.launched - PAGE / 2;
     }
-    // Recent tasks that were running come along, which mostly saves asking for them apart.
+    // The page starts at the recent tasks that were running, which mostly saves a request for them.
     const from = Math.min(this._cursor, ...this._recentPositions());
     const page = await this._readPage(
       from,

@@ -6,14 +6,20 @@ import type { ISparkApi } from './api';
 import { TaskFollower } from './task-follower';
 import { putTaskRow } from './task-rows';
 
-/** Spark sorts all of a stage's tasks for each request, which a racing driver would feel. */
+/**
+ * Tasks race when more than this many end in a second. They are then read only every `RACING_READ_MS`,
+ * because Spark sorts all of a stage's tasks for each request, and that would slow the busy driver.
+ */
 export const RACING_TASK_RATE = 100;
 export const RACING_READ_MS = 10_000;
-/** Tasks can start and end without a change in the counters, which Spark writes lazily. */
+/**
+ * The shortest pause between reads, used when a stage's counters have changed. Tasks are read after
+ * `LATEST_MS` even if they have not, since Spark updates the counters late.
+ */
 const SOONEST_MS = 150;
 const LATEST_MS = 1000;
 const MOST_STAGES_A_POLL = 8;
-/** A stage that was over sooner, and read less, holds nothing that a finding could be about. */
+/** The tasks of a stage that took less time and read fewer bytes than this can give no finding. */
 const NOTABLE_MS = 1000;
 const NOTABLE_BYTES = 1_000_000;
 
@@ -43,7 +49,7 @@ export class TaskReader {
     }
   }
 
-  /** On a large cluster tasks are costly to read, and get a fifth of the time at most. */
+  /** On a large cluster tasks are slow to read, so the pause is at least four times the last read. */
   async readIfDue(taskRate: number): Promise<void> {
     const { activeStages, revision } = this._application;
     const mayBeStale = revision !== this._revision || activeStages.some(each => !each.running);
@@ -87,7 +93,7 @@ export class TaskReader {
   /** Take in the last that will be known of each stage's tasks. */
   finish(tasksOf: (stage: IStage) => unknown): void {
     for (const attempt of this._followers.keys()) {
-      // They ended at some time that nobody saw.
+      // Tasks that were last seen running have ended, but when and how is not known.
       const unread = [...attempt.tasks].filter(task => task.status === 'RUNNING');
       unread.forEach(task => attempt.tasks.put({ ...task, status: 'UNKNOWN' }));
       const last = asObjects(tasksOf(attempt.record));

@@ -44,7 +44,7 @@ export function taskSummary(tasks: TaskTable, quantiles = QUARTILES): Json | und
     }
     return values;
   };
-  // For these three Spark sorts the tasks that did not succeed in too, and counts only the others.
+  // For these three figures Spark sorts all tasks, but takes the ranks from the count of successes.
   const summary: Json = {
     quantiles,
     duration: ofColumn(COLUMN.duration, all),

@@ -43,7 +43,7 @@ export function inflate(input: ByteReader): Chunks {
   return drive(input, output, (step, isLast) => decoder.push(step, isLast));
 }
 
-/** What has no checksum has lost it with its end. */
+/** Checks the stream's checksum. `expected` is undefined if the end of the file was cut off. */
 export async function* withCrc(chunks: Chunks, expected: number | undefined): Chunks {
   let crc = 0;
   for await (const chunk of chunks) {

@@ -8,7 +8,7 @@ import { unzstd } from './zstd';
 
 type Decoder = (input: ByteReader, isAmongOthers: boolean) => Chunks;
 
-/** By what a stream begins with. */
+/** Each decoder, with the bytes that its streams begin with. */
 const DECODERS: [string, Decoder][] = [
   ['\x28\xb5\x2f\xfd', unzstd],
   ['\x1f\x8b', gunzip],
@@ -21,7 +21,7 @@ const DECODERS: [string, Decoder][] = [
   ['\x00{', fromUtf16('utf-16be')]
 ];
 
-/** Such as UTF-16 in zstd in gzip. */
+/** Encodings can be nested, such as UTF-16 in zstd in gzip. */
 const MOST_LAYERS = 3;
 
 /** A file's text as UTF-8, whatever it was compressed and saved with. Say if several are decoded at once. */

@@ -34,7 +34,7 @@ function load(): Promise<IExports> {
   }));
 }
 
-/** Spark ends a frame at each flush. zstd is given a block at a time, so a bad one costs no other. */
+/** Spark ends a frame at each flush. Blocks are decoded singly, so those before a bad block are kept. */
 export async function* unzstd(input: ByteReader, isAmongOthers: boolean): Chunks {
   const zstd = await load();
   const context = zstd.ZSTD_createDCtx();

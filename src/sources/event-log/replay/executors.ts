@@ -108,7 +108,7 @@ export class Executor {
 }
 
 export class Executors {
-  /** One that has not been removed. */
+  /** The executor, unless it has been removed. */
   live(id: unknown): Executor | undefined {
     const executor = this.known(id);
     return executor?.removal ? undefined : executor;

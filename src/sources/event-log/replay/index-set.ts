@@ -10,7 +10,7 @@ export class IndexSet {
       larger.set(this._has);
       this._has = larger;
     }
-    // An index that has no place, as in a damaged log, counts each time.
+    // An index that is out of range, as in a damaged log, is counted each time it comes.
     this.size += Number(!this._has[index]);
     this._has[index] = 1;
   }

@@ -48,7 +48,7 @@ export function metricText(
   return { text, total };
 }
 
-/** Spark steps up at twice the unit. */
+/** Spark takes the next unit from twice its size: 2047 KiB, and then 2.0 MiB. */
 function bytes(size: number): string {
   const unit = Math.max(
     UNITS.findLastIndex((_, power) => size >= 2 * 1024 ** power),

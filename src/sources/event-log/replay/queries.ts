@@ -15,11 +15,11 @@ interface IQuery {
   planDescription?: unknown;
   plan?: IPlan;
   end?: Json;
-  /** Their statuses. */
+  /** By job id, each job's status. */
   jobs: Map<number, string>;
   stageIds: Set<number>;
   driverUpdates: [number, number][];
-  /** Worked out as it ends, after which its tasks' values are let go. */
+  /** Worked out when the query ends, so that its tasks' values can be freed. */
   shown?: { nodes: Json[]; edges: unknown[]; totals: IRecordedQuery['totals'] };
 }
 

@@ -19,7 +19,7 @@ export class StageMetrics {
   /** By accumulator id. */
   readonly metrics = new Map<number, IMetricValues>();
 
-  /** Of the attempts at a partition, the last counts, up to the first that succeeds. */
+  /** A later attempt at a partition replaces an earlier attempt, until one has succeeded. */
   add({ values, sqlUpdates, sqlCount }: TaskEvent): void {
     const length = Math.min(Math.max(this.numTasks, 0), MOST_TASKS);
     const isDone = (this._isDone ??= new Uint8Array(length));

@@ -26,7 +26,7 @@ export function stagesOfJob(event: Json): Json[] {
 export class Scheduler {
   constructor(private readonly _withDetails: boolean) {}
 
-  /** One that has not ended, or still has tasks running. */
+  /** The stage, if it has not ended or still has tasks running. */
   liveStage(stageId: unknown, attempt: unknown): Stage | undefined {
     return this._liveStages.get(keyOf(stageId, attempt));
   }
@@ -119,7 +119,7 @@ export class Scheduler {
     }
     if (stage.activeTasks === 0 && stage.hasEnded) {
       this._retire(key, stage);
-      // The only time that the row of a job which has ended is written again.
+      // This is the only case in which Spark writes the row of an ended job again.
       stage.jobs.forEach(job => this._jobRows.set(job.id, job.row()));
     }
   }

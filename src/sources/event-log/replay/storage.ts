@@ -128,7 +128,7 @@ export class Storage {
   }
 
   private readonly _rdds = new Map<unknown, IRdd>();
-  /** Spark notes it only as an RDD's block changes, so later broadcasts do not show. */
+  /** Each executor's storage memory. Spark notes it only when an RDD's block changes, not a broadcast's. */
   private readonly _room = new Map<Executor, Json>();
 }
 

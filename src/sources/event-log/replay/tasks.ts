@@ -4,7 +4,7 @@ import { MOST_TASKS } from '../limits';
 import { FACT, METRIC_COUNT, type TaskEvent } from '../task-event';
 import { accumulatorRow } from './fields';
 
-/** A stage that is only listed may never run, so room for all its tasks is not worth more. */
+/** Room is reserved for at most this many of a stage's tasks, since a listed stage may never run. */
 const MOST_RESERVED = 100_000;
 
 /** Writes each task into its stage's table. */
@@ -31,7 +31,7 @@ export class Tasks {
     writeState(table, row, event);
   }
 
-  /** Returns whether it was running. */
+  /** Returns whether the task was running. */
   end(event: TaskEvent, errorMessage: string | undefined): boolean {
     const { values } = event;
     const taskId = values[FACT.taskId] ?? 0;
@@ -55,7 +55,7 @@ export class Tasks {
     return true;
   }
 
-  /** A task that the log does not see end has run until the log's own end. */
+  /** A task whose end is not in the log counts as running until the end of the log. */
   finish(endTime: number): void {
     for (const { table, row } of this._running.values()) {
       if (table.value(row, COLUMN.duration) === 0) {
@@ -82,7 +82,7 @@ function writeStart(table: TaskTable, row: number, event: TaskEvent): void {
   table.setText(row, COLUMN.taskLocality, event.locality);
 }
 
-/** A start can be logged so late that it has the task's end already. */
+/** A task's start can be logged so late that the event already has the task's end. */
 function writeState(table: TaskTable, row: number, event: TaskEvent): void {
   const { values } = event;
   const launchTime = values[FACT.launchTime] ?? 0;

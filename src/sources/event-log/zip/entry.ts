@@ -13,9 +13,9 @@ export interface IEntry {
   name: Uint8Array;
   /** Where its local header begins. */
   header: number;
-  /** As it is packed. */
+  /** The compressed size. */
   size: number;
-  /** Undefined for one that is cut off. */
+  /** Undefined for a file that is cut off. */
   crc: number | undefined;
 }
 

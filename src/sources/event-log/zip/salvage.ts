@@ -46,7 +46,7 @@ async function headerAmong(zip: ILogFile, places: number[]): Promise<number | un
   return undefined;
 }
 
-/** Data can hold a descriptor's mark too, but hardly its own distance from the start as well. */
+/** A descriptor's mark can also occur in data. A true descriptor has the size of the data before it. */
 async function descriptorAfter(
   zip: ILogFile,
   start: number
