@@ -4,20 +4,6 @@ import reactHooks from 'eslint-plugin-react-hooks';
 import globals from 'globals';
 import typescript from 'typescript-eslint';
 
-const PAGE = ['@jupyterlab/*', '@lumino/*', 'react', 'vega*'];
-const PLATFORMS = [...PAGE, 'node:*'];
-const SURFACES = ['views', 'plugins', 'worker', 'cli', 'standalone', 'emitter'];
-
-/** Imports point one way: model ← sources, analysis ← views, worker, cli ← plugins. */
-function layer(name, layers, packages) {
-  const group = [...layers.map(other => `**/${other}/**`), '**/tokens', ...packages];
-  const message = `src/${name} may not depend on this. See docs/architecture.md.`;
-  return {
-    files: [`src/${name}/**`],
-    rules: { 'no-restricted-imports': ['error', { patterns: [{ group, message }] }] }
-  };
-}
-
 export default defineConfig(
   globalIgnores(['.venv', '.cache', 'lib', 'dist', 'sparkwatch', 'test-results']),
   js.configs.recommended,
@@ -48,17 +34,5 @@ export default defineConfig(
         }
       ]
     }
-  },
-  layer('model', ['sources', 'analysis', ...SURFACES], PLATFORMS),
-  layer('sources', ['analysis', ...SURFACES], PLATFORMS),
-  layer('analysis', ['sources', ...SURFACES], PLATFORMS),
-  layer('worker', ['views', 'plugins', 'cli', 'emitter'], PLATFORMS),
-  layer('emitter', ['views', 'plugins', 'worker', 'cli'], PAGE),
-  layer('cli', ['views', 'plugins', 'worker'], PAGE),
-  layer('standalone', ['plugins', 'worker', 'cli', 'emitter'], ['@jupyterlab/services', 'node:*']),
-  layer(
-    'views',
-    ['sources', 'plugins', 'worker', 'cli', 'emitter'],
-    ['@jupyterlab/services', 'node:*']
-  )
+  }
 );

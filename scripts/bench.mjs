@@ -1,11 +1,15 @@
 // `npm run bench [-- --rounds=N --only=NAME,... --cells=PATTERN --oldest --record]`. docs/performance.md has the method.
 import { parseArgs } from 'node:util';
 
-import { findOrInstallBrowser, PLAYWRIGHT } from './steps/browser.mjs';
-import { buildIfChanged } from './steps/bundle.mjs';
-import { Environment, installSparkmagic, installTpchQueries } from './steps/environments.mjs';
-import { checkPrerequisites } from './steps/prerequisites.mjs';
+import { findBrowser, PLAYWRIGHT, requireBrowser } from './steps/browser.mjs';
+import { buildCommandIfChanged } from './steps/command.mjs';
+import { Environment, ENVIRONMENTS } from './steps/environments.mjs';
+import { buildExtensionIfChanged } from './steps/extension.mjs';
+import { installTpchQueries } from './steps/jars.mjs';
+import { installNodePackages } from './steps/node-packages.mjs';
+import { checkJava, checkNodeAndPython } from './steps/prerequisites.mjs';
 import { run } from './steps/shell.mjs';
+import { installFromSystem, SYSTEM } from './steps/system-packages.mjs';
 
 const { values } = parseArgs({
   options: {
@@ -16,20 +20,28 @@ const { values } = parseArgs({
     record: { type: 'boolean' }
   }
 });
-const python = checkPrerequisites();
-buildIfChanged();
-const builder = new Environment(python, '.venv').install('test');
-const name = values.oldest ? 'bench-oldest' : 'bench';
-new Environment(python, `.cache/${name}`).install(name).installWheel(builder);
 const isWanted = (/** @type {string} */ part) => values.only?.split(',').includes(part) ?? true;
+const python = checkNodeAndPython();
+checkJava();
+installNodePackages();
+await installFromSystem([
+  ...((await findBrowser()) ? [] : [SYSTEM.chromium]),
+  ...(isWanted('livy') ? [SYSTEM.kerberos] : []),
+  ...(isWanted('tpch') ? [SYSTEM.maven] : [])
+]);
+buildExtensionIfChanged();
+buildCommandIfChanged();
+const builder = ENVIRONMENTS.quick.create(python).install('quick');
+const name = values.oldest ? 'bench-oldest' : 'bench';
+new Environment(`.cache/${name}`).create(python).install(name).installWheel(builder);
 if (isWanted('livy')) {
-  installSparkmagic(python);
+  ENVIRONMENTS.sparkmagic.create(python).install('sparkmagic');
 }
 if (isWanted('tpch')) {
   installTpchQueries();
 }
 run('Benchmark', [...PLAYWRIGHT, 'test', '-c', 'bench'], {
-  SPARKWATCH_BROWSER: await findOrInstallBrowser(),
+  SPARKWATCH_BROWSER: await requireBrowser(),
   SPARKWATCH_BENCH_ENVIRONMENT: `.cache/${name}`,
   SPARKWATCH_BENCH_ROUNDS: values.rounds,
   SPARKWATCH_BENCH_ONLY: values.only,

@@ -1,3 +1,5 @@
-import { build } from './steps/bundle.mjs';
+import { buildCommand } from './steps/command.mjs';
+import { buildExtension } from './steps/extension.mjs';
 
-build();
+buildExtension();
+buildCommand();

@@ -1,11 +1,11 @@
-import { installNodePackages } from './steps/bundle.mjs';
-import { Environment } from './steps/environments.mjs';
-import { checkPrerequisites } from './steps/prerequisites.mjs';
+import { ENVIRONMENTS } from './steps/environments.mjs';
+import { installNodePackages } from './steps/node-packages.mjs';
+import { checkNodeAndPython } from './steps/prerequisites.mjs';
 import { run, tool } from './steps/shell.mjs';
 
-const python = checkPrerequisites();
+const systemPython = checkNodeAndPython();
 installNodePackages();
-const main = new Environment(python, '.venv').install('test');
+const { python } = ENVIRONMENTS.quick.create(systemPython).install('quick');
 run('Prettier', [...tool('prettier/bin/prettier.cjs'), '--write', '--log-level=warn', '.']);
-run('ruff: imports', [main.python, '-m', 'ruff', 'check', '--quiet', '--select=I', '--fix']);
-run('ruff format', [main.python, '-m', 'ruff', 'format']);
+run('ruff: imports', [python, '-m', 'ruff', 'check', '--quiet', '--select=I', '--fix']);
+run('ruff format', [python, '-m', 'ruff', 'format']);

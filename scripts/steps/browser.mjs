@@ -2,18 +2,19 @@ import fs from 'node:fs';
 import path from 'node:path';
 
 import { attempt, fail, output, tool } from './shell.mjs';
-import { installFromSystem } from './system-packages.mjs';
 
 const NAMES = ['chromium', 'chromium-browser', 'google-chrome', 'google-chrome-stable'];
 
 export const PLAYWRIGHT = tool('@playwright/test/cli.js');
 
-/** The path of a Chromium: the one on PATH, else Playwright's, else the system's package. */
-export async function findOrInstallBrowser() {
-  const browser =
-    process.env.SPARKWATCH_BROWSER ?? onPath() ?? (await playwrights()) ?? fromSystem();
+/** The path of a Chromium: the one on PATH, else Playwright's, which is downloaded if it can be. */
+export async function findBrowser() {
+  return process.env.SPARKWATCH_BROWSER ?? onPath() ?? (await playwrights());
+}
+
+export async function requireBrowser() {
   return (
-    browser ??
+    (await findBrowser()) ??
     fail('No browser could be installed. Install Chromium, or set SPARKWATCH_BROWSER to its path.')
   );
 }
@@ -30,16 +31,6 @@ async function playwrights() {
     attempt([...PLAYWRIGHT, 'install', '--no-shell', 'chromium']);
   }
   return works(file) ? file : undefined;
-}
-
-function fromSystem() {
-  installFromSystem("Install the system's Chromium", {
-    'apt-get': ['chromium', 'fonts-liberation'],
-    dnf: ['chromium'],
-    pacman: ['chromium'],
-    apk: ['chromium']
-  });
-  return onPath();
 }
 
 /** @param {string} file */

@@ -1,62 +1,33 @@
 import fs from 'node:fs';
 import path from 'node:path';
 
-import { BUNDLE } from './bundle.mjs';
+import { EXTENSION } from './extension.mjs';
 import { IS_WINDOWS, ROOT, run } from './shell.mjs';
-import { unlessFresh } from './stamp.mjs';
-import { installKerberosHeaders, installMaven } from './system-packages.mjs';
+import { forget, unlessFresh } from './stamp.mjs';
 
 const PIP_INSTALL = ['-m', 'pip', 'install', '--disable-pip-version-check'];
 
-/**
- * sparkmagic's kernels, for the tests and the benchmark.
- * @param {string} systemPython
- */
-export function installSparkmagic(systemPython) {
-  installKerberosHeaders();
-  new Environment(systemPython, '.cache/sparkmagic').install('sparkmagic');
-}
-
-/** What a one-machine YARN needs beside pyspark's jars. */
-export function installYarnJars() {
-  unlessFresh('.cache/yarn/.stamp', ['requirements/yarn.xml'], () => {
-    installMaven();
-    run("Install YARN's jars", [
-      ...['mvn', '--batch-mode', '--quiet', '--file', 'requirements/yarn.xml'],
-      'org.apache.maven.plugins:maven-dependency-plugin:3.6.1:copy-dependencies',
-      '-DexcludeTransitive',
-      `-DoutputDirectory=${path.join(ROOT, '.cache/yarn')}`
-    ]);
-  });
-}
-
-/** The jar of Spark's own tests has TPC-H's queries. */
-export function installTpchQueries() {
-  unlessFresh('.cache/tpch/.stamp', [], () => {
-    installMaven();
-    run("Install TPC-H's queries", [
-      ...['mvn', '--batch-mode', '--quiet'],
-      'org.apache.maven.plugins:maven-dependency-plugin:3.6.1:copy',
-      '-Dartifact=org.apache.spark:spark-sql_2.12:3.5.6:jar:tests',
-      `-DoutputDirectory=${path.join(ROOT, '.cache/tpch')}`
-    ]);
-  });
-}
-
 /** A virtual environment inside the checkout. */
 export class Environment {
-  /**
-   * @param {string} systemPython
-   * @param {string} folder
-   */
-  constructor(systemPython, folder) {
+  /** @param {string} folder */
+  constructor(folder) {
     this.folder = path.join(ROOT, folder);
     this.bin = path.join(this.folder, IS_WINDOWS ? 'Scripts' : 'bin');
     this.python = path.join(this.bin, 'python');
+    this.extension = path.join(this.folder, 'share/jupyter/labextensions/jupyterlab-sparkwatch');
+  }
+
+  /**
+   * @param {string} systemPython
+   * @param {{ followsPython?: boolean }} options With `followsPython`, an environment that another
+   * Python has made is replaced.
+   */
+  create(systemPython, { followsPython = false } = {}) {
+    const title = `Create ${path.relative(ROOT, this.folder)} with ${systemPython}`;
+    const create = () => run(title, [systemPython, '-m', 'venv', '--clear', this.folder]);
     // A virtual environment holds its own path, so a checkout that has moved needs a new one.
-    unlessFresh(path.join(this.folder, '.stamp'), [], () => {
-      run(`Create ${folder}`, [systemPython, '-m', 'venv', '--clear', this.folder]);
-    });
+    unlessFresh(path.join(this.folder, '.stamp'), [], create, followsPython ? systemPython : '');
+    return this;
   }
 
   /** Spark finds its workers' Python on PATH, and stays off the network unless told otherwise. */
@@ -67,29 +38,46 @@ export class Environment {
     };
   }
 
-  /** @param {string} name A file in requirements/, without its ending. */
-  install(name) {
+  /**
+   * @param {string} name A file in requirements/, without its ending.
+   * @param {string[]} pipOptions
+   */
+  install(name, ...pipOptions) {
     const file = `requirements/${name}.txt`;
     unlessFresh(path.join(this.folder, `.stamp-${name}`), [file, 'requirements/start.txt'], () => {
-      run(`Install ${file}`, [this.python, ...PIP_INSTALL, '-r', file]);
+      run(`Install ${file}`, [this.python, ...PIP_INSTALL, ...pipOptions, '-r', file]);
     });
     return this;
   }
 
-  /** Install the checkout, editable, with the bundle as last built. */
+  /** Install the checkout, editable, with its Python code and its configuration. */
   installCheckout() {
     const inputs = ['pyproject.toml', 'package.json', 'jupyter-config'];
     unlessFresh(path.join(this.folder, '.stamp-checkout'), inputs, () => {
       run('Install Sparkwatch', [this.python, ...PIP_INSTALL, '-e', '.'], {
         SKIP_JUPYTER_BUILDER: '1'
       });
-    });
-    const installed = path.join(this.folder, 'share/jupyter/labextensions/jupyterlab-sparkwatch');
-    unlessFresh(path.join(installed, '.stamp'), [BUNDLE, ...inputs], () => {
-      fs.rmSync(path.join(installed, 'static'), { recursive: true, force: true });
-      fs.cpSync(BUNDLE, installed, { recursive: true });
+      // pip has copied the extension's folder along, whatever its age.
+      forget(path.join(this.extension, '.stamp'));
     });
     return this;
+  }
+
+  /** Install the extension as last built. */
+  installExtension() {
+    const stamp = path.join(this.extension, '.stamp');
+    unlessFresh(stamp, [EXTENSION], () => this.replaceExtension(EXTENSION));
+    return this;
+  }
+
+  /**
+   * Have JupyterLab serve this bundle, until the next `installExtension`.
+   * @param {string} bundle
+   */
+  replaceExtension(bundle) {
+    forget(path.join(this.extension, '.stamp'));
+    fs.rmSync(path.join(this.extension, 'static'), { recursive: true, force: true });
+    fs.cpSync(bundle, this.extension, { recursive: true });
   }
 
   /**
@@ -115,3 +103,12 @@ export class Environment {
     return this;
   }
 }
+
+/** CONTRIBUTING.md says what each environment is for. */
+export const ENVIRONMENTS = {
+  quick: new Environment('.cache/quick'),
+  newest: new Environment('.venv'),
+  oldest: new Environment('.cache/oldest'),
+  bare: new Environment('.cache/bare'),
+  sparkmagic: new Environment('.cache/sparkmagic')
+};

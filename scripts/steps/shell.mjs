@@ -4,6 +4,8 @@ import { fileURLToPath } from 'node:url';
 
 export const ROOT = path.resolve(path.dirname(fileURLToPath(import.meta.url)), '../..');
 export const IS_WINDOWS = process.platform === 'win32';
+export const IS_ROOT = process.getuid?.() === 0;
+export const IS_CI = !['', '0', 'false'].includes(process.env.CI ?? '');
 
 /**
  * Stop with one line and no stack trace.
@@ -27,7 +29,7 @@ export function attempt([file = '', ...args], env = {}) {
 }
 
 /**
- * The same, stopping if it fails.
+ * Run a command under a title, and stop if it fails.
  * @param {string} title
  * @param {string[]} command
  * @param {NodeJS.ProcessEnv} [env]
@@ -42,9 +44,10 @@ export function run(title, command, env) {
 /**
  * What a command prints, or undefined if it is missing or fails.
  * @param {string[]} command
+ * @param {NodeJS.ProcessEnv} [env]
  */
-export function output([file = '', ...args]) {
-  const result = spawnSync(file, args, { encoding: 'utf8' });
+export function output([file = '', ...args], env = {}) {
+  const result = spawnSync(file, args, { encoding: 'utf8', env: { ...process.env, ...env } });
   return result.status === 0 ? result.stdout + result.stderr : undefined;
 }
 
