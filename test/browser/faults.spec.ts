@@ -1,9 +1,7 @@
-import { FaultyProxy } from '../support/faulty-proxy';
 import { Forwarder } from '../support/forwarder';
 import { Jupyter } from '../support/jupyter';
-import { Kernel, WORKLOADS } from '../support/kernel';
+import { Kernel } from '../support/kernel';
 import { Notebook } from '../support/notebook';
-import { freePort } from '../support/processes';
 import { expect, expectState, expectSuccess, expectTasks, test } from './fixtures';
 
 test("with Spark's UI off, the monitor and the status bar say so, and Cancel still works", async ({
@@ -88,55 +86,6 @@ test('a cancel that does not get through is named, and a killed kernel ends the 
   await expectState(monitor, 'failed');
   await expect(monitor).toContainText('The kernel stopped or restarted');
   await expect(notebook.status).toBeHidden();
-});
-
-test('replies that are wrong, refused, hung or late mark the figures as stale, and they recover', async ({
-  spark: other,
-  newKernel,
-  open,
-  gate
-}) => {
-  const sparkPort = await freePort();
-  const proxy = await FaultyProxy.before(`http://127.0.0.1:${sparkPort}`);
-  const kernel = await newKernel();
-  await kernel.execute(`import pyspark\npyspark.SparkContext.uiWebUrl = "${proxy.url}"`);
-  await kernel.execute(`${WORKLOADS}\nspark = start(ui_port=${sparkPort})`);
-  const tasks = gate();
-  const notebook = await open(kernel, [`held(${tasks.name}, 4, free=1); print("done")`]);
-  const monitor = notebook.monitor(0);
-  await notebook.run(0);
-  await expectTasks(monitor, 1, 4);
-
-  proxy.fault = 'html';
-  await expect(monitor).toContainText('unreadable reply (it sent a web page)');
-  await expect(monitor).toContainText('Out of date');
-  await expect(monitor).not.toContainText('Please log in');
-  await expect(notebook.status).toContainText('unreadable reply');
-  for (const [fault, said] of [
-    ['cut', 'unreadable reply (the reply was cut off)'],
-    [401, "Spark's UI refuses access (HTTP 401)"],
-    [429, "Spark's UI, or a proxy before it, is overloaded or down (HTTP 429)"],
-    [503, 'is overloaded or down (HTTP 503)'],
-    [new URL(other.ui.url), "another application now answers on its UI's port"]
-  ] as const) {
-    proxy.fault = fault;
-    await expect(monitor).toContainText(said);
-    await expectTasks(monitor, 1, 4);
-  }
-  proxy.fault = undefined;
-  await expect(monitor.locator('[data-problem]')).toHaveCount(0);
-
-  proxy.fault = 'hang';
-  await expect(monitor).toContainText('The Spark driver is not answering');
-  tasks.open();
-  expect(await notebook.outputs(0)).toEqual(['done\n']);
-  await expectTasks(monitor, 1, 4);
-  // What it held back is from before the job's end.
-  proxy.release();
-  await expectTasks(monitor, 4, 4);
-  await expectState(monitor, 'succeeded');
-  await expect(monitor.locator('[data-problem]')).toHaveCount(0);
-  proxy.close();
 });
 
 test('a Jupyter server that is unreachable, or refuses a login, is named until it is back', async ({

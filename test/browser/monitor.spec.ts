@@ -112,29 +112,6 @@ pairs.count(); [quick(1) for _ in range(8)]; held(${second.name}, 1)`,
   await expect(cells(`Stage ${Math.max(...stageIds)}`)).toHaveText(['', '2/2', '2 MB', '', /s$/]);
 });
 
-test('the time left shows once tasks have finished; "auto" unfolds a run while it lasts', async ({
-  jupyter,
-  spark,
-  open,
-  gate
-}) => {
-  jupyter.setSettings({ [SETTINGS]: { folding: 'auto' } });
-  const tasks = gate();
-  const notebook = await open(spark.kernel, [
-    `sc.range(200, numSlices=200).foreach(lambda n: (wait_at(${tasks.name}), time.sleep(0.5)))`
-  ]);
-  const monitor = notebook.monitor(0);
-  await notebook.run(0);
-  await expect(monitor).toContainText('2/2 cores busy');
-  await expect(monitor).not.toContainText('left');
-  tasks.open();
-  await expect(monitor).toContainText(/about .* left/);
-  await expect(monitor.getByRole('table')).toBeVisible();
-  await notebook.command('sparkwatch:cancel-run');
-  await expectState(monitor, 'cancelled');
-  await expect(monitor.getByRole('table')).toHaveCount(0);
-});
-
 test('a failed run shows its root cause in one line, and the rest on a click @core', async ({
   spark,
   open

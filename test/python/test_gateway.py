@@ -229,6 +229,7 @@ def test_spark_gets_no_credentials_and_the_browser_gets_no_address(jupyter, spar
         ((200, {**JSON, "Content-Length": 99}, b"[]"), "bad-reply", "the reply was cut off"),
         ((200, {"Content-Encoding": "gzip"}, b"[]"), "bad-reply", "the reply was cut off"),
         ((500, HTML, b"<p>broken</p>"), "bad-reply", "it answered HTTP 500"),
+        ((429, HTML, b"<p>slow down</p>"), "unavailable", "HTTP 429"),
         ((503, HTML, b"<p>busy</p>"), "unavailable", "HTTP 503"),
         ((404, HTML, b"<p>no</p>"), "bad-reply", "it answered HTTP 404"),
         ((401, TEXT, b"who?"), "denied", "HTTP 401"),
