@@ -1,4 +1,4 @@
-"""The checks that hold wherever a body is used: its keys and its values."""
+"""Checks the keys and values of a body. These checks do not depend on where the session runs."""
 
 from __future__ import annotations
 
@@ -7,25 +7,28 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ..masking import mask_value
-from .configuration import Configuration, meaning, spark_name
+from .configuration import Configuration, comparable_value, spark_name
 from .keys import FABRIC_FIELDS, FIELDS, SESSION_KINDS, SPARK_KEYS
 from .spelling import misspelt_spark_key, nearest
-from .syntax import Entry, Members, Note
+from .syntax import Entry, Note, ParsedObject
 from .values import BadValue, as_text, checked
 
-#: Livy reads these from a session's `conf`. Its other keys are the server's.
+#: Livy reads keys with these prefixes from a session's `conf`. Any other `livy.` key is a setting
+#: of the Livy server.
 _LIVY_SESSION_PREFIXES = ("livy.rsc.", "livy.client.", "livy.repl.")
-_SERVER_KEY = "is a setting of the Livy server. Only its administrator can set it, in livy.conf."
+_IS_SERVER_SETTING = (
+    "is a setting of the Livy server. Only its administrator can set it, in livy.conf."
+)
 
 
 @dataclass
 class Body:
     configuration: Configuration = field(default_factory=Configuration)
     notes: list[Note] = field(default_factory=list)
-    #: Each setting that was taken, by Spark's name for it.
+    #: Each accepted setting, under Spark's name for it.
     entries: dict[str, Entry] = field(default_factory=dict)
-    #: Errors that writing the configuration out as JSON would mend.
-    misplaced: list[Note] = field(default_factory=list)
+    #: The errors that would go away if the configuration were written out as plain JSON.
+    mendable: list[Note] = field(default_factory=list)
     #: Keys that were left out, or whose values were put in another form.
     altered: list[Entry] = field(default_factory=list)
 
@@ -36,8 +39,8 @@ class Body:
         self.notes.append(Note("warning", message, entry.key_span))
 
 
-def check_body(members: Members, is_flat: bool) -> Body:
-    """`is_flat` is for the lines of spark-defaults.conf, which have no `conf` level."""
+def check_body(members: ParsedObject, is_flat: bool) -> Body:
+    """`is_flat` means that the body has the form of spark-defaults.conf, with no `conf` level."""
     body = Body()
     for entry in members.entries:
         if entry.key in FIELDS:
@@ -49,12 +52,12 @@ def check_body(members: Members, is_flat: bool) -> Body:
                 body.warn(entry, f"{entry.key} has no value.")
             _take_setting(body, entry)
         else:
-            _note_stranger(body, entry)
+            _note_unknown_key(body, entry)
     return body
 
 
 def _take_conf(body: Body, conf: Entry) -> None:
-    if not isinstance(conf.value, Members):
+    if not isinstance(conf.value, ParsedObject):
         if conf.value is not None:
             example = '{"spark.sql.shuffle.partitions": 64}'
             body.refuse(conf, f"conf is not an object. Write it like {example}.")
@@ -62,7 +65,7 @@ def _take_conf(body: Body, conf: Entry) -> None:
     for entry in conf.value.entries:
         if entry.key in FIELDS:
             body.refuse(entry, f'{entry.key} belongs at the top level, outside "conf".')
-            body.misplaced.append(body.notes[-1])
+            body.mendable.append(body.notes[-1])
             _take_field(body, entry)
         else:
             _take_setting(body, entry)
@@ -76,7 +79,7 @@ def _take_field(body: Body, entry: Entry) -> None:
         body.altered.append(entry)
     if entry.key == "kind" and value not in SESSION_KINDS:
         body.refuse(entry, f'kind "{value}" is unknown. Write pyspark, spark, sparkr or sql.')
-    elif _agrees(body, entry, value):
+    elif _check_no_conflict(body, entry, value):
         body.configuration.fields[entry.key] = value
 
 
@@ -86,14 +89,14 @@ def _take_setting(body: Body, entry: Entry) -> None:
         body.refuse(entry, f"{key} is not a setting of Spark's. Did you mean {meant}?")
         return
     if key.startswith("livy.") and not key.startswith(_LIVY_SESSION_PREFIXES):
-        body.warn(entry, f"{key} has no effect here: it {_SERVER_KEY}")
+        body.warn(entry, f"{key} has no effect here: it {_IS_SERVER_SETTING}")
     elif not key.startswith(("spark.", "livy.", "emr-serverless.")):
         prefix = "spark." if f"spark.{key}" in SPARK_KEYS else "spark.hadoop."
         body.warn(entry, f'{key} is ignored, as it lacks "spark.". Did you mean {prefix}{key}?')
     elif key.endswith(".extraJavaOptions") and "-Xmx" in as_text(entry.value):
         body.refuse(entry, f"Spark refuses -Xmx in {key}. Set driverMemory or executorMemory.")
     value = _value_of(body, entry)
-    if value is None or not _agrees(body, entry, value):
+    if value is None or not _check_no_conflict(body, entry, value):
         return
     text = body.configuration.conf[key] = as_text(value)
     if text != as_text(entry.value):
@@ -103,7 +106,7 @@ def _take_setting(body: Body, entry: Entry) -> None:
 
 
 def _value_of(body: Body, entry: Entry) -> Any:
-    """None for a bad value, and for null, which leaves a setting as it is."""
+    """None for a bad value, and also for JSON's null, which leaves a setting unchanged."""
     key = entry.key
     if entry.value is None:
         return None
@@ -115,8 +118,11 @@ def _value_of(body: Body, entry: Entry) -> Any:
         return None
 
 
-def _agrees(body: Body, entry: Entry, value: Any) -> bool:
-    """Whether the body has no other value for this setting. Lists add up, as in Livy."""
+def _check_no_conflict(body: Body, entry: Entry, value: Any) -> bool:
+    """Refuses the entry and returns False if the body already has another value for its setting.
+
+    A list is no conflict: `jars` and `spark.jars` add up, as they do in Livy.
+    """
     name = spark_name(entry.key)
     first = body.entries.setdefault(name, entry)
     if first is entry:
@@ -124,7 +130,8 @@ def _agrees(body: Body, entry: Entry, value: Any) -> bool:
     values = {**body.configuration.conf, **body.configuration.fields}
     old, new = as_text(values[first.key]), as_text(value)
     has_list = isinstance(value, list) or isinstance(values[first.key], list)
-    if meaning(name, old) == meaning(name, new) or (has_list and first.key != entry.key):
+    is_same = comparable_value(name, old) == comparable_value(name, new)
+    if is_same or (has_list and first.key != entry.key):
         return True
     where = "earlier" if first.key == entry.key else f"as {first.key}"
     body.refuse(
@@ -135,17 +142,17 @@ def _agrees(body: Body, entry: Entry, value: Any) -> bool:
     return False
 
 
-def _note_stranger(body: Body, entry: Entry) -> None:
+def _note_unknown_key(body: Body, entry: Entry) -> None:
     key = entry.key
     if key in FABRIC_FIELDS:
         body.warn(entry, f"{key} is left out: only Fabric's own notebooks read it.")
         body.altered.append(entry)
     elif key.startswith(("spark.", *_LIVY_SESSION_PREFIXES)):
         body.refuse(entry, f'{key} belongs inside "conf": {{"conf": {{{json.dumps(key)}: ...}}}}.')
-        body.misplaced.append(body.notes[-1])
+        body.mendable.append(body.notes[-1])
         _take_setting(body, entry)
     elif key.startswith("livy."):
-        body.refuse(entry, f"{key} {_SERVER_KEY}")
+        body.refuse(entry, f"{key} {_IS_SERVER_SETTING}")
     else:
         meant = nearest(key, [*FIELDS, "conf"])
         advice = f"Did you mean {meant}?" if meant else f"The keys are conf, {', '.join(FIELDS)}."

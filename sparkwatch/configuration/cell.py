@@ -1,4 +1,4 @@
-"""Reads and checks a whole `%%configure` cell. Every place is an offset into its source."""
+"""Reads and checks a whole `%%configure` cell. Every span is in offsets into the cell's source."""
 
 from __future__ import annotations
 
@@ -15,8 +15,8 @@ from .fit import note_misfits
 from .ignored import note_ignored
 from .loose_json import is_blank, looks_like_json, read_json
 from .properties import read_properties
-from .syntax import Members, Note, Span, Unreadable
-from .target import Target
+from .syntax import Note, ParsedObject, Span, Unreadable
+from .target import SessionTarget
 from .verbatim import note_verbatim
 
 _MAGIC = re.compile(r"\s*(%%?configure)")
@@ -34,7 +34,7 @@ _REST_OF_LINE = re.compile(r"[^\S\n]*(?:(?=\{)|(?:(?:#|//)[^\n]*)?(?:\n|$)|(?P<s
 
 @dataclass
 class Heading:
-    """The magic's own line."""
+    """The cell's first line, with the magic and its options."""
 
     magic: Span
     force: bool
@@ -47,7 +47,7 @@ class CheckedCell:
     configuration: Configuration = field(default_factory=Configuration)
     notes: list[Note] = field(default_factory=list)
     force: bool = False
-    #: The cell with its body as plain JSON, if that mends every error.
+    #: The cell with its body rewritten as plain JSON, if that would fix every error.
     mended: str | None = None
 
     @property
@@ -55,7 +55,7 @@ class CheckedCell:
         return any(note.severity == "error" for note in self.notes)
 
 
-def check_cell(source: str, target: Target) -> CheckedCell:
+def check_cell(source: str, target: SessionTarget) -> CheckedCell:
     try:
         heading = read_heading(source)
         members, is_flat = read_body(source, heading.body_start)
@@ -73,7 +73,7 @@ def check_cell(source: str, target: Target) -> CheckedCell:
     notes = sorted(body.notes, key=lambda note: note.span)
     cell = CheckedCell(body.configuration, notes, heading.force)
     errors = {note for note in body.notes if note.severity == "error"}
-    if errors and errors <= set(body.misplaced) and not heading.file:
+    if errors and errors <= set(body.mendable) and not heading.file:
         text = json.dumps(body.configuration.body(), indent=2, ensure_ascii=False)
         cell.mended = f"{source[: heading.body_start].rstrip()}\n{text}"
     return cell
@@ -96,17 +96,17 @@ def read_heading(source: str) -> Heading:
     return Heading(Span(*magic.span(1)), force, file, rest.end())
 
 
-def read_body(text: str, start: int = 0) -> tuple[Members, bool]:
-    """Also says whether the body is flat: the lines of spark-defaults.conf."""
+def read_body(text: str, start: int = 0) -> tuple[ParsedObject, bool]:
+    """Returns the body, and whether it is flat like spark-defaults.conf rather than JSON."""
     if is_blank(text, start):
-        return Members([], start), True
+        return ParsedObject([], start), True
     if looks_like_json(text, start):
         return read_json(text, start), False
     return read_properties(text, start), True
 
 
-def read_saved_body(text: str) -> tuple[Members, bool]:
-    """A file may hold a whole cell, with the magic's line."""
+def read_saved_body(text: str) -> tuple[ParsedObject, bool]:
+    """Reads a body from a file, which may also hold a whole cell with its `%%configure` line."""
     is_cell = text.lstrip().startswith("%")
     return read_body(text, read_heading(text).body_start if is_cell else 0)
 
@@ -115,7 +115,7 @@ def line_of(text: str, note: Note) -> int:
     return text.count("\n", 0, note.span.start) + 1
 
 
-def _add_file(body: Body, heading: Heading, target: Target) -> None:
+def _add_file(body: Body, heading: Heading, target: SessionTarget) -> None:
     """The cell's own settings win over the file's."""
     assert heading.file is not None
     place = heading.magic
@@ -126,16 +126,16 @@ def _add_file(body: Body, heading: Heading, target: Target) -> None:
     except (UnreadableFile, ValueError) as error:
         raise Unreadable(str(error), place) from None
     try:
-        filed = check_body(*read_saved_body(text))
+        from_file = check_body(*read_saved_body(text))
     except Unreadable as fault:
-        filed = Body(notes=[fault.note])
-    if not filed.entries and not filed.notes:
+        from_file = Body(notes=[fault.note])
+    if not from_file.entries and not from_file.notes:
         body.notes.append(Note("warning", f"{heading.file} has no settings.", place))
-    if is_guessed and not json.dumps(filed.configuration.body(), ensure_ascii=False).isascii():
+    if is_guessed and not json.dumps(from_file.configuration.body(), ensure_ascii=False).isascii():
         body.notes.append(Note("warning", f"{heading.file} {GUESSED}", place))
-    for note in filed.notes:
+    for note in from_file.notes:
         message = f"{heading.file}, line {line_of(text, note)}: {note.message}"
         body.notes.append(Note(note.severity, message, place))
-    body.configuration = body.configuration.over(filed.configuration)
-    for name, entry in filed.entries.items():
+    body.configuration = body.configuration.over(from_file.configuration)
+    for name, entry in from_file.entries.items():
         body.entries.setdefault(name, replace(entry, key_span=place, value_span=place))

@@ -8,19 +8,19 @@ from .keys import FIELDS, SPARK_KEYS
 from .loose_json import looks_like_json
 
 _QUOTES = "\"'\u201c\u201d\u2018\u2019"
-_TEXTS_AND_REMARKS = re.compile(r""""(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|(?://|#)[^\n]*""")
+_STRINGS_AND_COMMENTS = re.compile(r""""(?:\\.|[^"\\\n])*"|'(?:\\.|[^'\\\n])*'|(?://|#)[^\n]*""")
 _KEY_SO_FAR = re.compile(rf"(?:[{{,]|\n)\s*(?P<quote>[{_QUOTES}]?)(?P<typed>[\w.]*)\Z")
 
 
 def complete_key(before: str) -> tuple[str, list[str]]:
-    """From the cell up to the cursor: the text to replace, and what to replace it with."""
+    """Given the cell up to the cursor, returns the text to replace and the keys to offer."""
     place = _KEY_SO_FAR.search(before)
     if not place:
         return "", []
     typed = place["typed"]
     body = before[len("%%configure") :].partition("{" if "{" in before.split("\n")[0] else "\n")
     is_json = body[1] == "{" or looks_like_json(body[2])
-    structure = _TEXTS_AND_REMARKS.sub("", before[: place.start("quote")])
+    structure = _STRINGS_AND_COMMENTS.sub("", before[: place.start("quote")])
     if structure.count("[") > structure.count("]"):
         return "", []
     is_top = is_json and structure.count("{") - structure.count("}") <= 1

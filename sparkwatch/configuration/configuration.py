@@ -1,4 +1,4 @@
-"""A body that has been read: what a session is asked to be."""
+"""The settings that a session is asked to have, in the shape of Livy's request for a session."""
 
 from __future__ import annotations
 
@@ -13,13 +13,13 @@ from .values import as_text
 
 @dataclass
 class Configuration:
-    #: The top level, apart from `conf`.
+    #: The body's top-level fields, apart from `conf`.
     fields: dict[str, Any] = field(default_factory=dict)
     conf: dict[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, body: Mapping[str, Any]) -> Configuration:
-        """From a body that is not ours to check, as Livy or sparkmagic holds it."""
+        """Takes a body from Livy, from sparkmagic or from an endpoint's settings, unchecked."""
         conf = body.get("conf")
         return cls(
             {key: value for key, value in body.items() if key != "conf" and value},
@@ -30,7 +30,7 @@ class Configuration:
         return {**self.fields, "conf": self.conf} if self.conf else dict(self.fields)
 
     def settings(self) -> dict[str, str]:
-        """All of it as text, under Spark's names where Spark has one."""
+        """Both the fields and `conf` as text, under Spark's names where Spark has a name."""
         settings = dict(self.conf)
         for key, value in self.fields.items():
             name, text = spark_name(key), as_text(value)
@@ -41,7 +41,11 @@ class Configuration:
         return settings
 
     def over(self, defaults: Configuration) -> Configuration:
-        """These settings, and the defaults that they leave alone under either name."""
+        """These settings, plus each default that they do not set.
+
+        A setting counts under either of its names: `driverMemory` here overrides a default for
+        `spark.driver.memory`.
+        """
         given = self.settings()
         fields = {key: val for key, val in defaults.fields.items() if spark_name(key) not in given}
         conf = {key: value for key, value in defaults.conf.items() if key not in given}
@@ -49,11 +53,11 @@ class Configuration:
 
 
 def spark_name(key: str) -> str:
-    return (FIELDS[key].twin or key) if key in FIELDS else key
+    return (FIELDS[key].spark_key or key) if key in FIELDS else key
 
 
-def meaning(name: str, text: str) -> str:
-    """The same for two ways of writing one value, such as "3g" and "3072M"."""
+def comparable_value(name: str, text: str) -> str:
+    """Gives the same text for two ways of writing one value, such as "3g" and "3072M"."""
     kind = SPARK_KEYS.get(name)
     if kind in ("heap", "mebibytes") or (kind == "bytes" and not text.isdigit()):
         return str(size_in_bytes(text) or text)

@@ -9,15 +9,15 @@ from collections.abc import Mapping
 from .cell import read_body, read_heading
 from .configuration import spark_name
 from .keys import FIELDS
-from .syntax import Entry, Members
+from .syntax import Entry, ParsedObject
 
 
 def edit_cell(source: str, values: Mapping[str, str | int]) -> str:
-    """Keys are fields or Spark's settings. Raises `Unreadable` if the cell's syntax is broken."""
+    """A key is a field of Livy's or a Spark setting. Raises `Unreadable` for broken syntax."""
     start = read_heading(source).body_start
     if not source[start:].strip():
         source = f"{source.rstrip()}\n{{}}"
-    # Each new key goes in first.
+    # A new key is inserted at the top, so going backwards keeps the order of `values`.
     for key, value in reversed(list(values.items())):
         source = _set(source, key, value)
     return source
@@ -47,10 +47,10 @@ def _set(source: str, key: str, value: str | int) -> str:
 
 
 def _is_conf(entry: Entry) -> bool:
-    return entry.key == "conf" and isinstance(entry.value, Members)
+    return entry.key == "conf" and isinstance(entry.value, ParsedObject)
 
 
-def _insert(source: str, members: Members, member: str) -> str:
+def _insert(source: str, members: ParsedObject, member: str) -> str:
     before, after = source[: members.opening], source[members.opening :]
     if not members.entries:
         return before + member + after

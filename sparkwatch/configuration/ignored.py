@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from .body import Body
 from .keys import ADDED, FIELDS, REMOVED
-from .target import Manager, Target, manager_of, release_of
+from .target import ClusterManager, SessionTarget, manager_of, release_of
 
 _EXECUTOR_SIZES = (
     "spark.executor.memory",
@@ -17,20 +17,20 @@ _OVERHEADS = ("spark.executor.memoryOverhead", "spark.driver.memoryOverhead")
 _SET_BY_LIVY = ("spark.master", "spark.submit.deployMode")
 
 
-def note_ignored(body: Body, target: Target, master: str | None) -> None:
+def note_ignored(body: Body, target: SessionTarget, master: str | None) -> None:
     settings = body.configuration.settings()
     for name, entry in body.entries.items():
         reason = (
-            _by_client(entry.key, target)
-            or _by_spark(name, release_of(target.spark_version))
-            or _by_manager(name, manager_of(master), settings)
+            _ignored_by_client(entry.key, target)
+            or _ignored_by_spark(name, release_of(target.spark_version))
+            or _ignored_by_manager(name, manager_of(master), settings)
         )
         if reason:
             body.warn(entry, f"{entry.key} is ignored: {reason}")
 
 
-def unsupported_by_livy(key: str, target: Target) -> str | None:
-    """Why this Livy would refuse a field. Our own magics leave such a field out."""
+def unsupported_by_livy(key: str, target: SessionTarget) -> str | None:
+    """Why this Livy would refuse a field, or None. Our own magics leave such a field out."""
     release = release_of(target.livy_version)
     if key in target.missing_fields:
         return "this endpoint has no such field."
@@ -39,11 +39,11 @@ def unsupported_by_livy(key: str, target: Target) -> str | None:
     return None
 
 
-def _by_client(key: str, target: Target) -> str | None:
+def _ignored_by_client(key: str, target: SessionTarget) -> str | None:
     if target.client == "connect":
         return "a Spark Connect server is configured where it is started."
     if target.client == "pyspark":
-        is_for_livy = key.startswith("livy.rsc.") or (key in FIELDS and not FIELDS[key].twin)
+        is_for_livy = key.startswith("livy.rsc.") or (key in FIELDS and not FIELDS[key].spark_key)
         return "it is for Livy, and this session runs in the kernel." if is_for_livy else None
     if target.client == "sparkmagic" and key in ("kind", "heartbeatTimeoutInSecond"):
         return "sparkmagic replaces it with its own."
@@ -52,7 +52,7 @@ def _by_client(key: str, target: Target) -> str | None:
     return None if target.is_verbatim else unsupported_by_livy(key, target)
 
 
-def _by_spark(name: str, release: tuple[int, int] | None) -> str | None:
+def _ignored_by_spark(name: str, release: tuple[int, int] | None) -> str | None:
     for key, (removed_in, advice) in REMOVED.items():
         # Without a version, assume only that it is Spark 3 or later.
         if _covers(key, name) and (release or (3, 0)) >= removed_in:
@@ -63,7 +63,9 @@ def _by_spark(name: str, release: tuple[int, int] | None) -> str | None:
     return None
 
 
-def _by_manager(name: str, manager: Manager | None, settings: dict[str, str]) -> str | None:
+def _ignored_by_manager(
+    name: str, manager: ClusterManager | None, settings: dict[str, str]
+) -> str | None:
     if manager is None:
         return None
     for own in ("yarn", "kubernetes"):

@@ -1,14 +1,16 @@
 """The keys that a body may have.
 
-Spark takes any `spark.*` key, so its keys here are only those that people commonly set: they are
-completed, their values are checked, and a key that is a slip away from one is refused. A test holds
-them to the settings that Spark itself registers.
+Spark takes any `spark.*` key, so only the commonly used keys are listed here. A listed key is
+completed, its value is checked, and a key that differs from it by one typo is refused. A test
+checks the list against the settings that Spark itself registers.
 """
 
 from __future__ import annotations
 
 from typing import Literal, NamedTuple
 
+#: The form of a value. A "heap" is a size that needs a unit, "mebibytes" is a size whose default
+#: unit is MiB, a "count" is at least 1, and a "whole" number is at least 0.
 Kind = Literal[
     "heap",
     "mebibytes",
@@ -27,7 +29,7 @@ Kind = Literal[
 class Field(NamedTuple):
     kind: Kind
     #: Spark's name for the same setting.
-    twin: str | None = None
+    spark_key: str | None = None
     #: The first release of Livy that has it.
     since: tuple[int, int] = (0, 0)
 
@@ -54,7 +56,7 @@ FIELDS: dict[str, Field] = {
 
 SESSION_KINDS = ("pyspark", "python", "spark", "scala", "sparkr", "r", "sql", "shared")
 
-#: What Fabric's own notebooks take, and no Livy endpoint does.
+#: Fields that Fabric's own notebooks take, and that no Livy endpoint does.
 FABRIC_FIELDS = (
     "defaultLakehouse",
     "environment",

@@ -1,6 +1,6 @@
-"""Reads JSON as people type it, keeping the place of each key and value.
+"""Reads JSON as people type it, and keeps the position of each key and value.
 
-The libraries for JSON5 give neither places nor repeated keys, and refuse curly quotes.
+The libraries for JSON5 report neither positions nor repeated keys, and refuse curly quotes.
 """
 
 from __future__ import annotations
@@ -9,21 +9,21 @@ import json
 import re
 from typing import Any
 
-from .syntax import Entry, Members, Span, Unreadable, tidy
+from .syntax import Entry, ParsedObject, Span, Unreadable, tidy
 
 _DOUBLE = '"\u201c\u201d\u201e\u00ab\u00bb'
 _SINGLE = "'\u2018\u2019\u201a"
-#: Spaces, remarks, and the fence of a Markdown block that was copied along.
+#: Spaces, comments, and the fence of a Markdown block that was copied along.
 _FILLER = re.compile(
     r"(?:[\s\ufeff\u200b-\u200d\u2060]|(?://|#)[^\n]*|/\*.*?\*/|```\w*)*", re.DOTALL
 )
 _BARE_KEY = re.compile(r"[\w.-]+")
-#: A remark ends a bare value, but the two slashes of a URL do not.
+#: A comment ends an unquoted value, but the two slashes of a URL do not.
 _BARE_VALUE = re.compile(rf"(?:://+|(?!//|/\*|#)[^\s,{{}}\[\]{_DOUBLE}{_SINGLE}])+")
-#: Any other number stays the text that it was typed as: 3.10 is not 3.1.
+#: Only integers become numbers. Any other number stays text, since version 3.10 is not 3.1.
 _INTEGER = re.compile(r"-?(?:0|[1-9][0-9]{0,30})")
 _ESCAPE = re.compile(r"""(?:\\u[0-9a-fA-F]{4})+|\\["\\/bfnrt']""")
-#: With single backslashes. In C:\temp\new nobody means a tab and a new line.
+#: A path with single backslashes. Nobody who types C:\temp\new means a tab and a line break.
 _WINDOWS_PATH = re.compile(r"[A-Za-z]:\\\w")
 _WORDS = {"true": True, "True": True, "false": False, "False": False, "null": None, "None": None}
 _DEEPEST = 20
@@ -37,8 +37,8 @@ def is_blank(text: str, start: int = 0) -> bool:
     return _skip(text, start) == len(text)
 
 
-def read_json(text: str, start: int = 0) -> Members:
-    """A curly quote ends a text that a straight one began only if nothing else makes sense."""
+def read_json(text: str, start: int = 0) -> ParsedObject:
+    """A curly quote may close a string that a straight quote opened, but only as a second try."""
     try:
         return _Reader(text, start, mixes_quotes=False).document()
     except Unreadable as fault:
@@ -59,7 +59,7 @@ class _Reader:
         self._at = start
         self._mixes_quotes = mixes_quotes
 
-    def document(self) -> Members:
+    def document(self) -> ParsedObject:
         if self._next() == "[":
             raise self._fault("The body is a list. Write an object, in { and }.")
         members = self._members("}" if self._take("{") else "", depth=1)
@@ -69,8 +69,8 @@ class _Reader:
             raise self._fault("There is more text after the closing }.")
         return members
 
-    def _members(self, closer: str, depth: int) -> Members:
-        members = Members([], self._at)
+    def _members(self, closer: str, depth: int) -> ParsedObject:
+        members = ParsedObject([], self._at)
         while self._next() != closer:
             self._require_more(closer, members.opening)
             start = self._at
@@ -129,7 +129,7 @@ class _Reader:
         return tidy(text if _WINDOWS_PATH.match(text) else _ESCAPE.sub(_unescape, text))
 
     def _separator(self, closer: str) -> None:
-        """The end of a line does for a comma."""
+        """A line break may stand in for a comma."""
         end = self._at
         is_last = self._next() in (closer, "")
         if not (is_last or self._take(",") or "\n" in self._text[end : self._at]):

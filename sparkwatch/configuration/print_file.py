@@ -8,8 +8,8 @@ from pathlib import Path
 
 from ..text_file import GUESSED, UnreadableFile, read_text
 from .cell import line_of, read_saved_body
-from .syntax import Members, Unreadable
-from .values import as_text, default_of
+from .syntax import ParsedObject, Unreadable
+from .values import as_text, unwrap_parameter
 
 
 def main(path: Path) -> str | None:
@@ -27,11 +27,11 @@ def main(path: Path) -> str | None:
     return None
 
 
-def _flat(members: Members) -> dict[str, str]:
+def _flat(members: ParsedObject) -> dict[str, str]:
     settings = {}
     for entry in members.entries:
-        value = default_of(entry.value)
-        if isinstance(value, Members):
+        value = unwrap_parameter(entry.value)
+        if isinstance(value, ParsedObject):
             settings.update(_flat(value))
         elif value is not None:
             settings[entry.key] = as_text(value)

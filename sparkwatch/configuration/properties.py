@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import re
 
-from .syntax import Entry, Members, Span, tidy
+from .syntax import Entry, ParsedObject, Span, tidy
 
 _LINE = re.compile(
     r"""^(?:[^\S\n]|[\ufeff\u200b])*(?=\S)(?:
@@ -16,28 +16,28 @@ _LINE = re.compile(
 )
 _ESCAPE = re.compile(r"\\\r?\n[^\S\n]*|(?P<codes>(?:\\u[0-9a-fA-F]{4})+)|\\(?P<sign>[\\:=#! ])")
 _IN_QUOTES = "[\"'\u201c\u2018]([^\"'\u201c\u201d\u2018\u2019]*)[\"'\u201d\u2019]"
-#: Java would keep quotes and remarks in the value, which nobody who types them wants.
+#: Java would keep quotes and trailing comments in the value, which nobody who types them wants.
 _QUOTED = re.compile(_IN_QUOTES)
-_QUOTED_WITH_REMARK = re.compile(rf"({_IN_QUOTES})\s*(?:(?:#|//).*)?")
-_REMARK = re.compile(r"\s#\s.*")
+_QUOTED_WITH_COMMENT = re.compile(rf"({_IN_QUOTES})\s*(?:(?:#|//).*)?")
+_COMMENT = re.compile(r"\s#\s.*")
 
 
-def read_properties(text: str, start: int = 0) -> Members:
+def read_properties(text: str, start: int = 0) -> ParsedObject:
     entries = []
     for line in _LINE.finditer(text, start):
         if key := tidy(line["key"] or ""):
-            typed = _without_remark(line["value"])
+            typed = _without_comment(line["value"])
             value = tidy(_ESCAPE.sub(_unescape, typed))
             quoted = _QUOTED.fullmatch(value)
             key_span = Span(*line.span("key"))
             value_span = Span(line.start("value"), line.start("value") + len(typed))
             entries.append(Entry(key, quoted[1] if quoted else value, key_span, value_span))
-    return Members(entries, start)
+    return ParsedObject(entries, start)
 
 
-def _without_remark(value: str) -> str:
-    quoted = _QUOTED_WITH_REMARK.fullmatch(value)
-    return quoted[1] if quoted else _REMARK.sub("", value).rstrip()
+def _without_comment(value: str) -> str:
+    quoted = _QUOTED_WITH_COMMENT.fullmatch(value)
+    return quoted[1] if quoted else _COMMENT.sub("", value).rstrip()
 
 
 def _unescape(escape: re.Match[str]) -> str:

@@ -1,4 +1,4 @@
-"""What the readers of a body produce, and what the checks say of it."""
+"""A parsed body, and the errors and warnings that the checks attach to its parts."""
 
 from __future__ import annotations
 
@@ -14,18 +14,18 @@ class Span(NamedTuple):
 @dataclass(frozen=True)
 class Entry:
     key: str
-    #: Text, a number, a boolean, None, a list of these, or `Members`.
+    #: Text, a number, a boolean, None, a list of these, or `ParsedObject`.
     value: Any
     key_span: Span
     value_span: Span
 
 
 @dataclass(frozen=True)
-class Members:
-    """An object, with its keys in order, and twice if they were given twice."""
+class ParsedObject:
+    """Keeps its entries in order, and keeps both entries of a key that was given twice."""
 
     entries: list[Entry]
-    #: Where a new first member would go.
+    #: The offset at which a new first entry would be inserted.
     opening: int
 
 
@@ -49,5 +49,5 @@ _SPACES = dict.fromkeys(map(ord, "\u00a0\u2007\u202f"), " ")
 
 
 def tidy(text: str) -> str:
-    """Drop what copying from a web page or a document adds."""
+    """Remove the invisible characters and odd spaces that come with copying from a web page."""
     return text.translate({**_INVISIBLE, **_SPACES}).strip(" ")

@@ -1,4 +1,7 @@
-"""What a kernel knows of where its next session will run. What is unknown is not checked."""
+"""What a kernel knows of where its next session will run.
+
+Checks skip whatever is not known.
+"""
 
 from __future__ import annotations
 
@@ -6,11 +9,13 @@ import re
 from dataclasses import dataclass, field
 from typing import Literal
 
-Manager = Literal["local", "standalone", "yarn", "kubernetes"]
+ClusterManager = Literal["local", "standalone", "yarn", "kubernetes"]
 
 
 @dataclass
-class Target:
+class SessionTarget:
+    """It is part of the description, so its fields cannot be renamed."""
+
     #: What starts the session: PySpark in the kernel, Connect, our Livy magics, or sparkmagic's.
     client: Literal["pyspark", "connect", "livy", "sparkmagic"] | None = None
     master: str | None = None
@@ -18,13 +23,14 @@ class Target:
     livy_version: str | None = None
     #: The fields that this dialect of Livy does not take.
     missing_fields: list[str] = field(default_factory=list)
-    #: Bytes.
+    #: The most memory that the cluster gives one container, in bytes.
     container_limit: int | None = None
-    #: `%%configure` is sparkmagic's own, which passes on strict JSON as it is.
+    #: Whether `%%configure` is sparkmagic's own magic, which sends strict JSON to Livy unchanged.
     is_verbatim: bool = False
-    #: What sparkmagic now has as `session_configs`, by Spark's names. A body replaces it whole.
+    #: The keys of sparkmagic's present `session_configs`, by Spark's names. A body replaces them
+    #: all.
     replaced_settings: list[str] = field(default_factory=list)
-    #: Where relative paths begin.
+    #: The folder against which relative paths are resolved.
     folder: str = "."
 
     @property
@@ -32,8 +38,8 @@ class Target:
         return self.client in ("livy", "sparkmagic")
 
 
-def manager_of(master: str | None) -> Manager | None:
-    forms: dict[Manager, str] = {
+def manager_of(master: str | None) -> ClusterManager | None:
+    forms: dict[ClusterManager, str] = {
         "local": r"local(\[.*\])?",
         "standalone": r"spark://.*|local-cluster\[.*\]",
         "yarn": r"yarn.*",

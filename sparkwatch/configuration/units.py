@@ -12,7 +12,7 @@ _MS = {"us": 0.001, "ms": 1, "s": 1000, "m": 60_000, "min": 60_000, "h": 3_600_0
 
 
 def size_in_bytes(text: str, unit: str = "m") -> int | None:
-    """`unit` is that of a bare number."""
+    """`unit` applies to a number that has no unit of its own."""
     size = _SIZE.fullmatch(text.strip().lower())
     return int(size[1]) << 10 * "bkmgtp".index(size[2] or size[3] or unit) if size else None
 

@@ -9,10 +9,10 @@ from typing import Any
 
 from ..masking import mask_value
 from .keys import Kind
-from .syntax import Members
+from .syntax import ParsedObject
 from .units import MIB, format_size, size_in_bytes, time_in_ms
 
-#: Spark reserves 300 MiB of a heap, and refuses one that is not half as large again.
+#: Spark reserves 300 MiB of a heap, and refuses a heap of less than 1.5 times that.
 _LEAST_HEAP = 450 * MIB
 #: Livy reads whole numbers as Java's `int`.
 _LARGEST_INTEGER = 2**31 - 1
@@ -24,10 +24,10 @@ class BadValue(Exception):
 
 
 def checked(key: str, kind: Kind, value: Any) -> str | int | list[str]:
-    value = default_of(value)
+    value = unwrap_parameter(value)
     if kind == "paths":
         return _paths(key, value)
-    if isinstance(value, list | Members):
+    if isinstance(value, list | ParsedObject):
         what = "a list" if isinstance(value, list) else "an object"
         raise BadValue(f"{key} is {what}. Write one value, as text.")
     text = as_text(value)
@@ -41,9 +41,9 @@ def checked(key: str, kind: Kind, value: Any) -> str | int | list[str]:
         raise BadValue(f"{key} {shown} {fault}") from None
 
 
-def default_of(value: Any) -> Any:
-    """Of a pipeline's parameter, in Synapse or Fabric. Any other value stays as it is."""
-    entries = value.entries if isinstance(value, Members) else ()
+def unwrap_parameter(value: Any) -> Any:
+    """The `defaultValue` of a Synapse or Fabric pipeline's parameter. Any other value is kept."""
+    entries = value.entries if isinstance(value, ParsedObject) else ()
     return next((each.value for each in entries if each.key == "defaultValue"), value)
 
 
@@ -80,7 +80,7 @@ def _heap(text: str) -> str:
 
 
 def _as_xmx(size: str) -> str:
-    """A driver's size goes to Java's -Xmx as it is, and that takes no "gb"."""
+    """Spark passes the driver's size to Java's -Xmx unchanged, which takes "4g" but not "4gb"."""
     has_unit = re.search(r"[kmgt]b?$", size, re.IGNORECASE)
     return size.rstrip("bB") if has_unit else format_size(size_in_bytes(size) or 0)
 

@@ -7,19 +7,19 @@ import json
 from .body import Body
 from .ignored import unsupported_by_livy
 from .syntax import Note, Span
-from .target import Target
+from .target import SessionTarget
 
 
-def note_verbatim(body: Body, text: str, target: Target, place: Span) -> None:
-    """`place` is for what concerns the whole cell."""
+def note_verbatim(body: Body, text: str, target: SessionTarget, place: Span) -> None:
+    """`place` is where to mark the notes that concern the whole cell."""
     if not _is_strict(text):
         message = "sparkmagic reads only strict JSON: straight double quotes, and no comments."
         body.notes.append(Note("error", message, place))
-        body.misplaced.append(body.notes[-1])
+        body.mendable.append(body.notes[-1])
     else:
         for entry in body.altered:
             body.refuse(entry, f"sparkmagic sends {entry.key} as typed, and it will be refused.")
-            body.misplaced.append(body.notes[-1])
+            body.mendable.append(body.notes[-1])
     for entry in body.entries.values():
         if reason := unsupported_by_livy(entry.key, target):
             body.refuse(entry, f"{entry.key} will be refused: {reason}")

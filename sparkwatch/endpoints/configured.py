@@ -1,7 +1,8 @@
 """All configured endpoints: Jupyter's `Sparkwatch.endpoints`, and sparkmagic's.
 
-A server hands its own to its kernels in a private file. So they have those of its command line
-too, and need not run its configuration files, which are programs.
+A server passes its endpoints to its kernels in a private file. That way the kernels also get the
+endpoints from the server's command line, and need not run its configuration files, which are Python
+programs.
 """
 
 from __future__ import annotations
@@ -22,7 +23,7 @@ from traitlets.config import Application, Config, Configurable
 from .endpoint import BadEndpoint, Endpoint, read_endpoint
 from .sparkmagic_file import sparkmagic_endpoints, sparkmagic_path
 
-_HANDOVER = "SPARKWATCH_ENDPOINTS_FILE"
+_HANDOVER_VARIABLE = "SPARKWATCH_ENDPOINTS_FILE"
 _FILES = ("jupyter_config", "jupyter_server_config", "jupyter_lab_config")
 
 
@@ -35,16 +36,16 @@ class Sparkwatch(Configurable):
 @dataclass
 class Endpoints:
     by_name: dict[str, Endpoint] = field(default_factory=dict)
-    #: Why others could not be read. One bad endpoint costs none of the rest.
+    #: What is wrong with each endpoint that could not be read. The other endpoints still work.
     problems: list[str] = field(default_factory=list)
 
     def of_type(self, type: str) -> list[Endpoint]:
         return [each for each in self.by_name.values() if each.type == type]
 
 
-def configured_endpoints(jupyters: Mapping[str, Any]) -> Endpoints:
+def configured_endpoints(from_jupyter: Mapping[str, Any]) -> Endpoints:
     endpoints = Endpoints()
-    sources = {"Jupyter's configuration": jupyters}
+    sources = {"Jupyter's configuration": from_jupyter}
     try:
         sources[str(sparkmagic_path())] = sparkmagic_endpoints()
     except BadEndpoint as error:
@@ -58,21 +59,21 @@ def configured_endpoints(jupyters: Mapping[str, Any]) -> Endpoints:
     return endpoints
 
 
-def hand_over(jupyters: Mapping[str, Any], runtime_dir: str) -> None:
-    """In the server, before it starts a kernel."""
-    os.environ[_HANDOVER] = ""
-    if jupyters:
+def hand_over(from_jupyter: Mapping[str, Any], runtime_dir: str) -> None:
+    """The server calls this before it starts any kernel."""
+    os.environ[_HANDOVER_VARIABLE] = ""
+    if from_jupyter:
         os.makedirs(runtime_dir, mode=0o700, exist_ok=True)
         handle, path = tempfile.mkstemp(".json", "sparkwatch-endpoints-", runtime_dir)
         with os.fdopen(handle, "w", encoding="utf-8") as stream:
-            json.dump(jupyters, stream, default=str)
+            json.dump(from_jupyter, stream, default=str)
         atexit.register(Path(path).unlink, missing_ok=True)
-        os.environ[_HANDOVER] = path
+        os.environ[_HANDOVER_VARIABLE] = path
 
 
 def endpoints_for_kernel() -> Endpoints:
     """With no server, as under `jupyter execute`, the kernel reads Jupyter's files itself."""
-    handed = os.environ.get(_HANDOVER)
+    handed = os.environ.get(_HANDOVER_VARIABLE)
     if handed == "":
         return configured_endpoints({})
     if handed and os.path.exists(handed):

@@ -15,7 +15,7 @@ from importlib import import_module
 from .endpoint import Endpoint
 from .faults import EndpointFault
 
-#: A token is also renewed as soon as it is refused, so this need not know when it expires.
+#: A guess is good enough, since a token is also renewed as soon as it is refused.
 _TOKEN_LIFE_S = 300
 _COMMAND_LIMIT_S = 60
 
@@ -38,7 +38,7 @@ class Credentials:
         return None
 
     def expire(self) -> bool:
-        """Say that the header was refused. Returns whether the next one can be different."""
+        """Call this when the header was refused. Returns whether the next header may differ."""
         self._renew_at = 0.0
         return bool(self._endpoint.token_command)
 

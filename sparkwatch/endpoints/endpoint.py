@@ -25,7 +25,7 @@ _TYPES: dict[str, tuple[tuple[type, ...], str]] = {
 
 
 class BadEndpoint(Exception):
-    """Its message names a setting, never a value."""
+    """Its message names the setting but never the value, which may be a secret."""
 
 
 @dataclass(frozen=True)
@@ -57,11 +57,11 @@ class Endpoint:
 
     @property
     def id(self) -> str:
-        """The same wherever the endpoint is configured, under whatever name."""
+        """Depends only on the type and the URL, so that a kernel and a server agree on it."""
         return hashlib.sha256(f"{self.type} {self.url}".encode()).hexdigest()[:12]
 
     def public(self) -> dict[str, str]:
-        """What the page may know of it."""
+        """The fields that the page may see."""
         return {key: getattr(self, key) for key in ("id", "name", "url", "type", "auth", "source")}
 
 
@@ -108,7 +108,7 @@ def read_endpoint(name: str, given: object, source: str) -> Endpoint:
 
 
 def host_of(url: str) -> str:
-    """With the port, and without the user and password."""
+    """The host and port of a URL, without any user and password."""
     return url.partition("://")[2].partition("/")[0].rpartition("@")[2]
 
 

@@ -19,14 +19,14 @@ class EndpointFault(Exception):
         self.status = status
 
     @property
-    def may_pass(self) -> bool:
+    def is_transient(self) -> bool:
         """Whether the same request may well work a moment later."""
         is_network = self.kind in ("name", "connection", "timeout")
         return is_network or self.status in (429, 500, 502, 503, 504)
 
 
 def network_fault(error: Exception, url: str) -> EndpointFault:
-    """For what httpx or requests raised. Their own words can hold a header, and are left out."""
+    """Explains a network error in our words. The library's own message could reveal a header."""
     host = host_of(url)
     causes = list(_causes(error))
     for cause in causes:

@@ -1,4 +1,4 @@
-"""The transport for an endpoint that is configured with us."""
+"""The transport for an endpoint that is in Sparkwatch's settings, on httpx."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ class HttpTransport(Transport):
         self, method: str, url: str, body: object, headers: Mapping[str, str], timeout: float
     ) -> Reply:
         reply = self._send_once(method, url, body, headers, timeout)
-        if reply.status == 401 and self.signs(url) and self._credentials.expire():
+        if reply.status == 401 and self.sends_login_to(url) and self._credentials.expire():
             return self._send_once(method, url, body, headers, timeout)
         return reply
 
@@ -37,12 +37,12 @@ class HttpTransport(Transport):
     ) -> Reply:
         try:
             sent = httpx.Headers({"Content-Type": "application/json", **headers})
-            if self.is_own(url):
+            if self.is_endpoint_origin(url):
                 sent.update({name: str(value) for name, value in self.endpoint.headers.items()})
-            login = self.signs(url) and self._credentials.header(urlsplit(url).hostname or "")
-            if login:
+            host = urlsplit(url).hostname or ""
+            if self.sends_login_to(url) and (login := self._credentials.header(host)):
                 sent["Authorization"] = login
-            # Not through the client's own request(), which would add the cookies that it has seen.
+            # The client's own `request()` would add the cookies that the client has seen.
             request = httpx.Request(
                 method,
                 url,

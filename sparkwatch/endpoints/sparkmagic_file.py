@@ -39,7 +39,10 @@ def read_sparkmagic_file() -> dict[str, Any]:
 
 
 def sparkmagic_endpoints() -> dict[str, dict[str, Any]]:
-    """Settings by name, for each address once. One with a site's own authenticator is left out."""
+    """Each endpoint's settings by name, with one endpoint for each URL.
+
+    An endpoint with a custom authenticator is left out, since only sparkmagic can log in there.
+    """
     content = read_sparkmagic_file()
     found: dict[str, dict[str, Any]] = {}
     try:

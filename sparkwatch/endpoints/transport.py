@@ -28,7 +28,7 @@ class Reply:
 
 
 class Transport(ABC):
-    """It follows no redirect, and so takes credentials nowhere else."""
+    """A transport follows no redirect, so that credentials never reach another host."""
 
     def __init__(self, endpoint: Endpoint) -> None:
         self.endpoint = endpoint
@@ -39,11 +39,14 @@ class Transport(ABC):
     ) -> Reply:
         """Raises `EndpointFault` if there is no reply."""
 
-    def signs(self, url: str) -> bool:
-        """Credentials go to the endpoint's origin alone. A Kerberos ticket is for one host."""
-        return self.is_own(url) or self.endpoint.auth == "kerberos"
+    def sends_login_to(self, url: str) -> bool:
+        """Credentials go only to the endpoint's own origin.
 
-    def is_own(self, url: str) -> bool:
+        Kerberos is the exception: each host gets a ticket that is valid for that host alone.
+        """
+        return self.is_endpoint_origin(url) or self.endpoint.auth == "kerberos"
+
+    def is_endpoint_origin(self, url: str) -> bool:
         return urlsplit(url)[:2] == urlsplit(self.endpoint.url)[:2]
 
     def call(
@@ -88,7 +91,7 @@ class Transport(ABC):
 
 
 def reason_in(content: bytes) -> str:
-    """An error's body is an object, a bare string, a container's page, or nothing."""
+    """The reason in an error's body, which may be JSON, plain text, an HTML page or empty."""
     text = content[:100_000].decode(errors="replace")
     try:
         said = json.loads(text)

@@ -9,7 +9,7 @@ from ..configuration.cell import check_cell
 from ..configuration.editing import edit_cell
 from ..configuration.request import changed_settings
 from ..configuration.syntax import Unreadable
-from ..configuration.target import Target
+from ..configuration.target import SessionTarget
 from ..masking import mask_settings
 from .descriptions import read_description
 from .messages import BadRequest, Request
@@ -43,7 +43,7 @@ def _source_in(request: Request) -> str:
 
 
 def _check(source: str, description: dict[str, Any]) -> dict[str, Any]:
-    target = Target(**description.get("target", {}))
+    target = SessionTarget(**description.get("target", {}))
     cell = check_cell(source, target)
     wants_livy = target.is_livy
     running = [

@@ -14,10 +14,10 @@ from .replies import SessionInfo, Statement, read_session, read_statement
 
 _T = TypeVar("_T")
 
-#: Less than the gateway waits for a kernel that is asked to stop a session.
+#: Shorter than the time that the gateway waits for a kernel to stop a session.
 DELETE_WAIT_S = 20.0
 _MOST_SESSIONS = 2000
-#: More than Livy keeps by default, and not so much as to be a burden where it keeps more.
+#: More than Livy keeps by default, yet a small reply from a Livy that keeps far more.
 _LOG_LINES = 2000
 
 
@@ -28,7 +28,7 @@ class LivyClient:
         self.dialect = dialect_of(self.endpoint)
 
     def version(self) -> str | None:
-        """None where the service, or a gateway before it, does not say."""
+        """None if the service, or a proxy in front of it, does not give its version."""
         if not self.dialect.has_version:
             return None
         try:
@@ -50,7 +50,7 @@ class LivyClient:
         return self.version()
 
     def sessions(self) -> list[SessionInfo]:
-        """This renews no session's heartbeat."""
+        """Listing the sessions does not renew their heartbeats."""
         found: dict[str, SessionInfo] = {}
         size = self.dialect.page_size
         for first in range(0, _MOST_SESSIONS, size):
@@ -65,7 +65,7 @@ class LivyClient:
         return self._call("POST", "sessions", read_session, body)
 
     def session(self, session_id: str, timeout: float = TIME_LIMIT_S) -> SessionInfo:
-        """This, like any call that names a session, renews its heartbeat."""
+        """Like any call that names a session, this renews that session's heartbeat."""
         detail = "?detailed=true" if self.dialect.name == "synapse" else ""
         return self._call("GET", _path(session_id) + detail, read_session, timeout=timeout)
 
@@ -75,13 +75,13 @@ class LivyClient:
         return self._call("GET", _path(session_id, f"log?size={_LOG_LINES}"), _read_log)
 
     def touch(self, session_id: str) -> None:
-        """Put off the idle timeout, which ends busy sessions too."""
+        """Restart the idle timeout, which ends busy sessions too."""
         if self.dialect.touch:
             method, path = self.dialect.touch
             self._call(method, _path(session_id, path), _ignore)
 
     def delete(self, session_id: str, timeout: float = DELETE_WAIT_S) -> None:
-        """Livy answers only once the driver has gone, and goes on though nobody waits."""
+        """A timeout is no fault: Livy answers once the driver is gone, and carries on meanwhile."""
         try:
             self._call("DELETE", _path(session_id), _ignore, timeout=timeout)
         except EndpointFault as fault:
@@ -97,7 +97,7 @@ class LivyClient:
         return self._call("GET", path, read_statement)
 
     def cancel(self, session_id: str, statement_id: str) -> None:
-        """Never the session's `interrupt`, which stops the whole session."""
+        """Cancels one statement. Livy's `interrupt` would stop the whole session."""
         path = _path(session_id, f"statements/{quote(statement_id, safe='')}/cancel")
         self._call("POST", path, _ignore, {})
 

@@ -8,19 +8,19 @@ from pathlib import PurePath
 from typing import Any
 
 from ..configuration.configuration import Configuration, spark_name
-from ..configuration.diagnostics import is_emitters_key
+from ..configuration.emitter_keys import is_emitter_key
 from ..configuration.ignored import unsupported_by_livy
-from ..configuration.target import Target
+from ..configuration.target import SessionTarget
 from .dialects import Dialect
 
 ROW_LIMIT_KEY = "livy.rsc.sql.num-rows"
-#: Livy's own limit on the rows of a SQL statement, which it does not say that it has applied.
+#: Livy's default limit on the rows of a SQL statement. Its reply does not say that rows were cut.
 ROWS_SHOWN = 1000
 #: If the kernel is killed, Livy stops the session after this long.
 _HEARTBEAT_TIMEOUT_S = 180
 
 
-def creation_body(asked: Configuration, dialect: Dialect, target: Target) -> dict[str, Any]:
+def creation_body(asked: Configuration, dialect: Dialect, target: SessionTarget) -> dict[str, Any]:
     settings = asked.settings()
     fields = {
         "kind": "pyspark",
@@ -33,19 +33,20 @@ def creation_body(asked: Configuration, dialect: Dialect, target: Target) -> dic
     kept = {key: value for key, value in fields.items() if not unsupported_by_livy(key, target)}
     conf = dict(asked.conf)
     if dialect.has_version:
-        conf.setdefault(ROW_LIMIT_KEY, str(ROWS_SHOWN + 1))  # The one more shows a cut.
+        # The extra row reveals that a result was cut.
+        conf.setdefault(ROW_LIMIT_KEY, str(ROWS_SHOWN + 1))
     return Configuration(kept, conf).body()
 
 
-def as_posted(body: dict[str, Any], dialect: Dialect) -> dict[str, Any]:
-    """Livy shows `conf` to every user, so the emitter's keys go only where they are read."""
+def body_to_post(body: dict[str, Any], dialect: Dialect) -> dict[str, Any]:
+    """Removes the emitter's keys, unless the service reads them: Livy shows `conf` to all users."""
     conf = body.get("conf")
     if dialect.has_emitter or not isinstance(conf, dict):
         return body
-    return {**body, "conf": {key: val for key, val in conf.items() if not is_emitters_key(key)}}
+    return {**body, "conf": {key: val for key, val in conf.items() if not is_emitter_key(key)}}
 
 
 def _unique_name(app_name: str | None) -> str:
-    """Livy wants names to differ, and the name tells a session from a later one with its id."""
+    """Livy needs unique names. The name also tells a session from a later one with the same id."""
     notebook = PurePath(os.environ.get("JPY_SESSION_NAME", "sparkwatch")).stem
     return re.sub(r"[^\w-]+", "-", app_name or notebook)[:40] + f"-{os.urandom(3).hex()}"

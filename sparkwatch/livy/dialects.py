@@ -14,25 +14,26 @@ _NOT_IN_AZURE = ("kind", "queue", "proxyUser", "heartbeatTimeoutInSecond", "ttl"
 @dataclass(frozen=True)
 class Dialect:
     name: str
-    #: The addresses that are taken for it.
-    form: str
+    #: An endpoint whose URL matches this is taken to speak this dialect.
+    url_pattern: str
     headers: dict[str, str] = field(default_factory=dict)
     missing_fields: tuple[str, ...] = ()
-    #: Fields that it needs, and ignores inside `conf`, with the values for when none is given.
+    #: The fields that the service requires at the top level, where `conf` will not do, each with
+    #: its default.
     required_fields: dict[str, Any] = field(default_factory=dict)
     page_size: int = 100
     has_version: bool = True
     has_log: bool = True
     only_python: bool = False
-    #: It sends diagnostics itself.
+    #: Whether the service has a diagnostic emitter of its own.
     has_emitter: bool = False
-    #: The request, below a session, that counts as activity.
+    #: The method and the path, below a session's URL, of a request that counts as activity.
     touch: tuple[str, str] | None = ("POST", "connect")
-    #: A managed service throttles.
+    #: Longer for a managed service, which throttles its clients.
     shortest_poll_s: float = 0.02
-    #: Where its gateway shows Spark's UI.
+    #: A template for the URL at which the service shows Spark's UI.
     ui_url: str | None = None
-    #: Where it serves Spark's REST API for one application, with no UI around it.
+    #: A template for the URL of an application's REST API, for a service that has no UI around it.
     api_url: str | None = None
 
 
@@ -90,11 +91,11 @@ def dialect_of(endpoint: Endpoint) -> Dialect:
     return next(
         each
         for each in _DIALECTS
-        if re.search(each.form, endpoint.url, re.IGNORECASE)
+        if re.search(each.url_pattern, endpoint.url, re.IGNORECASE)
         and (each.name != "knox" or "/gateway/" in endpoint.url)
     )
 
 
-def gateway_of(endpoint: Endpoint) -> str:
-    """The `base` of a dialect's addresses."""
+def base_url_of(endpoint: Endpoint) -> str:
+    """The value of `{base}` in a dialect's templates: the endpoint's URL without Livy's path."""
     return re.sub(r"(?i)/livy(?:Api/versions/.*|\w*(?:/v1)?)$", "", endpoint.url)

@@ -1,4 +1,4 @@
-"""A session's log, kept beyond the 200 lines that Livy has of it."""
+"""A session's log. Livy keeps only the last 200 lines, so earlier lines are kept here."""
 
 from __future__ import annotations
 
@@ -9,7 +9,8 @@ from ..masking import mask_text
 
 GAP = "[Livy had already dropped the lines that were here]"
 
-#: Livy joins its buffers with these lines. YARN's diagnostics are replaced, not added to.
+#: Livy puts these headings between the sections of a log. A section of diagnostics is replaced
+#: whole each time, while the other sections grow.
 _HEADINGS = ("stdout:", "stderr:", "YARN Diagnostics:", "Kubernetes Diagnostics:")
 _MOST_LINES = 5000
 _LONGEST_LINE = 2000
@@ -17,13 +18,13 @@ _LONGEST_LINE = 2000
 
 class SessionLog:
     def __init__(self) -> None:
-        #: Is given each line once, unmasked.
+        #: Called with the new lines, unmasked. It gets each line once.
         self.on_new: Callable[[list[str]], None] = lambda lines: None
         self._lock = threading.Lock()
         self._sections: dict[str, list[str]] = {}
 
     def add(self, latest: list[str]) -> None:
-        """Offsets shift as the buffers turn, so new lines are told by where the two overlap."""
+        """Livy's offsets shift as it drops lines, so new lines are found by their overlap."""
         sections: dict[str, list[str]] = {"": []}
         lines = sections[""]
         for line in latest:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from ..configuration.units import MIB
 from ..masking import masked_line
 
-#: A phase lasts until a line of another is logged.
+#: The latest line that matches a pattern gives the phase.
 _PHASES = (
     (r"Uploading resource|Submitting application", "Submitting the application to YARN"),
     (r"state: ACCEPTED|waiting for AM container", "Queued: waiting for the cluster's resources"),
@@ -19,7 +19,8 @@ _PHASES = (
     (r"Initial job has not accepted|Connected to Spark cluster", "Waiting for executors"),
 )
 
-#: Best first. Harmless exceptions abound in a log, so no other line is taken for the cause.
+#: The most telling pattern comes first. A log is full of harmless exceptions, so no other line is
+#: taken for the cause.
 _CAUSES = (
     r"(Required (?:executor|AM) memory.*)",
     r"(Container killed .*|.*running beyond \w+ memory limits.*)",
@@ -56,7 +57,7 @@ def container_limit(lines: Sequence[str]) -> int | None:
 
 
 def ui_urls(lines: Sequence[str], livy_host: str) -> list[str]:
-    """The lines of a start name YARN's proxy, the UI, or its host and port apart."""
+    """Where the UI may be: a URL that the log names, then the logged port on the likely hosts."""
     named = _last(r"(?:tracking URL:|SparkUI to \S+ and started at) (https?://\S+)", lines)
     port = _last(r"started service 'SparkUI' on port (\d+)", lines)
     driver = _last(r"BlockManagerId\(driver, ([\w.-]+),|at spark://([\w.-]+):\d+/", lines)

@@ -1,4 +1,4 @@
-"""What the session panel asks of an endpoint. The kernel answers if it has the endpoint's login."""
+"""The session panel's questions to an endpoint, which the gateway or a kernel answers."""
 
 from __future__ import annotations
 
@@ -7,7 +7,7 @@ from typing import Any
 
 from ..endpoints.faults import EndpointFault
 from .client import LivyClient
-from .ledger import Ledger
+from .started_sessions import StartedSessions
 
 
 def answer(client: LivyClient, request: dict[str, Any]) -> dict[str, Any]:
@@ -20,10 +20,10 @@ def answer(client: LivyClient, request: dict[str, Any]) -> dict[str, Any]:
 
 
 def list_sessions(client: LivyClient) -> list[dict[str, Any]]:
-    """Without `conf`, which Livy shows unmasked for every user's session."""
-    ledger, listed_at = Ledger(client.endpoint), time.time()
+    """Leaves out `conf`, which Livy shows unmasked for every user's session."""
+    started, listed_at = StartedSessions(client.endpoint), time.time()
     sessions = client.sessions()
-    ledger.keep_only(sessions, listed_at)
+    started.keep_only(sessions, listed_at)
     return [
         {
             "id": each.id,
@@ -31,17 +31,17 @@ def list_sessions(client: LivyClient) -> list[dict[str, Any]]:
             "state": each.state,
             "user": each.user,
             "app_id": each.app_id,
-            "abandoned": ledger.is_abandoned(each),
+            "abandoned": started.is_abandoned(each),
         }
         for each in sessions
     ]
 
 
 def stop_session(client: LivyClient, session_id: str, name: str | None) -> None:
-    """`name` is the one that the person saw: a restarted Livy gives ids out again."""
+    """`name` is the name that the user saw. It must match, since a restarted Livy reuses ids."""
     session = next((each for each in client.sessions() if each.id == session_id), None)
     if session and session.name != name:
         raise EndpointFault("http", f"Session {session_id} is another one by now, and was left.")
     if session:
         client.delete(session_id)
-    Ledger(client.endpoint).remove(session_id)
+    StartedSessions(client.endpoint).remove(session_id)

@@ -9,7 +9,7 @@ from ..configuration.keys import FIELDS
 
 StatementState = Literal["waiting", "running", "cancelling", "cancelled", "succeeded", "failed"]
 
-#: A state in neither list, such as `recovering` or a vendor's own, is waited out.
+#: In any other state, such as `recovering` or a vendor's own, we keep waiting.
 _READY = ("idle", "busy", "running")
 _ENDED = ("shutting_down", "error", "dead", "killed", "success")
 
@@ -37,8 +37,11 @@ class SessionInfo:
     def has_ended(self) -> bool:
         return self.state in _ENDED
 
-    def may_be(self, known: SessionInfo) -> bool:
-        """A restarted Livy gives ids out again. An early reply says less, and can come late."""
+    def may_be_same_as(self, known: SessionInfo) -> bool:
+        """Whether both replies can be about the same session, since a restarted Livy reuses ids.
+
+        A missing field proves nothing: an early reply has fewer fields, and can arrive late.
+        """
         pairs = ((self.name, known.name), (self.user, known.user), (self.app_id, known.app_id))
         is_renamed = self.name != known.name and self.is_ready and known.is_ready
         return not is_renamed and all(a == b for a, b in pairs if a and b)
@@ -94,9 +97,9 @@ def read_session(reply: dict[str, Any]) -> SessionInfo:
 
 def read_statement(reply: dict[str, Any]) -> Statement:
     output = _object(reply.get("output"))
-    said = str(reply.get("state") or "waiting").lower()
+    livy_state = str(reply.get("state") or "waiting").lower()
     failure = None
-    if output.get("status") == "error" or said == "error":
+    if output.get("status") == "error" or livy_state == "error":
         lines = output.get("traceback") or []
         lines = [lines] if isinstance(lines, str) else lines
         failure = Failure(
@@ -105,13 +108,13 @@ def read_statement(reply: dict[str, Any]) -> Statement:
             "\n".join(str(line).removesuffix("\n") for line in lines),
         )
     state: StatementState = "running"
-    if said in ("cancelled", "canceled"):
+    if livy_state in ("cancelled", "canceled"):
         # Livy gives up on driver-side code after 30 s, and says "cancelled" while it runs on.
         state = "cancelling" if reply.get("started") and not output else "cancelled"
-    elif said in ("available", "error"):
+    elif livy_state in ("available", "error"):
         state = "failed" if failure else "succeeded"
-    elif said in ("waiting", "cancelling"):
-        state = "waiting" if said == "waiting" else "cancelling"
+    elif livy_state in ("waiting", "cancelling"):
+        state = "waiting" if livy_state == "waiting" else "cancelling"
     return Statement(
         id=str(reply["id"]),
         state=state,

@@ -9,8 +9,8 @@ from sparkwatch.configuration import print_file
 from sparkwatch.configuration.cell import check_cell
 from sparkwatch.configuration.completion import complete_key
 from sparkwatch.configuration.editing import edit_cell
-from sparkwatch.configuration.request import CELL, changed_settings, layers_of
-from sparkwatch.configuration.target import Target
+from sparkwatch.configuration.request import CELL_ORIGIN, changed_settings, layers_of
+from sparkwatch.configuration.target import SessionTarget
 
 BODY = {
     "executorMemory": "3072M",
@@ -39,7 +39,7 @@ SETTINGS = {
 
 def check(body, line="", **target):
     text = body if isinstance(body, str) else json.dumps(body)
-    return check_cell(f"%%configure{line}\n{text}", Target(**target))
+    return check_cell(f"%%configure{line}\n{text}", SessionTarget(**target))
 
 
 def curled(text):
@@ -283,7 +283,7 @@ def test_what_is_sound_gets_no_note():
 
 def test_a_stray_option_is_refused_and_a_body_may_follow_on_the_line():
     assert "takes only -f and --file" in check({}, " -x").notes[0].message
-    cell = check_cell('%%configure -f {"executorCores": 2}', Target())
+    cell = check_cell('%%configure -f {"executorCores": 2}', SessionTarget())
     assert (cell.force, cell.configuration.fields) == (True, {"executorCores": 2})
 
 
@@ -306,7 +306,7 @@ def test_sparkmagics_own_magic_needs_strict_json_and_drops_its_settings():
     for body in ("{'executorCores': 2}", '{"executorCores": "2"}', "spark.executor.cores 2"):
         cell = check(body, **target)
         assert cell.is_refused
-        assert check_cell(cell.mended, Target(**target)).notes == []
+        assert check_cell(cell.mended, SessionTarget(**target)).notes == []
     replaced = ["proxyUser", "spark.executor.cores"]
     [note] = check({"executorCores": 2}, **target, replaced_settings=replaced).notes
     assert (note.severity, "will drop proxyUser, since" in note.message) == ("warning", True)
@@ -315,7 +315,9 @@ def test_sparkmagics_own_magic_needs_strict_json_and_drops_its_settings():
 
 def test_a_cell_differs_from_a_session_by_meaning_not_by_spelling():
     started = check({"executorMemory": "3g", "conf": {"spark.my.token": "a"}}).configuration
-    layers = layers_of(("defaults", {"spark.executor.cores": "2"}), (CELL, started.settings()))
+    layers = layers_of(
+        ("defaults", {"spark.executor.cores": "2"}), (CELL_ORIGIN, started.settings())
+    )
     assert '"a"' not in json.dumps(layers)
 
     def changed(text):

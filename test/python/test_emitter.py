@@ -17,7 +17,7 @@ from livy_server import livy_server
 from real_kernel import SPARK_CONF, until
 
 from sparkwatch.endpoints.endpoint import read_endpoint
-from sparkwatch.livy.creation import as_posted
+from sparkwatch.livy.creation import body_to_post
 from sparkwatch.livy.dialects import dialect_of
 
 START = """from pyspark.sql import SparkSession
@@ -205,7 +205,7 @@ def test_only_a_platform_with_its_own_emitter_is_given_the_keys():
     body = {"conf": {"spark.a": "1", **keys(Hub={"secret": KEY})}}
 
     def posted(url):
-        return as_posted(body, dialect_of(read_endpoint("it", {"url": url}, "a test")))
+        return body_to_post(body, dialect_of(read_endpoint("it", {"url": url}, "a test")))
 
     assert posted("https://a.dev.azuresynapse.net/livyApi/versions/1/sparkPools/p") == body
     assert posted("http://livy:8998") == {"conf": {"spark.a": "1"}}

@@ -16,7 +16,7 @@ from sparkwatch.endpoints.faults import EndpointFault
 from sparkwatch.endpoints.http_transport import HttpTransport
 from sparkwatch.gateway.ambari import read_defaults
 from sparkwatch.livy.client import LivyClient
-from sparkwatch.livy.dialects import dialect_of, gateway_of
+from sparkwatch.livy.dialects import base_url_of, dialect_of
 
 SECRET = "hunter2"
 
@@ -170,7 +170,7 @@ def test_kerberos_without_its_extra_says_what_to_install(monkeypatch):
 def test_the_dialect_is_told_by_the_url(url, dialect, gateway):
     endpoint = read_endpoint("test", url, "the test")
     assert dialect_of(endpoint).name == dialect
-    assert gateway in (None, gateway_of(endpoint))
+    assert gateway in (None, base_url_of(endpoint))
 
 
 def test_a_bad_endpoint_is_named_and_costs_no_other(tmp_path, monkeypatch):

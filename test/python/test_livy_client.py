@@ -88,10 +88,10 @@ def test_it_reads_versions_and_sessions():
 def test_an_early_reply_that_comes_late_is_still_of_the_same_session():
     early = read_session({"id": 1, "state": "starting"})
     ready = read_session({"id": 1, "state": "idle", "name": "a", "appId": "x", "owner": "ada"})
-    assert early.may_be(ready)
-    assert ready.may_be(early)
+    assert early.may_be_same_as(ready)
+    assert ready.may_be_same_as(early)
     for change in ({"name": "b"}, {"name": None}, {"app_id": "y"}, {"user": "bob"}):
-        assert not replace(ready, **change).may_be(ready)
+        assert not replace(ready, **change).may_be_same_as(ready)
 
 
 @pytest.mark.parametrize("state", ["recovering", "not_started", "a vendor's own"])

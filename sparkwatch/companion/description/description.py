@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from ...configuration.target import Target
+from ...configuration.target import SessionTarget
 from ...runtime_folder import FORMAT, RuntimeFolder
 from .run import Run, SessionUse
 from .session import Session
@@ -27,7 +27,7 @@ class Description:
         #: The URL of the control port. It is a secret, which the gateway keeps from the page.
         self.control_url: str | None = None
         #: `%%configure` cells are checked against this, both in the kernel and in the editor.
-        self.target = Target(folder=os.getcwd())
+        self.target = SessionTarget(folder=os.getcwd())
         self._lock = threading.RLock()
         self._process = new_id()
         self._revision = 0

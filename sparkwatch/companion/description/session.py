@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal
 from .stamps import new_id, now_ms
 
 if TYPE_CHECKING:
-    from ...configuration.request import Layer
+    from ...configuration.request import SettingsLayer
 
 #: The Spark settings that the monitor shows or needs. Any other setting may hold a secret.
 SHARED_SETTINGS = (
@@ -75,7 +75,7 @@ class Session:
     driver_heap: int | None = None
     has_final_record: bool = False
     has_emitter: bool = False
-    requested: list[Layer] = field(default_factory=list)
+    requested: list[SettingsLayer] = field(default_factory=list)
     livy: LivyFacts | None = None
     ending: SessionEnding | None = None
 

@@ -8,7 +8,7 @@ import socket
 from collections.abc import Mapping
 from pathlib import Path
 
-from ...configuration.diagnostics import is_emitters_key
+from ...configuration.emitter_keys import is_emitter_key
 from ...masking import mask_value
 
 _OWN_LOG4J = re.compile(r"-Dlog4j2?\.configurationFile=(\S+)")
@@ -23,7 +23,7 @@ _METRICS = {
 
 def masks_for(given: Mapping[str, str]) -> dict[str, str]:
     """Masked values to give Spark in place of the emitter's secrets, which its UI would show."""
-    masked = {key: mask_value(key, value) for key, value in given.items() if is_emitters_key(key)}
+    masked = {key: mask_value(key, value) for key, value in given.items() if is_emitter_key(key)}
     return {key: value for key, value in masked.items() if value != given[key]}
 
 

@@ -112,7 +112,7 @@ def with_retries(
             return call()
         except EndpointFault as fault:
             waited = time.monotonic() - began
-            may_repeat = fault.status == 429 if only_throttled else fault.may_pass
+            may_repeat = fault.status == 429 if only_throttled else fault.is_transient
             if not may_repeat or waited > limit_s:
                 raise
             time.sleep(min(0.1 + waited / 2, 5))

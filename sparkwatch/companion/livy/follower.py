@@ -12,14 +12,14 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Literal
 
-from ...configuration.request import Layer
+from ...configuration.request import SettingsLayer
 from ...endpoints.faults import EndpointFault
 from ...endpoints.transport import TIME_LIMIT_S
 from ...livy import log_clues
 from ...livy.client import DELETE_WAIT_S, LivyClient
-from ...livy.ledger import Ledger
 from ...livy.log import SessionLog
 from ...livy.replies import SessionInfo, Statement
+from ...livy.started_sessions import StartedSessions
 from ..description.description import Description
 from ..description.session import LivyFacts, Session, SessionEnding, SessionState
 from ..hooks.own_threads import start_own_thread
@@ -45,7 +45,7 @@ class LivyFollower:
         threads: RunsByThread,
         client: LivyClient,
         held_by: Literal["sparkwatch", "sparkmagic"],
-        requested: list[Layer],
+        requested: list[SettingsLayer],
     ) -> None:
         self.client = client
         self.facts = LivyFacts(client.endpoint.public(), held_by)
@@ -72,7 +72,7 @@ class LivyFollower:
         """Call this once Livy has created the session, or to attach to an existing session."""
         self.is_started_here = is_started_here
         if is_started_here:
-            Ledger(self.client.endpoint).add(info)
+            StartedSessions(self.client.endpoint).add(info)
         self.follow(info.id, info)
 
     def follow(self, session_id: str, info: SessionInfo | None = None) -> None:
@@ -90,7 +90,7 @@ class LivyFollower:
         known, session = self.info, self.session
         if not session.is_alive or info == known:
             return
-        if known and not info.may_be(known):
+        if known and not info.may_be_same_as(known):
             self._end(
                 SessionEnding("gone", "Livy was restarted, and another session now has its id.")
             )
@@ -177,7 +177,7 @@ class LivyFollower:
         try:
             self.refresh(timeout)
         except EndpointFault as fault:
-            if fault.kind == "timeout" or not fault.may_pass:
+            if fault.kind == "timeout" or not fault.is_transient:
                 raise
             self.refresh(timeout)
         state = self.session.state
@@ -196,7 +196,7 @@ class LivyFollower:
         self._set_state("stopped")
         if self.facts.id and is_deleted:
             self.info = None
-            Ledger(self.client.endpoint).remove(self.facts.id)
+            StartedSessions(self.client.endpoint).remove(self.facts.id)
 
     def read_log(self) -> list[str]:
         if self.session.is_alive:
@@ -213,7 +213,7 @@ class LivyFollower:
             return False
         with suppress(EndpointFault):
             now = self.client.session(self.info.id)
-            return now.has_ended and now.may_be(self.info)
+            return now.has_ended and now.may_be_same_as(self.info)
         return False
 
     def _poll_until_ended(self) -> None:

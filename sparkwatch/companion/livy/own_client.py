@@ -6,11 +6,11 @@ import time
 from contextlib import suppress
 
 from ...configuration.configuration import Configuration
-from ...configuration.request import CELL, layers_of
+from ...configuration.request import CELL_ORIGIN, layers_of
 from ...configuration.units import size_in_bytes
 from ...endpoints.faults import EndpointFault
 from ...livy.client import LivyClient
-from ...livy.creation import as_posted, creation_body
+from ...livy.creation import body_to_post, creation_body
 from ...livy.replies import SessionInfo
 from ..description.description import Description
 from ..errors import SessionError
@@ -73,9 +73,9 @@ class OwnClient:
         requested = layers_of(
             ("Sparkwatch", Configuration.of(body).settings()),
             ("endpoint's settings", defaults.settings()),
-            (CELL, configuration.settings()),
+            (CELL_ORIGIN, configuration.settings()),
         )
-        follower, posted = None, as_posted(body, client.dialect)
+        follower, posted = None, body_to_post(body, client.dialect)
         try:
             with holding_interrupts():
                 info = with_retries(lambda: client.create(posted), only_throttled=True)

@@ -14,7 +14,7 @@ from ..hooks.quiet import quietly
 from ..runs.threads import RunsByThread
 
 if TYPE_CHECKING:
-    from ...configuration.request import Layer
+    from ...configuration.request import SettingsLayer
     from ...endpoints.transport import Reply
     from ...livy.client import LivyClient
     from .follower import LivyFollower
@@ -39,7 +39,7 @@ class LivySessions:
         self,
         client: LivyClient,
         held_by: Literal["sparkwatch", "sparkmagic"],
-        requested: list[Layer],
+        requested: list[SettingsLayer],
     ) -> LivyFollower:
         """Add a session that is starting to the description, on behalf of the calling cell."""
         from .follower import LivyFollower
@@ -54,7 +54,7 @@ class LivySessions:
     def start_emitter(self, follower: LivyFollower, body: dict[str, Any]) -> None:
         """Does nothing unless `body`, the request for the session, asks for an emitter."""
         from ...configuration.configuration import Configuration
-        from ...configuration.diagnostics import emitter_settings
+        from ...configuration.emitter_keys import emitter_settings
 
         if not (settings := emitter_settings(Configuration.of(body).conf)):
             return

@@ -36,14 +36,14 @@ class SparkmagicTransport(Transport):
     def send(
         self, method: str, url: str, body: object, headers: Mapping[str, str], timeout: float
     ) -> Reply:
-        own = self._theirs.get_headers() if self.is_own(url) else {}
+        own = self._theirs.get_headers() if self.is_endpoint_origin(url) else {}
         try:
             response = self._session.request(
                 method,
                 url,
                 data=None if body is None else json.dumps(body),
                 headers={**headers, **own},
-                auth=self._login() if self.signs(url) else None,
+                auth=self._login() if self.sends_login_to(url) else None,
                 verify=self._theirs.verify_ssl,
                 timeout=(min(timeout, CONNECT_LIMIT_S), timeout),
                 allow_redirects=False,

@@ -9,13 +9,13 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from ...configuration.configuration import Configuration
-from ...configuration.request import CELL, Layer, layers_of
+from ...configuration.request import CELL_ORIGIN, SettingsLayer, layers_of
 from ...endpoints.endpoint import BadEndpoint
 from ...endpoints.faults import EndpointFault
 from ...endpoints.sparkmagic_file import read_sparkmagic_file
 from ...endpoints.transport import reason_in
 from ...livy.client import LivyClient
-from ...livy.creation import as_posted
+from ...livy.creation import body_to_post
 from ...livy.replies import read_session, read_statement
 from ..description.description import Description
 from ..description.session import Session
@@ -144,19 +144,19 @@ class SparkmagicWatcher:
         self._followers[session] = follower
         return follower
 
-    def _requested(self, properties: dict[str, Any]) -> list[Layer]:
+    def _requested(self, properties: dict[str, Any]) -> list[SettingsLayer]:
         given = self._conf.session_configs()
         typed = Configuration.of({} if given == _session_configs_in_file() else given).settings()
         if configuration := self._get_configuration():
             typed = configuration.settings()
         sent = Configuration.of(properties).settings()
         rest = {key: value for key, value in sent.items() if key not in typed}
-        return layers_of((_FILE_ORIGIN, rest), (CELL, typed))
+        return layers_of((_FILE_ORIGIN, rest), (CELL_ORIGIN, typed))
 
     def _before_start(self, session: Any) -> None:
         follower = self._starting = self._started_last = self._add_follower(session)
         asked = session.properties
-        session.properties = as_posted(asked, follower.client.dialect)
+        session.properties = body_to_post(asked, follower.client.dialect)
         self._livy.start_emitter(follower, asked)
 
     def _session_posted(self, call: Call) -> None:

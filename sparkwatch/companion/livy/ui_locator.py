@@ -14,7 +14,7 @@ from ...endpoints.faults import EndpointFault
 from ...endpoints.transport import Reply
 from ...livy import log_clues
 from ...livy.client import LivyClient
-from ...livy.dialects import gateway_of
+from ...livy.dialects import base_url_of
 from ...livy.log import SessionLog
 from ...livy.replies import SessionInfo
 from ..description.description import Description
@@ -146,7 +146,7 @@ class UiLocator:
     def _filled(self, template: str | None) -> str | None:
         """None if the template has a placeholder, such as `{app_id}`, whose value is not known."""
         values = {
-            "base": gateway_of(self._client.endpoint),
+            "base": base_url_of(self._client.endpoint),
             "app_id": self._session.app_id,
             "session_id": self._livy_id(),
         }
@@ -164,7 +164,7 @@ class UiLocator:
             session.started_at = session.started_at if self._is_started_here else ui.started_at
             session.settings = {key: ui.conf[key] for key in SHARED_SETTINGS if key in ui.conf}
             session.ui_url, session.ui_problem, session.ui_detail = ui.url, None, ""
-            needs_login = transport.signs(ui.app_url)
+            needs_login = transport.sends_login_to(ui.app_url)
             session.api_url = f"{description.control_url}/{session.id}" if needs_login else ui.url
             description.target.master = ui.conf.get("spark.master")
             description.target.spark_version = ui.version

@@ -6,7 +6,7 @@ import os
 import sys
 
 from ...configuration.cell import CheckedCell, check_cell, line_of
-from ...configuration.diagnostics import emitter_settings
+from ...configuration.emitter_keys import emitter_settings
 from ...configuration.request import changed_settings
 from ...masking import mask_settings
 from ..description.description import Description

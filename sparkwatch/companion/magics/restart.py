@@ -7,7 +7,7 @@ import sys
 import time
 from typing import TYPE_CHECKING, Any
 
-from ...configuration.configuration import Configuration, meaning
+from ...configuration.configuration import Configuration, comparable_value
 from ..errors import ConfigureError
 
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ def restart_pyspark(
     print(f"Spark restarted in {time.monotonic() - began:.0f} s.{bound}")
     asked = configuration.settings() if configuration else {}
     for key in asked.keys() & from_code.keys():
-        if meaning(key, asked[key]) != meaning(key, from_code[key]):
+        if comparable_value(key, asked[key]) != comparable_value(key, from_code[key]):
             print(f"Warning: {key} has not changed: the notebook's code sets it.", file=sys.stderr)
 
 

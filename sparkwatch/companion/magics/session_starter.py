@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...configuration.cell import check_cell
 from ...configuration.configuration import Configuration
-from ...configuration.target import Target
+from ...configuration.target import SessionTarget
 from ..description.session import Session
 from ..errors import ConfigureError
 from .accepted_configuration import AcceptedConfiguration
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class SessionStarter:
-    target: Target
+    target: SessionTarget
     accepted: AcceptedConfiguration
     endpoint: EndpointChoice
     #: None unless the notebook has imported PySpark.

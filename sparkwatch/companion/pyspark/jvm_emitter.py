@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-from ...configuration.diagnostics import emitter_settings
+from ...configuration.emitter_keys import emitter_settings
 from ..description.session import Session
 from ..emitter.session_emitters import SessionEmitters
 from ..hooks.quiet import quietly

@@ -15,7 +15,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ...configuration.configuration import Configuration
-from ...configuration.request import CELL, layers_of
+from ...configuration.request import CELL_ORIGIN, layers_of
 from ...configuration.values import as_text
 from ..description.description import Description
 from ..emitter.session_emitters import SessionEmitters
@@ -148,6 +148,6 @@ class Launcher:
                 session.requested = layers_of(
                     ("spark-defaults.conf", installation.spark_defaults()),
                     (SUBMIT_ARGUMENTS, installation.submit_settings()),
-                    (CELL, self._cell_settings),
+                    (CELL_ORIGIN, self._cell_settings),
                     ("notebook's code", self.code_settings),
                 )

@@ -1,6 +1,7 @@
 """Which Livy sessions this user's kernels have started, and not stopped.
 
-A killed kernel leaves its session running, and nothing in Livy tells that from someone else's.
+A killed kernel leaves its session running, and Livy has nothing to tell such an abandoned session
+from one that someone else is using.
 """
 
 from __future__ import annotations
@@ -19,11 +20,11 @@ from ..endpoints.endpoint import Endpoint
 from .replies import SessionInfo
 
 _FORMAT = 1
-#: A process's start is worked out from the time of the boot, which is known to the second.
+#: A process's start time is derived from the boot time, which is known only to the second.
 _CLOCK_SLACK_S = 2
 
 
-class Ledger:
+class StartedSessions:
     """A file for each session, so that kernels need no lock."""
 
     def __init__(self, endpoint: Endpoint) -> None:
@@ -41,7 +42,10 @@ class Ledger:
             self._file(session_id).unlink()
 
     def is_abandoned(self, session: SessionInfo) -> bool:
-        """Whether the kernel that started it is gone. Livy's ids come round again, as pids do."""
+        """Whether the kernel that started the session is gone.
+
+        Livy reuses ids and the system reuses pids, so a matching id or pid is not enough.
+        """
         file = self._file(session.id)
         try:
             entry = json.loads(file.read_text())
