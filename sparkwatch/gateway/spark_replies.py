@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from typing import Any
 
-from ..masking import mask_settings, mask_text, mask_value
+from ..masking import MASK, is_sparks_mask, mask_text, mask_value
 from .problems import Problem
 
 _TEXT_FIELDS = {"planDescription", "desc", "description", "errorMessage", "failureReason", "name"}
@@ -31,10 +31,16 @@ def _mask_row(row: dict[str, Any]) -> None:
     for name in row.keys() & _TEXT_FIELDS:
         row[name] = row[name] and mask_text(row[name])
     for name in [each for each in row if each.endswith("Properties")]:
-        row[name] = [[key, mask_value(key, str(text))] for key, text in row[name]]
+        row[name] = [[key, _mask_setting(key, value)] for key, value in row[name]]
     if "modifiedConfigs" in row:
-        row["modifiedConfigs"] = mask_settings(row["modifiedConfigs"])
+        settings = row["modifiedConfigs"].items()
+        row["modifiedConfigs"] = {key: _mask_setting(key, value) for key, value in settings}
     masked(row.get("nodes"))
+
+
+def _mask_setting(key: str, value: object) -> str:
+    """Spark's mask becomes ours, since the page compares these with the requested settings."""
+    return MASK if is_sparks_mask(str(value)) else mask_value(key, str(value))
 
 
 def edges_in(job_page: bytes) -> dict[str, list[int]]:

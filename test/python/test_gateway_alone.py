@@ -183,6 +183,14 @@ def test_a_driver_and_a_history_server_are_read_alike(gateway):
             assert gateway.call(f"{history}/read?application=app-1&path={path}")["body"] == body
 
 
+def test_a_setting_that_spark_has_masked_reads_like_one_that_we_have(gateway):
+    properties = [["a.password", "*********(redacted)"], ["a.pwd", "hunter2"], ["a", "1"]]
+    with serving({f"{API}/environment": (200, {"sparkProperties": properties})}) as spark:
+        gateway.describe(api_url=spark.url)
+        settings = gateway.call(f"{SESSION}/settings")["settings"]
+    assert settings == {"a.password": "********", "a.pwd": "********", "a": "1"}
+
+
 def test_a_drivers_clock_is_taken_from_its_reply(gateway):
     class Dated:
         date_time_string = staticmethod(lambda: "Thu, 01 Jan 1970 00:01:00 GMT")

@@ -1,48 +1,48 @@
-/** Spark's own mask goes by four words. What is shown, or saved for a colleague, needs more. */
+/**
+ * Masks secrets in settings and in text. Spark's own mask knows only four words.
+ *
+ * `sparkwatch/masking.py` applies the same forms in the same steps, and tests hold the two to the
+ * same output.
+ */
 
-import { asList, asObject } from '../../model/values/json';
-import type { IRecording } from '../../model/recording/recording';
-import { TaskTable } from '../../model/application/task-table';
+import SECRETS from '../../../sparkwatch/contract/secrets.json';
 
-export const MASK = '********';
-const SPARKS_MASK = '*********(redacted)';
-const WORDS = String.raw`pwd|passwd|passphrase|authorization|credential(?!s?[._]?provider)|(?:account|api|private|shared|encryption|master)[._-]?key|connection[._-]?string|\.sas\.(?!expiry)`;
-const SPARKS_WORDS = 'secret|password|token|access[._-]?key';
-const SECRET_KEY = new RegExp(`${WORDS}|${SPARKS_WORDS}|[._](?:key|pass|auth)$`, 'i');
-const SECRET_VALUE = new RegExp(
-  String.raw`://[^/\s:@]*:[^/\s]+@|[?&]sig=|(?:${WORDS})[\w.-]*=`,
-  'i'
-);
+export const MASK = SECRETS.mask;
 
-const ANY_WORD = `${WORDS}|${SPARKS_WORDS}`;
-/** What leads up to a secret in running text, and then the secret. */
-const WITHIN_TEXT = [
-  // In a connection string only a semicolon ends a value.
-  String.raw`(;\w{0,30}(?:${ANY_WORD})=)(?!\*+\(redacted)[^;\s]+`,
-  String.raw`((?:${ANY_WORD})[\w.-]{0,100}["']? ?[=:] ?(["']))(?!\*+\(redacted)[^"'\n]+(?=\2)`,
-  String.raw`((?:://[^/\s:@]*:|jdbc:oracle:\w+:\w+/)(?=[^/\s]+@)|\bBearer |\b(?:Basic|Negotiate) (?=[\w.~+/=-]{16})|--(?:password|secret|token) |(?:${ANY_WORD}|[?&]sig)[\w.-]{0,100}["']? ?(?:[=:]|->) ?["']?)(?! ?["']?\*+\(redacted| ?(?:Bearer|Basic|Negotiate) )[^\s@,;&"')]+`
-].map(form => new RegExp(form, 'gi'));
+const SPARKS_MASK = compile(SECRETS.sparksMask);
+const SECRET_KEY = compile(SECRETS.secretKey);
+const WHOLLY_SECRET_VALUE = compile(SECRETS.whollySecretValue);
+const SIGN_OF_ANY_FORM = compile(SECRETS.signOfAnyForm);
+const FORMS = SECRETS.forms.map(form => ({
+  lead: compile(form.lead, 'g'),
+  secret: compile(form.secret, 'y')
+}));
 
-/** Every form above has one of these, and most texts have none. */
-const HAS_A_WORD = new RegExp(`${ANY_WORD}|@|sig|Bearer |Basic |Negotiate `, 'i');
-
+/** A setting's value. It is masked whole if the key or the value shows that it is a secret. */
 export function maskSetting(key: string, value: string): string {
-  const isWhollySecret =
-    (SECRET_KEY.test(key) && !/^(?:true|false|)$/.test(value)) || SECRET_VALUE.test(value);
-  return isWhollySecret && value !== SPARKS_MASK ? MASK : maskText(value);
+  if (SECRETS.harmlessValues.includes(value) || SPARKS_MASK.test(value)) {
+    return value;
+  }
+  return SECRET_KEY.test(key) || WHOLLY_SECRET_VALUE.test(value) ? MASK : maskText(value);
 }
 
+/** Whether the setting holds a secret, or held one that is already masked. */
 export function isSecret(key: string, value: string): boolean {
-  return value === SPARKS_MASK || value === MASK || maskSetting(key, value) !== value;
+  return SPARKS_MASK.test(value) || value === MASK || maskSetting(key, value) !== value;
 }
 
+/** Hides what follows `password=` and its like, and the password in a URL. */
 export function maskText(text: string): string {
-  return HAS_A_WORD.test(text)
-    ? WITHIN_TEXT.reduce((masked, form) => masked.replace(form, `$1${MASK}`), text)
-    : text;
+  if (!SIGN_OF_ANY_FORM.test(text)) {
+    return text;
+  }
+  const masked = maskOnce(text);
+  // A character within one secret can end another too early, as the comma does in
+  // `token=db://ada:a,b@rest`. With the inner secret masked, the outer one is seen whole.
+  return masked === text ? text : maskOnce(masked);
 }
 
-/** Every text in some plain data. */
+/** A copy of some plain data, with every text in it masked. */
 export function maskTexts<T>(value: T): T {
   if (typeof value !== 'object' || value === null) {
     return typeof value === 'string' ? (maskText(value) as T) : value;
@@ -52,36 +52,47 @@ export function maskTexts<T>(value: T): T {
     : (Object.fromEntries(Object.entries(value).map(([key, each]) => [key, maskTexts(each)])) as T);
 }
 
-function maskErrors(tasks: TaskTable): TaskTable {
-  const packed = tasks.errorMessages.size ? tasks.pack() : undefined;
-  return packed
-    ? TaskTable.unpack({ ...packed, errorMessages: maskTexts(packed.errorMessages) })
-    : tasks;
+function maskOnce(text: string): string {
+  let masked = '';
+  let maskedTo = 0;
+  for (const [start, end] of [...findSecrets(text)].sort(([a], [b]) => a - b)) {
+    // A secret that touches the previous secret shares its mask.
+    if (start > maskedTo) {
+      masked += text.slice(maskedTo, start) + MASK;
+    }
+    maskedTo = Math.max(maskedTo, end);
+  }
+  return masked + text.slice(maskedTo);
 }
 
-/** Its `model` is as it was: build another from the rows. */
-export function withoutSecrets(recording: IRecording): IRecording {
-  const mask = ([key, value]: unknown[]): [string, unknown] => [
-    String(key),
-    typeof value === 'string' ? maskSetting(String(key), value) : value
-  ];
-  const groups = Object.entries(recording.environment).map(
-    ([name, pairs]) =>
-      [name, name.endsWith('Properties') ? asList(pairs).map(asList).map(mask) : pairs] as const
-  );
-  const sql = recording.sql.map(query => {
-    const row = maskTexts(query.row);
-    if (row.modifiedConfigs) {
-      const pairs = Object.entries(asObject(query.row.modifiedConfigs));
-      row.modifiedConfigs = Object.fromEntries(pairs.map(mask));
+/** The end of each secret, by its start. Secrets of different forms can overlap. */
+function findSecrets(text: string): Map<number, number> {
+  const ends = new Map<number, number>();
+  for (const { lead, secret } of FORMS) {
+    let scannedTo = 0;
+    lead.lastIndex = 0;
+    while (lead.test(text)) {
+      const start = lead.lastIndex;
+      // To scan again within a secret would take quadratic time on `pwd=pwd=pwd=...`.
+      if (start < scannedTo || ends.has(start)) {
+        continue;
+      }
+      secret.lastIndex = start;
+      if (secret.test(text)) {
+        scannedTo = secret.lastIndex;
+        if (scannedTo > start && !SPARKS_MASK.test(text.slice(start, scannedTo))) {
+          ends.set(start, scannedTo);
+        }
+      }
     }
-    return { ...query, row };
-  });
-  const stages = recording.stages.map(({ tasks, ...rest }) => ({
-    ...maskTexts(rest),
-    tasks: maskErrors(tasks)
-  }));
-  const { application, jobs, executors, storage } = recording;
-  const rows = maskTexts({ application, jobs, executors, storage });
-  return { ...recording, ...rows, environment: Object.fromEntries(groups), stages, sql };
+  }
+  return ends;
+}
+
+function compile(pattern: string, flags = ''): RegExp {
+  const source = Object.entries(SECRETS.parts).reduceRight(
+    (text, [name, part]) => text.replaceAll(`{${name}}`, () => part),
+    pattern
+  );
+  return new RegExp(source, `i${flags}`);
 }
