@@ -1,4 +1,4 @@
-/** FNV-1a. It only tells that two texts differ. */
+/** A short FNV-1a hash, to tell whether two texts differ. It is not for security. */
 export function digestOf(text: string): string {
   let hash = 0x811c9dc5;
   for (const character of text.trim()) {

@@ -30,7 +30,9 @@ export function formatDuration(ms: number): string {
     : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
 }
 
-/** A figure that grows while it is read should not flicker in its tenths. */
+/**
+ * A duration without tenths of a second, so that a figure which is still growing does not flicker.
+ */
 export function wholeSeconds(ms: number): string {
   return formatDuration(ms < 1000 ? ms : Math.round(ms / 1000) * 1000);
 }
@@ -49,7 +51,10 @@ export function formatShare(share: number): string {
   return `${Math.round(share * 100)}%`;
 }
 
-/** `Intl.NumberFormat` would add 20 ms and some megabytes to each start of the command. */
+/**
+ * A number with commas. `Intl.NumberFormat` would add 20 ms and some megabytes to each start of the
+ * command.
+ */
 export function formatCount(count: number): string {
   const [whole = '', ...fraction] = String(Number(count.toFixed(3))).split('.');
   return [withThousandsCommas(whole), ...fraction].join('.');
@@ -70,7 +75,7 @@ export function plural(count: number, noun: string): string {
   return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
 }
 
-/** With an ellipsis after that many characters. */
+/** Cuts a text after `longest` characters, and adds an ellipsis if it was longer. */
 export function clipped(text: string, longest: number): string {
   return text.length > longest ? `${text.slice(0, longest)}…` : text;
 }

@@ -1,6 +1,11 @@
+/** Sums, extremes, medians and groups of a list. */
+
 import { selectByRank } from '../model/values/quantiles';
 
-/** As Spark takes it, without interpolation; but of two values the lower, so that one can stand out. */
+/**
+ * The median as Spark computes it, without interpolation. Of exactly two values it takes the lower,
+ * so that the higher can stand out as skewed.
+ */
 export function median(values: readonly number[]): number {
   const { length } = values;
   return selectByRank(
@@ -15,7 +20,10 @@ export function sum<T>(items: readonly T[], value: (item: T) => number): number 
   return items.reduce((total, item) => total + value(item), 0);
 }
 
-/** Rounds one part of a whole after another, and carries the rest over, so that the parts keep their sum. */
+/**
+ * Returns a function that rounds the parts of a whole one by one. It carries each rounding error to
+ * the next part, so that the rounded parts keep their sum.
+ */
 export function sumKeepingRounder(): (part: number) => number {
   let rest = 0;
   return part => {
@@ -40,12 +48,15 @@ export function groupBy<T, Key>(items: Iterable<T>, keyOf: (item: T) => Key): Ma
   return groups;
 }
 
-/** -Infinity for no items. Unlike `Math.max(...)`, it takes any number of them. */
+/**
+ * The highest value, or -Infinity for no items. Unlike `Math.max(...items)`, it works for very long
+ * lists.
+ */
 export function highest<T>(items: readonly T[], value: (item: T) => number): number {
   return items.reduce((most, item) => Math.max(most, value(item)), -Infinity);
 }
 
-/** Infinity for no items. */
+/** The lowest value, or Infinity for no items. */
 export function lowest<T>(items: readonly T[], value: (item: T) => number): number {
   return items.reduce((least, item) => Math.min(least, value(item)), Infinity);
 }

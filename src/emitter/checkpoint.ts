@@ -1,4 +1,4 @@
-/** How far one destination has come in each stream. docs/emitter.md has the format. */
+/** Records how much of each stream one destination has received. docs/emitter.md has the format. */
 
 import { asNumber, asObject } from '../model/values/json';
 import { InputError } from '../model/recording/reading';
@@ -6,16 +6,19 @@ import { readJson, replaceJson } from './files';
 
 const FORMAT = 1;
 
-/** All before it has been delivered. It counts lines, so it holds for a log that is packed or saved again. */
+/**
+ * Everything before this position has been delivered. It counts lines and not bytes, so it stays
+ * valid if the log is compressed or saved again.
+ */
 export interface IPosition {
   part: number;
   line: number;
-  /** Of the last record, for the next that has none. */
+  /** The time of the last record, which the next record inherits if it has no time of its own. */
   time: number;
 }
 
 export class Checkpoint {
-  /** One that is damaged counts as none: all is sent again, and nothing lost. */
+  /** A damaged file counts as no checkpoint. Everything is then sent again, so nothing is lost. */
   constructor(private readonly _file: string) {
     const { format, sent, streams } = readJson(_file) ?? {};
     if ((asNumber(format) ?? 0) > FORMAT) {
@@ -51,6 +54,9 @@ export class Checkpoint {
   }
 
   private readonly _positions = new Map<string, IPosition>();
-  /** Its file also says that there is such a destination, which has yet to be sent anything. */
+  /**
+   * Starts as false so that the file is written at once. The file shows that the destination
+   * exists, even before anything has been sent to it.
+   */
   private _isSaved = false;
 }

@@ -1,4 +1,7 @@
-/** One destination's progress through all streams. It shares nothing with another's. */
+/**
+ * Delivers all streams to one destination. Deliveries share no state, so a failing destination does
+ * not hold up the others.
+ */
 
 import path from 'node:path';
 
@@ -22,10 +25,10 @@ export class Delivery {
     this._senders = { log: newSender(), event: newSender(), metric: newSender() };
   }
 
-  /** Of its checkpoint. */
+  /** The name of the checkpoint's file. */
   readonly file: string;
 
-  /** Whether some stream was left before its end. */
+  /** Whether the delivery of some stream stopped before the stream's end. */
   hasFailed = false;
 
   get status(): IDestinationStatus {
@@ -41,7 +44,7 @@ export class Delivery {
     return { name, type, sent: checkpoint.sent, waitingBytes, lastError, isFailing };
   }
 
-  /** Begins with the streams that are new, and saves how far it has come. */
+  /** Starts a pump for each new stream, and saves the checkpoint. */
   step(): void {
     const { source, checkpoint, note } = this._context;
     for (const stream of source.streams.filter(
@@ -70,7 +73,7 @@ export class Delivery {
     );
   }
 
-  /** Call it once the source is over. */
+  /** Waits until every pump has ended. Call it once the source is over. */
   async finish(): Promise<void> {
     await Promise.all(this._runs);
     this._context.checkpoint.save();
@@ -82,7 +85,9 @@ export class Delivery {
   }
 
   private readonly _context: Omit<IPumpContext, 'sender'>;
-  /** A service may refuse one kind, and take the others. */
+  /**
+   * One sender for each kind of record, since a service may refuse one kind and accept the others.
+   */
   private readonly _senders: Record<ReturnType<typeof kindOf>, Sender>;
   private readonly _pumps = new Map<string, Pump>();
   private readonly _runs: Promise<void>[] = [];

@@ -1,16 +1,16 @@
 import type { IStream } from './sources/source';
 
-/** Of the emitter's own closed files, for one session. */
-const MOST_BYTES = 2 * 2 ** 30;
+/** The most disk space that the emitter's own finished files may take, for one session. */
+const MAX_BYTES = 2 * 2 ** 30;
 
 /**
- * Removes the parts that no destination needs and, beyond the bound, the oldest of the largest
- * stream. Returns the keys of the streams that lost something.
+ * Removes the parts that no destination needs. While the rest exceeds the limit, it also removes
+ * the oldest part of the largest stream. Returns the keys of the streams that lost unsent data.
  */
 export function enforceDiskLimit(
   streams: readonly IStream[],
   isNeeded: (stream: IStream, part: number) => boolean,
-  mostBytes = MOST_BYTES
+  maxBytes = MAX_BYTES
 ): string[] {
   const kept = streams.map(stream => {
     const closed = stream.parts().filter(part => part.remove);
@@ -18,13 +18,13 @@ export function enforceDiskLimit(
     const parts = closed.filter(part => isNeeded(stream, part.number));
     return { key: stream.key, parts, size: parts.reduce((sum, part) => sum + part.size, 0) };
   });
-  const losers = new Set<string>();
-  while (kept.reduce((sum, each) => sum + each.size, 0) > mostBytes) {
+  const keysWithLoss = new Set<string>();
+  while (kept.reduce((sum, each) => sum + each.size, 0) > maxBytes) {
     const largest = kept.reduce((a, b) => (b.size > a.size ? b : a));
     const oldest = largest.parts.shift();
     oldest?.remove?.();
     largest.size -= oldest?.size ?? largest.size;
-    losers.add(largest.key);
+    keysWithLoss.add(largest.key);
   }
-  return [...losers];
+  return [...keysWithLoss];
 }

@@ -1,4 +1,4 @@
-/** What an error of Node's or of Azure's clients means for a delivery. */
+/** Classifies and describes the errors of Node and of Azure's clients. */
 
 import { MASK, maskText } from '../analysis/secrets/mask';
 import { asNumber, asObject, asText } from '../model/values/json';
@@ -8,9 +8,12 @@ const REFUSING_CODES =
   /^(?:Unauthorized|MessagingEntityNotFound|EACCES|EPERM|EROFS|ENOTDIR|EEXIST|ENOENT)/;
 const REFUSING_NAMES = /Refusal|CredentialUnavailable|AggregateAuthentication/;
 
-/** Trying again will not help until somebody mends something. */
+/** An error that retrying cannot fix, such as a wrong key. */
 export class Refusal extends Error {
-  /** By which it is known, since Azure's bundle has its own copy of the class. */
+  /**
+   * A refusal is recognised by this name and not by `instanceof`, since Azure's bundle has its own
+   * copy of the class.
+   */
   readonly name = 'Refusal';
 }
 
@@ -25,7 +28,7 @@ export function isRefusal(error: unknown): boolean {
   );
 }
 
-/** How long a service that throttles has asked to be left alone. */
+/** How long a throttling service has asked us to wait. Zero if it has not asked. */
 export function retryAfterMs(error: unknown): number {
   const { response } = error as {
     response?: { headers?: { get(name: string): string | null | undefined } };
@@ -33,7 +36,7 @@ export function retryAfterMs(error: unknown): number {
   return 1000 * Number(response?.headers?.get('retry-after')) || 0;
 }
 
-/** One line, with none of the secrets in it. */
+/** An error as one line, with the secrets masked. */
 export function describeError(error: unknown, secrets: readonly string[] = []): string {
   const { message, cause, code, statusCode } = asObject(error);
   const said = asText(asObject(cause).message) || asText(message) || asText(code) || String(error);

@@ -1,4 +1,6 @@
-/** Files on this machine, written so that a kill at any moment leaves them in order. */
+/**
+ * Reads and writes local files, in such a way that killing the process never leaves one corrupt.
+ */
 
 import fs from 'node:fs';
 import os from 'node:os';
@@ -10,7 +12,7 @@ import { parseJsonObject } from './json';
 
 const TAIL = 1 << 16;
 
-/** Undefined for an address of another machine. */
+/** The path for a `file:` URL or a plain path. Undefined for an address on another machine. */
 export function localPath(uri: string): string | undefined {
   try {
     return /^[a-z][\w+.-]+:\//i.test(uri)
@@ -21,17 +23,21 @@ export function localPath(uri: string): string | undefined {
   }
 }
 
+/** Writes a draft and renames it, so that a reader never sees half a file. */
 export function replaceJson(file: string, content: object): void {
   fs.writeFileSync(`${file}.draft`, JSON.stringify(content), { mode: 0o600 });
   fs.renameSync(`${file}.draft`, file);
 }
 
-/** Undefined if it is not there, or not JSON. */
+/** Undefined if the file is missing or is not JSON. */
 export function readJson(file: string): Json | undefined {
   return fs.existsSync(file) ? parseJsonObject(fs.readFileSync(file, 'utf8')) : undefined;
 }
 
-/** Half a line at the file's end is dropped first: whoever wrote it will write it again. */
+/**
+ * First drops any half line at the end of the file. It comes from an interrupted write, which will
+ * be repeated.
+ */
 export function appendLines(file: string, lines: Buffer): void {
   const handle = fs.openSync(file, fs.constants.O_RDWR | fs.constants.O_CREAT);
   try {

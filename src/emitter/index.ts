@@ -19,17 +19,20 @@ const STEP_MS = 500;
 export interface IEmitOptions {
   settings: Settings;
   destinations: IDestinationSettings[];
-  /** Of the settings. */
+  /** The mistakes that were found in the settings. */
   faults: string[];
-  /** For checkpoints and the status. */
+  /** The folder for the checkpoints and `status.json`. */
   folder: string;
   open: Opener;
-  /** How long a destination may fail once the source is over. */
+  /** How long to keep retrying a failing destination once the source is over. */
   patienceMs: number;
   onStatus: (status: IEmitterStatus) => void;
 }
 
-/** `isDone` says whether every destination has all. */
+/**
+ * Sends a source to the destinations until it is over. In the result, `isDone` says whether every
+ * destination received everything.
+ */
 export async function emit(source: ISource, options: IEmitOptions): Promise<IEmitterStatus> {
   const { settings, destinations, folder } = options;
   const problems = new Set([...options.faults, ...source.problems]);
@@ -44,7 +47,7 @@ export async function emit(source: ISource, options: IEmitOptions): Promise<IEmi
   const deliveries = destinations.map(
     each => new Delivery(each, folder, context, () => new Sender(each, options.open, mayGiveUp))
   );
-  const hasOthers = fs
+  const hasOtherCheckpoints = fs
     .readdirSync(folder)
     .some(
       name => /^checkpoint-\w+\.json$/.test(name) && !deliveries.some(each => each.file === name)
@@ -52,12 +55,12 @@ export async function emit(source: ISource, options: IEmitOptions): Promise<IEmi
   const wanted = CATEGORIES.filter(category =>
     destinations.some(each => each.categories.includes(category))
   );
-  let told = '';
+  let lastStatusJson = '';
   const step = (isDone = false): IEmitterStatus => {
     deliveries.forEach(each => each.step());
     for (const key of enforceDiskLimit(
       source.streams,
-      (stream, part) => hasOthers || deliveries.some(each => each.needs(stream, part))
+      (stream, part) => hasOtherCheckpoints || deliveries.some(each => each.needs(stream, part))
     )) {
       problems.add(`The oldest of ${key} was dropped unsent, to keep within the bound on disk.`);
     }
@@ -69,15 +72,15 @@ export async function emit(source: ISource, options: IEmitOptions): Promise<IEmi
       destinations: deliveries.map(each => each.status),
       notes: [...problems, ...missed],
       isDone,
-      isSpent: isDone && !hasOthers
+      isSpent: isDone && !hasOtherCheckpoints
     };
-    if (told !== (told = JSON.stringify(status))) {
+    if (lastStatusJson !== (lastStatusJson = JSON.stringify(status))) {
       replaceJson(path.join(folder, 'status.json'), status);
       options.onStatus(status);
     }
     return status;
   };
-  // A disk that is full for a moment ends nothing.
+  // A failure to save, as when the disk is full for a moment, must not end the emitter.
   const tryStep = (): void => {
     try {
       step();

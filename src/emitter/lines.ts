@@ -8,8 +8,8 @@ const BYTE_ORDER_MARK = 0xefbbbf;
 const SPACE = 0x20;
 
 /**
- * A file's lines that are not blank, some at a time, whatever it was compressed and saved with.
- * `isOpen` marks a last line that has no end, which may be only half written.
+ * Yields a file's non-blank lines in batches, whatever its compression and line endings. `isOpen`
+ * marks a last line without a line ending, which may be only half written.
  */
 export async function* linesOf(file: Chunks): AsyncIterable<{ lines: Buffer[]; isOpen: boolean }> {
   let held: Buffer[] = [];

@@ -1,3 +1,5 @@
+/** Tells whether a process is alive, and keeps two emitters out of one folder. */
+
 import fs from 'node:fs';
 import path from 'node:path';
 
@@ -6,7 +8,7 @@ import { InputError } from '../model/recording/reading';
 export function isAlive(pid: number): boolean {
   try {
     process.kill(pid, 0);
-    // One that has ended stays listed until its parent takes note.
+    // On Linux, a process that has ended stays listed as a zombie until its parent collects it.
     return (
       process.platform !== 'linux' || !/\) Z /.test(fs.readFileSync(`/proc/${pid}/stat`, 'utf8'))
     );
@@ -15,7 +17,7 @@ export function isAlive(pid: number): boolean {
   }
 }
 
-/** For as long as this process lives. */
+/** Locks a folder against other emitters for as long as this process lives. */
 export function lock(folder: string): void {
   const file = path.join(folder, 'lock');
   const holder = fs.existsSync(file) ? Number(fs.readFileSync(file, 'utf8')) : 0;

@@ -107,7 +107,7 @@ export class Pump {
               this._batchBytes += record.size;
             }
           }
-          // Half a line may be whole the next time.
+          // Do not move past an unfinished last line, since it may be complete on the next read.
           position.line = entries || !isOpen ? number : position.line;
           position.time = entries?.at(-1)?.time ?? position.time;
         }
@@ -158,7 +158,7 @@ export class Pump {
     return this._origin;
   }
 
-  /** After the last line that is wholly in a batch. */
+  /** The position after the last line whose records have all been put into a batch. */
   private readonly _position: IPosition;
   private _origin: IOrigin | undefined;
   private _batch: IRecord[] = [];

@@ -1,15 +1,18 @@
-/** A record, and its JSON. An event's properties stay Spark's own bytes, so no number is rounded. */
+/**
+ * A record and its JSON. An event's properties are kept as Spark's own bytes, so that no 64-bit
+ * number is rounded.
+ */
 
 import { asObject } from '../model/values/json';
 
 /** What a line of a source holds. */
 export interface IEntry {
   time: number;
-  /** Of the event, the logger or the metric. */
+  /** The name of the event, the logger or the metric. */
   name: string;
   /** JSON, in UTF-8. */
   properties: Buffer;
-  /** Within its stream, where the line's place would not be stable. */
+  /** An id within the stream, for entries whose line number would not be a stable id. */
   id?: string;
 }
 
@@ -27,9 +30,9 @@ export interface IOrigin {
 export interface IRecord extends IEntry {
   id: string;
   origin: IOrigin;
-  /** Its JSON up to the properties. */
+  /** The record's JSON as far as the value of `properties`. */
   head: string;
-  /** In bytes, with a line's end. */
+  /** The size of the record's JSON line in bytes, including the line ending. */
   size: number;
   isCut: boolean;
 }
@@ -67,12 +70,15 @@ export function asJsonLines(records: readonly IRecord[]): Buffer {
   return bytes;
 }
 
-/** A log keeps the start of its message, and an event the start of its JSON, as text. */
-export function cutToFit(record: IRecord, mostBytes: number): IRecord {
+/**
+ * Truncates a record that is too large. A log record keeps the start of its message. An event keeps
+ * the start of its JSON, as text.
+ */
+export function cutToFit(record: IRecord, maxBytes: number): IRecord {
   let cut = record;
   for (
-    let length = mostBytes;
-    cut.size > mostBytes && length > 0;
+    let length = maxBytes;
+    cut.size > maxBytes && length > 0;
     length = Math.floor(length * 0.8)
   ) {
     const start = (text: string): string => text.slice(0, length).replace(/[\ud800-\udbff]$/, '');
@@ -87,7 +93,7 @@ export function cutToFit(record: IRecord, mostBytes: number): IRecord {
             typeof value === 'string' ? start(value) : value
           ])
         )
-      : { Event: record.name, text: start(record.properties.toString('utf8', 0, mostBytes + 4)) };
+      : { Event: record.name, text: start(record.properties.toString('utf8', 0, maxBytes + 4)) };
     cut = recordOf(
       { ...record, properties: Buffer.from(JSON.stringify(properties)) },
       record.id,

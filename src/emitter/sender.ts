@@ -1,4 +1,7 @@
-/** Sends a destination its batches of one kind, one at a time, and tries again until each has arrived. */
+/**
+ * Sends batches of one kind of record to a destination, one at a time, and retries each until it
+ * arrives.
+ */
 
 import { setTimeout as sleep } from 'node:timers/promises';
 
@@ -15,7 +18,7 @@ const TIME_LIMIT_MS = 120_000;
 export class GaveUpError extends Error {}
 
 export class Sender {
-  /** `mayGiveUp` is asked after each failure. */
+  /** `mayGiveUp` is called after each failure, to decide whether to stop retrying. */
   constructor(
     private readonly _settings: IDestinationSettings,
     private readonly _open: Opener,
@@ -25,7 +28,7 @@ export class Sender {
   lastError: string | undefined;
   isFailing = false;
 
-  /** It rejects only with `GaveUp`, and then always. */
+  /** Rejects only with `GaveUpError`. After that, every later call rejects too. */
   send(origin: IOrigin, records: readonly IRecord[]): Promise<void> {
     return (this._turn = this._turn.then(() => this._persist(origin, records)));
   }
@@ -48,7 +51,7 @@ export class Sender {
         ));
         await destination.send(
           origin,
-          records.map(each => cutToFit(each, destination.mostRecordBytes)),
+          records.map(each => cutToFit(each, destination.maxRecordBytes)),
           limit.signal
         );
         this.isFailing = false;
@@ -56,7 +59,8 @@ export class Sender {
       } catch (error) {
         this.isFailing = true;
         this.lastError = this._describe(error);
-        // Opening it again also fetches a secret that has been renewed.
+        // Close the destination, because opening it again also fetches a secret that has been
+        // renewed.
         await this.close();
         if (this._mayGiveUp(Date.now() - began, isRefusal(error))) {
           throw new GaveUpError();

@@ -1,4 +1,6 @@
-/** Synapse's keys, read and checked. docs/emitter.md lists them. */
+/**
+ * Reads and checks the emitter's settings, which use Synapse's keys. docs/emitter.md lists them.
+ */
 
 import { createHash } from 'node:crypto';
 
@@ -46,13 +48,15 @@ export interface IDestinationSettings {
   name: string;
   type: DestinationType;
   categories: Category[];
-  /** By the part of the key that follows the name. */
+  /**
+   * The destination's settings, keyed by what follows its name in the full key, such as `secret`.
+   */
   values: Settings;
 }
 
 class BadSetting extends Error {}
 
-/** A destination with a fault is left out, and the others go ahead. */
+/** A destination with a mistake in its settings is left out, and the others go ahead. */
 export function readDestinations(settings: Settings): {
   destinations: IDestinationSettings[];
   faults: string[];
@@ -154,7 +158,7 @@ export function kindOf(category: Category): 'log' | 'event' | 'metric' {
   return category === 'EventLog' ? 'event' : category === 'Metrics' ? 'metric' : 'log';
 }
 
-/** By the name of an event, a logger or a metric. */
+/** A destination's filter for one category. It tests the name of an event, a logger or a metric. */
 export function filterOf(
   { values }: IDestinationSettings,
   category: Category
@@ -169,7 +173,10 @@ export function filterOf(
   return names.length ? matches[kind] : () => true;
 }
 
-/** Names its checkpoint. Another place or filter starts from the beginning, and another secret does not. */
+/**
+ * The id in the name of a destination's checkpoint. A different address or filter gives a new id,
+ * so delivery starts from the beginning. A different secret keeps the id.
+ */
 export function checkpointIdOf({ name, type, values }: IDestinationSettings): string {
   const hub = values.secret?.match(/\b(?:Endpoint|EntityPath)=[^;]*/g) ?? [];
   const pairs = Object.entries(values)

@@ -1,15 +1,15 @@
-/** The servers that a person has configured, and the sessions on them. */
+/** The Livy, Ambari and History servers that the user has configured, and their sessions. */
 
 import type { SparkSettings } from './settings/spark-settings';
 
 export interface IEndpoint {
   id: string;
   name: string;
-  /** Without any user or password. */
+  /** The address, without any user or password. */
   url: string;
   type: 'livy' | 'ambari' | 'history';
   auth: string;
-  /** Where it was configured. */
+  /** Where the endpoint was configured. */
   source: string;
 }
 
@@ -33,7 +33,7 @@ export interface ILivySession {
   name?: string;
   appId?: string;
   user?: string;
-  /** A kernel of this user's started it, and has gone. */
+  /** One of this user's kernels started the session, and that kernel has ended. */
   isAbandoned: boolean;
 }
 
@@ -51,7 +51,7 @@ export interface IConnectionCheck {
 
 /** A cluster's Spark defaults, as Ambari has kept them. */
 export interface IClusterDefaults {
-  /** Such as `spark2-defaults`. */
+  /** Ambari's name for the configuration, such as `spark2-defaults`. */
   type: string;
   /** Newest first. */
   versions: IDefaultsVersion[];

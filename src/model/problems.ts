@@ -5,7 +5,7 @@ export interface IProblem {
   title: string;
   cause: string;
   remedy: string;
-  /** For a session that has ended by itself, the end of its log. It can be started again. */
+  /** The end of the log of a session that ended by itself. Such a session can be started again. */
   log?: string;
 }
 
@@ -13,7 +13,10 @@ const RETRYING = 'Sparkwatch keeps trying; the figures are the last that it read
 
 const START_AGAIN = 'Its variables are gone. Start again, and run the cells that made them.';
 
-/** Title, cause and remedy. `%s` stands for a detail in brackets, and `%S` for whole sentences. */
+/**
+ * Each problem's title, cause and remedy. In a cause, `%s` becomes the detail in brackets, and `%S`
+ * becomes the detail as it is, which must then be whole sentences.
+ */
 const WORDS = {
   'no-server-extension': [
     'server extension missing',
@@ -177,7 +180,10 @@ export class ProblemError extends Error {
   readonly problem: IProblem;
 }
 
-/** Anything else that a source throws comes of a reply that has not the shape it should. */
+/**
+ * The problem behind an error. Any error other than a `ProblemError` is taken to come from a reply
+ * of an unexpected shape.
+ */
 export function problemOf(error: unknown): IProblem {
   return error instanceof ProblemError
     ? error.problem

@@ -1,4 +1,4 @@
-/** A whole application in a few figures, as the command and the overview show it. */
+/** A summary of a whole application, as the command and the inspector's overview show it. */
 
 import { settingsOf } from '../../model/settings/spark-settings';
 import { asObjects, asText } from '../../model/values/json';
@@ -18,25 +18,25 @@ import { sum } from '../statistics';
 import { timelineOf } from '../time/account';
 import { timeReportOf } from '../time/report';
 
-/** It is only text and plain objects, so that a worker can post it. */
+/** Holds only text and plain objects, so that a worker can post it. */
 export interface IApplicationSummary extends IDiagnosis {
   id: string;
   name: string;
   attemptId?: string;
-  /** All that the application has, newest first. */
+  /** The ids of all the application's attempts, newest first. */
   attemptIds: string[];
-  /** Each a label and its value. */
+  /** Pairs of a label and its value. */
   facts: [string, string][];
   problems: string[];
-  /** Each a sentence. */
+  /** One sentence for each failed job. */
   failures: string[];
-  /** By `STAGE_COLUMNS`. */
+  /** The rows of a table whose headings are `STAGE_COLUMNS`. */
   slowestStages: string[][];
 }
 
 export const STAGE_COLUMNS = ['Stage', 'Time', 'Tasks', 'Longest task', 'Read', 'Written', 'Name'];
-const MOST_STAGES = 10;
-const MOST_FAILURES = 10;
+const MAX_STAGES = 10;
+const MAX_FAILURES = 10;
 const LONGEST_NAME = 80;
 
 export function findingsIn(recording: IRecording, thresholds: IThresholds): IFinding[] {
@@ -70,6 +70,7 @@ function attemptsIn({ recording, stages }: IScope): StageAttempt[] {
   return [...stageIds].flatMap(stageId => recording.model.attempts(stageId));
 }
 
+/** The time account and the findings of a whole application, or of some of its jobs. */
 export function diagnose(scope: IScope, thresholds: IThresholds): IDiagnosis {
   const { recording, jobs, queries, isWhole, start, end } = scope;
   const work = {
@@ -127,7 +128,7 @@ function factsOf(scope: IScope): [string, string][] {
 
 function failuresOf({ recording, jobs }: IScope): string[] {
   const failed = jobs.filter(job => job.status === 'FAILED');
-  const sentences = failed.slice(0, MOST_FAILURES).map(job => {
+  const sentences = failed.slice(0, MAX_FAILURES).map(job => {
     const failure = jobFailure(recording.model, job);
     return failure?.isCancellation
       ? `Job ${job.jobId} was cancelled.`
@@ -142,7 +143,7 @@ function slowestStages({ stages, recording }: IScope): string[][] {
     (record.completionTime ?? recording.endTime) -
     (record.submissionTime ?? record.firstTaskLaunchedTime ?? NaN);
   const slowest = stages.filter(each => timeOf(each) >= 0).sort((a, b) => timeOf(b) - timeOf(a));
-  return slowest.slice(0, MOST_STAGES).map(stage => {
+  return slowest.slice(0, MAX_STAGES).map(stage => {
     const { status, ...figures } = stage.record;
     const longest = stage.tasks.column(COLUMN.duration)?.reduce((most, ms) => Math.max(most, ms));
     const bytes = (count: number): string => (count ? formatBytes(count) : '');

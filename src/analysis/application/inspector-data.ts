@@ -1,4 +1,4 @@
-/** What crosses to the inspector from a worker, or from the command into its page. */
+/** The data that the inspector receives from a worker, or finds embedded in the `--html` page. */
 
 import { type IPackedRecording, packRecording } from '../../model/recording/packed-recording';
 import type { IReadProgress } from '../../model/recording/reading';
@@ -7,7 +7,7 @@ import { type IApplicationSummary, summarizeApplication } from './application-su
 import type { IThresholds } from '../findings/thresholds';
 import { withoutSecrets } from '../secrets/recording';
 
-/** All that the inspector is given, as plain data. */
+/** Plain data only, with secrets masked. */
 export interface IInspectorData {
   recording: IPackedRecording;
   summary: IApplicationSummary;
@@ -18,6 +18,7 @@ export interface IInspectorData {
 export type ReadState<Result> =
   { progress: IReadProgress } | { result: Result } | { fault: string };
 
+/** Masks, summarizes and packs a recording for the inspector. */
 export function inspectorDataOf(recording: IRecording, thresholds: IThresholds): IInspectorData {
   return {
     recording: packRecording(withoutSecrets(recording)),

@@ -6,16 +6,18 @@ import type { ISettingChange } from '../findings/rule';
 import { formatDuration } from '../format';
 import { defaultOf, isNamedInAdvice } from '../settings/spark-defaults';
 
+/** How long a run took, and which kinds of finding it had. */
 export interface IOutcome {
   ms: number;
   kinds: readonly FindingKind[];
 }
 
-/** Runs differ by this much with no cause. */
+/** Two runs of the same work can differ by this factor, or by this time, for no reason. */
 const NOISE = { factor: 1.15, ms: 500 };
-const MOST_NAMED = 3;
+const MAX_SETTINGS_NAMED = 3;
 const LONGEST_VALUE = 40;
 
+/** Whether two times are so close that the difference may be noise. */
 export function areAboutEqual(oneMs: number, otherMs: number): boolean {
   return ratioOf(oneMs, otherMs) < NOISE.factor || Math.abs(oneMs - otherMs) < NOISE.ms;
 }
@@ -40,7 +42,10 @@ export function settingChanges(
     .filter(({ from, to }) => from !== to);
 }
 
-/** One that would have given way to its cause may well have been there too. */
+/**
+ * Whether a kind of finding may be missing only because its cause was reported in its place. If so,
+ * a comparison must not call it new or gone.
+ */
 export function mayBeHiddenByCause(kind: FindingKind, { kinds }: IOutcome): boolean {
   return !kinds.includes(kind) && kinds.some(each => CAUSES_BY_SYMPTOM[kind]?.includes(each));
 }
@@ -55,7 +60,7 @@ export function describeChange(
   const speed = areAboutEqual(before.ms, after.ms)
     ? 'About as fast'
     : `${ratio.toFixed(ratio < 10 ? 1 : 0)}× ${after.ms < before.ms ? 'faster' : 'slower'}`;
-  const only = (one: IOutcome, other: IOutcome, word: string): string[] =>
+  const kindsOnlyIn = (one: IOutcome, other: IOutcome, word: string): string[] =>
     one.kinds
       .filter(kind => !other.kinds.includes(kind) && !mayBeHiddenByCause(kind, other))
       .map(
@@ -64,14 +69,14 @@ export function describeChange(
       );
   const effects = [
     `${speed} (${formatDuration(before.ms)} to ${formatDuration(after.ms)})`,
-    ...only(before, after, 'gone'),
-    ...only(after, before, 'new')
+    ...kindsOnlyIn(before, after, 'gone'),
+    ...kindsOnlyIn(after, before, 'new')
   ];
   const rank = (change: ISettingChange): number =>
     isLong(change) ? 2 : Number(!isNamedInAdvice(change.key));
   const causes = changes
     .toSorted((a, b) => rank(a) - rank(b))
-    .slice(0, MOST_NAMED)
+    .slice(0, MAX_SETTINGS_NAMED)
     .map(describeSetting);
   const more = changes.length - causes.length;
   return [effects.join(', '), [...causes, ...(more ? [`and ${more} more`] : [])].join(', ')]

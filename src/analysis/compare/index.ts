@@ -1,4 +1,6 @@
-/** Two applications side by side. It is plain data, which `sparkwatch compare --json` prints. */
+/**
+ * Compares two applications. The result is plain data, which `sparkwatch compare --json` prints.
+ */
 
 import { SET_BY_SPARK, settingsOf, type SparkSettings } from '../../model/settings/spark-settings';
 import { asObject, asText, sumOfFields } from '../../model/values/json';
@@ -33,7 +35,10 @@ interface IPair<T> {
 }
 
 export interface IComparison {
-  /** `ms` is from the first job's start to the last job's end, and `time` is of all of it. */
+  /**
+   * `ms` runs from the first job's start to the last job's end. `time` covers the whole
+   * application.
+   */
   applications: Required<IPair<{ id: string; name: string; ms: number; time: ITimeAccount }>>;
   change: string;
   settings: ISettingChange[];
@@ -41,12 +46,12 @@ export interface IComparison {
   stages: (IPair<IStageFigures> & { name: string })[];
   /** The queries whose operators differ. */
   plans: { description: string; sqlIds: [number, number]; removed: string[]; added: string[] }[];
-  /** How many there are of each kind. */
+  /** How many findings of each kind there are, before and after. */
   findings: ({ kind: FindingKind } & Required<IPair<number>>)[];
 }
 
-/** They differ between any two applications. */
-const INCIDENTAL =
+/** Settings that differ between any two applications, and so are not worth reporting. */
+const INCIDENTAL_KEYS =
   /^spark\.(?:app\.name|eventLog\.dir|ui\.port|sql\.warehouse\.dir|yarn\.app\.container\.log\.dir|org\.apache\.hadoop\.yarn\..*)$/;
 
 export function compare(before: IComparedApplication, after: IComparedApplication): IComparison {
@@ -103,7 +108,7 @@ function outcomeOf({ scope, summary }: IComparedApplication): { ms: number; kind
   };
 }
 
-/** With what was set for its queries, the last over the first. */
+/** The application's settings, overlaid with those of its queries. A later query's value wins. */
 function settingsIn({ recording, queries, isWhole }: IScope): SparkSettings {
   const pairs = [
     ...Object.entries(settingsOf(recording.model)),
@@ -112,7 +117,7 @@ function settingsIn({ recording, queries, isWhole }: IScope): SparkSettings {
     ['Spark', attemptRowOf(recording).appSparkVersion] as const
   ];
   const isChosen = (key: string): boolean =>
-    key === 'spark.scheduler.mode' || !(SET_BY_SPARK.test(key) || INCIDENTAL.test(key));
+    key === 'spark.scheduler.mode' || !(SET_BY_SPARK.test(key) || INCIDENTAL_KEYS.test(key));
   return Object.fromEntries(
     pairs.filter(([key]) => isChosen(key)).map(([key, value]) => [key, asText(value)])
   );
@@ -128,7 +133,7 @@ function figuresOf({ key, record, row }: IScopedStage, scope: IScope): IStageFig
   };
 }
 
-/** Queries with one description are paired in their order. */
+/** Queries with the same description are paired in the order in which they ran. */
 function planChanges(before: IRecordedQuery[], after: IRecordedQuery[]): IComparison['plans'] {
   const nameOf = ({ row }: IRecordedQuery): string =>
     withoutCallSites(asText(row.description) ?? '');

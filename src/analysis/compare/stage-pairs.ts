@@ -1,4 +1,7 @@
-/** Which stage of one application did the work of which in another. Ids tell nothing of that. */
+/**
+ * Pairs each stage of one application with the stage that did the same work in another. Stage ids
+ * are no help, since they differ from run to run.
+ */
 
 import { asText, sumOfFields } from '../../model/values/json';
 import { operatorsOf } from '../plan/operators';
@@ -6,17 +9,20 @@ import type { IScope, IScopedStage } from '../scope/scope';
 import { groupBy } from '../statistics';
 
 interface ITraits {
-  /** With no line numbers or temporary names. */
+  /** The stage's name, without line numbers or temporary names. */
   name: string;
   operators: string;
-  /** Whether it reads input, reads a shuffle, writes a shuffle, writes output. */
+  /** Whether the stage reads input, reads a shuffle, writes a shuffle, and writes output. */
   flow: string;
   rowsIn: number;
   tasks: number;
 }
 
-/** The strictest first. Stages that are alike under one of these are paired in their order. */
-const LIKENESSES: (keyof ITraits)[][] = [
+/**
+ * The sets of traits to match on, the strictest first. Stages that agree on a whole set are paired
+ * in the order in which they ran.
+ */
+const TRAIT_SETS: (keyof ITraits)[][] = [
   ['name', 'operators', 'flow', 'rowsIn', 'tasks'],
   ['name', 'operators', 'flow', 'rowsIn'],
   ['name', 'operators', 'flow', 'tasks'],
@@ -25,20 +31,24 @@ const LIKENESSES: (keyof ITraits)[][] = [
   ['operators', 'flow', 'rowsIn'],
   ['name', 'flow']
 ];
-/** They only move rows, and adaptive execution adds and removes them. */
+/** Operators to ignore: they only move rows, and adaptive execution adds and removes them. */
 const PLUMBING = /^(?:Exchange|\w*ShuffleRead(?:er)?|Project|ColumnarToRow)$/;
 
-/** Of those that ran. A stage without a partner is alone in its pair. */
+/**
+ * Pairs the stages that ran. For a stage without a partner, the other half of the pair is
+ * undefined.
+ */
 export function pairStages(before: IScope, after: IScope): [IScopedStage?, IScopedStage?][] {
   const [left, right] = [traitsIn(before), traitsIn(after)];
   const partners = new Map<IScopedStage, IScopedStage>();
   const all = [...left.keys()];
-  for (const likeness of LIKENESSES) {
-    const keyOf = (traits: ITraits): string => JSON.stringify(likeness.map(name => traits[name]));
+  for (const traitSet of TRAIT_SETS) {
+    const keyOf = (traits: ITraits): string => JSON.stringify(traitSet.map(name => traits[name]));
     const waiting = groupBy(right, ([, traits]) => keyOf(traits));
     for (const [stage, traits] of left) {
-      const isTelling = likeness.includes('name') || traits.operators !== '' || traits.rowsIn > 0;
-      const partner = isTelling ? waiting.get(keyOf(traits))?.shift()?.[0] : undefined;
+      const isDistinctive =
+        traitSet.includes('name') || traits.operators !== '' || traits.rowsIn > 0;
+      const partner = isDistinctive ? waiting.get(keyOf(traits))?.shift()?.[0] : undefined;
       if (partner) {
         partners.set(stage, partner);
         left.delete(stage);
@@ -52,6 +62,7 @@ export function pairStages(before: IScope, after: IScope): [IScopedStage?, IScop
   ];
 }
 
+/** Drops what differs between runs of the same code: places such as ` at job.py:12`, and UUIDs. */
 export function withoutCallSites(name: string): string {
   return name.replace(/ at \S+:\d+/g, '').replace(/[\da-f]{8}-[\da-f-]{27}/g, '');
 }

@@ -6,7 +6,7 @@ import type { IRecording } from '../../model/recording/recording';
 import { type IQueryNode, nodesOf } from './query-nodes';
 import { type ITableOperation, plainTableName, tableOf, tableOperations } from './tables';
 
-/** One read or write. What Spark does not tell is left out. */
+/** One read or write. A field is left out if Spark does not report it. */
 export interface IReadOrWrite {
   path?: string;
   table?: string;
@@ -37,7 +37,7 @@ export function dataAccessOf(recording: IRecording): IDataAccess {
       jobIds.length ? nodesOf(query, names).filter(node => node.hasMetrics) : [];
     const before = data.tableOperations.at(-1);
     jobIds.forEach(jobId => sqlJobs.add(jobId));
-    // A live driver gives zeros for the scan below a full cache.
+    // A live driver reports zeros for the scan below a full cache, which read nothing.
     const reads = ran(SCAN).map(readOf);
     reads.forEach(
       read => (read.rows !== 0 || read.files) && data.inputs.push({ ...read, ...facts })
@@ -49,7 +49,10 @@ export function dataAccessOf(recording: IRecording): IDataAccess {
   return data;
 }
 
-/** Such as `Scan parquet db.t`, `Scan JDBCRelation(t) [numPartitions=1]` and `BatchScan db.t`. */
+/**
+ * What a scan read. Scans have names such as `Scan parquet db.t`,
+ * `Scan JDBCRelation(t) [numPartitions=1]` and `BatchScan db.t`.
+ */
 export function readOf(node: IQueryNode): Partial<IReadOrWrite> {
   const relation = /^Scan (\w+)Relation\((.*)\)/.exec(node.name);
   const [kind = '', ...words] = node.name.split(' ');
@@ -67,9 +70,12 @@ export function readOf(node: IQueryNode): Partial<IReadOrWrite> {
   };
 }
 
-/** `saveAsTable` is a query that creates the table, and one within it that names only a path. */
+/**
+ * What a write wrote. `saveAsTable` runs as two queries: the first creates the table, and the
+ * second names only a path. `before` is the preceding table operation, which supplies the name.
+ */
 export function writeOf(node: IQueryNode, before?: ITableOperation): Partial<IReadOrWrite> {
-  // After the path come a flag, then perhaps the static and the dynamic partitions, and the format.
+  // The arguments are the path, a flag, perhaps the static and dynamic partitions, and the format.
   const [, path, format] =
     /^(.*?), (?:\[[^\]]*\], |Map\([^)]*\), )?(?:true|false), (?:\[[^\]]*\], )?([\w.]+)/.exec(
       node.arguments
@@ -88,7 +94,10 @@ export function writeOf(node: IQueryNode, before?: ITableOperation): Partial<IRe
   };
 }
 
-/** Spark counts these by the stage, and records no path for what an RDD writes. */
+/**
+ * Adds the reads and writes of RDDs. Spark counts them for each stage, and records no path for a
+ * write.
+ */
 function addRddTransfers(
   data: IDataAccess,
   { model, stages }: IRecording,
@@ -103,7 +112,7 @@ function addRddTransfers(
       rows: asNumber(rows),
       jobIds
     });
-    // Reading a cache counts as input too.
+    // Spark counts reading a cache as input too, so a stage whose RDD is cached already is skipped.
     if (row.inputBytes && rddReads && !rddReads.cachedRddIds.some(id => cached.has(id))) {
       const own = rddReads.paths.length === 1 ? facts(row.inputBytes, row.inputRecords) : facts();
       rddReads.paths.forEach(path => data.inputs.push({ path, ...own }));

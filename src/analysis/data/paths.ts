@@ -2,11 +2,15 @@
 
 const AZURE = /^(abfs|wasb)s?:\/\/([\w$-]+)@([a-z\d]+\.(?:dfs|blob)\.[a-z\d.]+)\/?([^*?[{]*)(.?)/i;
 
+/** A path without its scheme and host: `s3a://bucket/a/b` gives `/a/b`. */
 export function relativePath(path: string): string {
   return path.replace(/^[a-z][\w+.-]+:(?:\/\/[^/]*)?/i, '');
 }
 
-/** A direct link of version 2, for a path in Data Lake or Blob Storage. A pattern leads to its folder. */
+/**
+ * A link that opens a Data Lake or Blob Storage path in Azure Storage Explorer (a "direct link",
+ * version 2). A path with a wildcard leads to the folder that holds the matches.
+ */
 export function storageExplorerLink(path: string, tenantId = ''): string | undefined {
   const [, scheme, container = '', host, start = '', wildcard] = AZURE.exec(path) ?? [];
   if (!scheme) {

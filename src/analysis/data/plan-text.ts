@@ -1,4 +1,7 @@
-/** The operators in a query's plan as Spark prints it from 3.1: trees, and a numbered block for each. */
+/**
+ * Parses a query's plan in the form that Spark prints from 3.1 on: trees of operators, followed by
+ * a numbered block of fields for each operator.
+ */
 
 export interface IOperatorBlock {
   name: string;
@@ -15,7 +18,10 @@ const TREE_LINE = /^([ :+-]*)(?:\* )?(?:(== .* ==)|.* \((\d+)\)(?:, Statistics\(
 const HEADING = /^\((\d+)\) (.*?)(?: \[codegen id : \d+\])?$/;
 const SUBQUERY = /^Subquery:\d+ Hosting operator id = (\d+)/;
 
-/** Parents first, as the nodes of the query's graph are numbered. Empty for a plan in another form. */
+/**
+ * The operators, parents first, which is the order of the nodes in the query's graph. Empty for a
+ * plan in any other form.
+ */
 export function operatorBlocksOf(planDescription: string): IOperatorBlock[] {
   const blocks = new Map<number, IOperatorBlock>();
   const tree: ITreeLine[] = [];
@@ -36,7 +42,7 @@ export function operatorBlocksOf(planDescription: string): IOperatorBlock[] {
   return tree.flatMap(({ id }) => blocks.get(id) ?? []);
 }
 
-/** An adaptive plan is printed twice, and only the first is what ran. */
+/** Spark prints an adaptive plan twice, final and initial. Only the final plan ran. */
 function finalPlan(lines: string[]): ITreeLine[] {
   const tree: ITreeLine[] = [];
   let initialDepth = Infinity;
@@ -52,7 +58,9 @@ function finalPlan(lines: string[]): ITreeLine[] {
   return tree;
 }
 
-/** A subquery comes after all else that is below the operator which uses it. */
+/**
+ * Inserts a subquery's lines into the tree, after everything else below the operator that uses it.
+ */
 function graft(tree: ITreeLine[], hostId: number, lines: ITreeLine[]): void {
   const host = tree.findIndex(line => line.id === hostId);
   const depth = tree[host]?.depth ?? -1;

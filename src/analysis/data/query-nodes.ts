@@ -1,4 +1,4 @@
-/** A query's nodes, each with its figures and with what the plan's text says of it. */
+/** A query's nodes, each with its metrics and with the fields from the plan's text. */
 
 import { asNumber, asObjects, asText, type Json } from '../../model/values/json';
 import type { IRecordedQuery } from '../../model/application/query';
@@ -8,28 +8,31 @@ import { type IOperatorBlock, operatorBlocksOf } from './plan-text';
 export interface IQueryNode {
   id: number;
   name: string;
-  /** Where a scan reads. Spark prints only the first of several paths whole. */
+  /** The path that a scan reads. Of several paths, Spark prints only the first in full. */
   location?: string;
   arguments: string;
-  /** All that the plan says of it. */
+  /** Everything that the plan says about the node. */
   text: string;
-  /** What follows its name in a plan of one line for each operator, whichever form the source has. */
+  /**
+   * The text after the node's name in a plan with one line for each operator. It is rebuilt in that
+   * form if the source has only numbered blocks.
+   */
   summary: string;
-  /** Of a scan: `Output`, `ReadSchema`, `PartitionFilters` and the like. */
+  /** A field of a scan, such as `Output`, `ReadSchema` or `PartitionFilters`. */
   field(name: string): string | undefined;
-  /** Whether it ran, as the scan below a full cache does not. */
+  /** False for a node that never ran, such as the scan below a full cache. */
   hasMetrics: boolean;
   metric(...names: string[]): number | undefined;
-  /** Of a size that has several values, the largest. */
+  /** The maximum of a size metric that Spark gives as "total (min, med, max)". */
   largest(name: string): number | undefined;
-  /** Of a metric that is a time, summed over tasks. */
+  /** A time metric in milliseconds, summed over tasks. */
   ms(name: string): number | undefined;
 }
 
 const UNITS = ['B', 'KiB', 'MiB', 'GiB', 'TiB', 'PiB', 'EiB'];
 const MS = { ms: 1, s: 1000, m: 60_000, h: 3_600_000 };
 
-/** Those whose names match, from the root down. */
+/** The nodes whose names match, from the root down. */
 export function nodesOf({ row, totals }: IRecordedQuery, names: RegExp): IQueryNode[] {
   const idOf = (node: Json): number => asNumber(node.nodeId) ?? 0;
   const nodes = asObjects(row.nodes).filter(node => names.test(asText(node.nodeName) ?? ''));
@@ -40,7 +43,7 @@ export function nodesOf({ row, totals }: IRecordedQuery, names: RegExp): IQueryN
     .map(node => {
       const name = asText(node.nodeName)?.trim() ?? '';
       const desc = asText(node.desc) ?? '';
-      const fields = take(unused, name, locationIn(desc))?.fields;
+      const fields = takeBlock(unused, name, locationIn(desc))?.fields;
       const metrics = asObjects(node.metrics);
       const textOf = (metric: string): string | undefined =>
         asText(metrics.find(each => each.name === metric)?.value);
@@ -64,8 +67,11 @@ export function nodesOf({ row, totals }: IRecordedQuery, names: RegExp): IQueryN
     });
 }
 
-/** A node's own text, where the source has it, gives the start of its location. */
-function take(
+/**
+ * Removes and returns the first unused block that belongs to a node. If the node's own text gives
+ * the `start` of its location, the block's location must contain that.
+ */
+function takeBlock(
   unused: Map<string, IOperatorBlock[]>,
   name: string,
   start = ''
@@ -78,7 +84,9 @@ function take(
   return blocks?.splice(blocks.findIndex(fits), 1)[0];
 }
 
-/** A numbered block, in the order in which an operator's one line has the same things. */
+/**
+ * Writes a numbered block in the one-line form of an operator, with the fields in the same order.
+ */
 function oneLine(fields: Map<string, string> | undefined): string {
   const listed = (...keys: string[]): string =>
     keys.flatMap(key => fields?.get(key) ?? []).join(', ');
@@ -102,12 +110,13 @@ function locationIn(text: string): string | undefined {
   return /Location: \w+ ?(?:\(\d+ paths\))?\[(.+?)(?:\]?, |\]$|$)/.exec(text)?.[1];
 }
 
+/** The milliseconds in a metric's text, such as `1.5 s`. */
 export function readMetricTime(text: string | undefined): number | undefined {
   const [, digits, unit] = /^([\d.]+) (ms|s|m|h)\b/m.exec(text ?? '') ?? [];
   return unit ? Number(digits) * MS[unit as keyof typeof MS] : undefined;
 }
 
-/** The total in a metric's text, which for a size is rounded. */
+/** The total in a metric's text. For a size, Spark has rounded it. */
 function readFigure(text: string | undefined): number | undefined {
   const [, digits, unit = 'B'] = /^([\d,.]+)(?: (\w*B))?/m.exec(text ?? '') ?? [];
   const figure = Number(digits?.replaceAll(',', '')) * 1024 ** UNITS.indexOf(unit);

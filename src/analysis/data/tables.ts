@@ -4,7 +4,7 @@ import { asNumber } from '../../model/values/json';
 import type { IRecordedQuery } from '../../model/application/query';
 import { type IQueryNode, nodesOf } from './query-nodes';
 
-/** By the names of their nodes. */
+/** Each operation, with the names of the plan nodes that perform it. */
 const OPERATIONS = {
   create: /^(?:Execute )?(?:Optimized|Atomic)?Create(?:DataSource|Hive)?Table/,
   replace: /^(?:Atomic)?ReplaceTable/,
@@ -14,7 +14,7 @@ const OPERATIONS = {
   truncate: /^(?:Execute )?TruncateTable/,
   drop: /^(?:Execute )?DropTable/
 };
-const ANY = new RegExp(
+const ANY_OPERATION = new RegExp(
   Object.values(OPERATIONS)
     .map(form => form.source)
     .join('|')
@@ -28,7 +28,7 @@ export interface ITableOperation {
 }
 
 export function tableOperations(query: IRecordedQuery): ITableOperation[] {
-  return nodesOf(query, ANY).flatMap(node => {
+  return nodesOf(query, ANY_OPERATION).flatMap(node => {
     const names = Object.keys(OPERATIONS) as ITableOperation['operation'][];
     const operation = names.find(each => OPERATIONS[each].test(node.name));
     const table = tableOf(node);
@@ -36,7 +36,10 @@ export function tableOperations(query: IRecordedQuery): ITableOperation[] {
   });
 }
 
-/** Spark's own commands quote the name. A catalog's have it after the catalog. */
+/**
+ * The table that a command acts on. Spark's own commands put the name in backticks. A catalog's
+ * commands list the catalog first and the name second.
+ */
 export function tableOf({ name, arguments: text }: IQueryNode): string | undefined {
   const table = name.startsWith('Execute ')
     ? QUOTED_NAME.exec(text)?.[0]
@@ -44,7 +47,7 @@ export function tableOf({ name, arguments: text }: IQueryNode): string | undefin
   return table && plainTableName(table);
 }
 
-/** Only some of Spark's texts name the default catalog. */
+/** Drops backticks and the default catalog, which only some of Spark's texts include. */
 export function plainTableName(table: string): string {
   return table.replaceAll('`', '').replace(/^spark_catalog\./, '');
 }

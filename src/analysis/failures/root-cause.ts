@@ -1,11 +1,13 @@
+/** Finds the one line that explains a failure in Spark's long failure reasons and stack traces. */
+
 import type { Application } from '../../model/application/application';
 import type { IJob } from '../../model/application/records';
 import { clipped } from '../format';
 
 export interface IFailure {
-  /** One line. */
+  /** The root cause, in one line. */
   cause: string;
-  /** All that Spark said. */
+  /** Spark's whole failure reason. */
   details?: string;
 }
 
@@ -17,7 +19,10 @@ const CANCELLATION =
   /^(?:\[SPARK_JOB_CANCELLED\] )?Job \d+ cancelled|^Stage cancelled because SparkContext was shut down/;
 const LONGEST_CAUSE = 300;
 
-/** Spark calls a cancelled job failed, and keeps the reason for either on a stage. */
+/**
+ * Why a job failed. Spark marks a cancelled job as failed too, and in both cases keeps the reason
+ * on one of the job's stages.
+ */
 export function jobFailure(application: Application, job: IJob): IJobFailure | undefined {
   if (job.status !== 'FAILED') {
     return undefined;
@@ -35,7 +40,7 @@ export function jobFailure(application: Application, job: IJob): IJobFailure | u
   return { cause: rootCause(reason), details: reason, isCancellation: isCancellation(reason) };
 }
 
-/** Of a stage's failure reason. */
+/** Whether a stage's failure reason says that it was cancelled. */
 export function isCancellation(reason: string): boolean {
   return CANCELLATION.test(reason);
 }
@@ -66,7 +71,7 @@ export function userLineInTraceback(reason: string): string | undefined {
   return `line ${line} of ${source}, in ${name}${code ? `: ${code.slice(0, 120)}` : ''}`;
 }
 
-/** The first line that is not indented, after the last traceback's heading. */
+/** The exception of the last Python traceback: the first unindented line after its heading. */
 function pythonException(reason: string): string | undefined {
   const start = reason.lastIndexOf('Traceback (most recent call last):');
   const lines = start < 0 ? [] : reason.slice(start).split('\n').slice(1);

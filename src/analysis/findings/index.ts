@@ -1,3 +1,8 @@
+/**
+ * Runs every rule and turns the results into findings. The page loads this file, and with it
+ * `rules/`, only when Spark is first used, so code that loads at the start must not import either.
+ */
+
 import { timelineOf } from '../time/account';
 import { broadcastCandidate } from './rules/joins/broadcast-candidate';
 import { cartesianJoin } from './rules/joins/cartesian-join';
@@ -68,16 +73,16 @@ const RULES: Record<FindingKind, Rule> = {
   'slow-commit': slowCommit
 };
 
-/** What every rule finds, apart from the kinds that are muted. */
+/** The findings of every rule that is not muted, the most important first. */
 export function findAll(work: IDiagnosedWork, timeline = timelineOf(work)): IFinding[] {
   const input = { ...work, timeline };
-  const isUsers = ({ stages = [], stageId }: IObservation): boolean =>
+  const isAboutUserCode = ({ stages = [], stageId }: IObservation): boolean =>
     !(stages.length ? stages : work.application.attempts(stageId ?? -1)).some(isHousekeeping);
   const observations = FINDING_KINDS.filter(
     kind => !work.thresholds.mutedFindings.includes(kind)
   ).flatMap(kind =>
     RULES[kind](input)
-      .filter(observation => KINDS_FOR_ANY_WORK.includes(kind) || isUsers(observation))
+      .filter(observation => KINDS_FOR_ANY_WORK.includes(kind) || isAboutUserCode(observation))
       .map(observation => ({ kind, ...observation }))
   );
   return rankByKind(weigh(observations, input)).flat();

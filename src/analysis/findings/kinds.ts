@@ -1,3 +1,5 @@
+/** The kinds of finding, with their titles and which kinds cause which. */
+
 export const FINDING_TITLES = {
   'data-skew': 'Data skew',
   'time-skew': 'Time skew',
@@ -39,7 +41,11 @@ export function isFindingKind(name: unknown): name is FindingKind {
   return typeof name === 'string' && Object.hasOwn(FINDING_TITLES, name);
 }
 
-/** One cause gives one finding: each of these gives way to its causes, found in the same place. */
+/**
+ * For each kind that can be a symptom, the kinds that can cause it. A symptom is dropped if one of
+ * its causes is found in the same stage (`stageId`) or query (`sqlId`). For example, a spill is
+ * dropped if its stage has data skew.
+ */
 export const CAUSES_BY_SYMPTOM: Partial<
   Record<FindingKind, [place: 'stageId' | 'sqlId', ...FindingKind[]]>
 > = {
@@ -78,7 +84,10 @@ export const CAUSES_BY_SYMPTOM: Partial<
   'repeated-work': ['stageId', 'many-small-jobs']
 };
 
-/** What befalls any work. The other kinds ask for a change to code that the user wrote. */
+/**
+ * Kinds that are reported for any work, even a table's upkeep. The other kinds advise a change of
+ * code, so they are reported only for work that the user's code shapes.
+ */
 export const KINDS_FOR_ANY_WORK: readonly FindingKind[] = [
   'task-failures',
   'executor-lost',

@@ -1,7 +1,10 @@
 import { sum } from '../statistics';
 import type { IFinding } from './rule';
 
-/** Groups of one kind each. Errors come first, and then what lost most, as within a group. */
+/**
+ * Groups findings by kind. Errors come first, then warnings, and then whatever lost most time. That
+ * order holds both among the groups and within each group.
+ */
 export function rankByKind<T extends IFinding>(findings: readonly T[]): T[][] {
   const rank = (a: readonly T[], b: readonly T[]): number => {
     const has = (group: readonly T[], severity: string): number =>

@@ -1,10 +1,12 @@
+/** What a rule is given and what it returns. The rules themselves are in `rules/`. */
+
 import type { SparkSettings } from '../../model/settings/spark-settings';
 import type { StageAttempt } from '../../model/application/stage-attempt';
 import type { IAccountedWork, ITimeline } from '../time/account';
 import type { FindingKind } from './kinds';
 import type { IThresholds } from './thresholds';
 
-/** The least grave first. */
+/** From the least severe to the most. */
 export const SEVERITIES = ['info', 'warning', 'error'] as const;
 
 /** One diagnosed problem: what happened, the evidence, what it cost, and what to do. */
@@ -17,28 +19,33 @@ export interface IFinding {
   taskId?: number;
   executorId?: string;
   sqlId?: number;
-  /** On the clock. Left out where Spark measures nothing that would tell. */
+  /** The wall-clock time lost. Left out if Spark measures nothing that would show it. */
   lostMs?: number;
-  /** Where the advice is to change settings: those, each with its value now and the one to try. */
+  /**
+   * The settings that the advice would change, each with its present value and the value to try.
+   */
   changes?: ISettingChange[];
 }
 
 export interface ISettingChange {
   key: string;
-  /** Undefined where it is not set, and has no fixed default. */
+  /** Undefined if the setting is not set and has no fixed default. */
   from?: string;
-  /** Undefined to unset it. */
+  /** Undefined means that the setting is unset. */
   to?: string;
 }
 
-/** A run, some jobs or a whole application. */
+/** The work to diagnose: a run, some jobs or a whole application. */
 export interface IDiagnosedWork extends IAccountedWork {
-  /** The application's, and over them what the notebook has set since. */
+  /** The application's settings, overlaid with those that the notebook has set since. */
   settings: SparkSettings;
   version: string | undefined;
-  /** Whether it is all of the application. */
+  /** Whether the work is the whole application. */
   isWhole: boolean;
-  /** Whether a notebook with Sparkwatch runs it, so that `%%configure` and Cancel are at hand. */
+  /**
+   * Whether the work ran in a notebook with Sparkwatch, so that advice may name `%%configure` and
+   * Cancel.
+   */
   isNotebook?: boolean;
   thresholds: IThresholds;
 }
@@ -47,34 +54,41 @@ export interface IRuleInput extends IDiagnosedWork {
   timeline: ITimeline;
 }
 
-/** What a rule saw in one place. `weighing.ts` makes findings of these. */
+/** What a rule saw in one place. `weighing.ts` merges observations into findings. */
 export interface IObservation extends Omit<IFinding, 'kind' | 'severity'> {
-  /** Left out, it follows from the cost. */
+  /** If this is left out, the cost decides between `info` and `warning`. */
   severity?: IFinding['severity'];
-  /** How the message is to word the cost. Left out, it does not. */
+  /**
+   * How the message words the cost, such as "About 5 s lost" for `estimated`. If this is left out,
+   * the message does not mention the cost.
+   */
   costIs?: 'measured' | 'growing' | 'estimated';
-  /** The stages of whose time the cost is a part. */
+  /** The stages in which the time was lost. Observations of one stage share that stage's time. */
   stages?: readonly StageAttempt[];
-  /** More stages whose symptoms it accounts for. */
+  /** Other stages whose symptoms this observation explains, so that they are not reported too. */
   explains?: readonly StageAttempt[];
-  /** A kind of which this one is a symptom, besides those that `CAUSES` lists for its kind. */
+  /** A kind that can cause this observation, besides those in `CAUSES_BY_SYMPTOM`. */
   causedBy?: FindingKind;
-  /** Observations of one kind with the same cause are one finding. */
+  /** Observations with the same kind and the same `cause` are merged into one finding. */
   cause?: string;
-  /** The least that they must cost together. */
+  /** The finding is dropped unless the merged observations together cost at least this much. */
   floorMs?: number;
 }
 
 export type Advice = Pick<IFinding, 'advice' | 'changes'>;
 export type Rule = (input: IRuleInput) => IObservation[];
 
+/** Makes a rule from a function that looks at one stage attempt at a time. */
 export function ruleForEachStage(
   find: (attempt: StageAttempt, input: IRuleInput) => IObservation | undefined
 ): Rule {
   return input => input.attempts.flatMap(attempt => find(attempt, input) ?? []);
 }
 
-/** For a cause that is worth words only if it costs something, and whose cost is worked out. */
+/**
+ * The fields of an observation whose cost is an estimate, and which is reported only if that cost
+ * reaches `causeFloorMs`.
+ */
 export function estimatedCost(
   lostMs: number,
   input: IRuleInput
@@ -82,11 +96,12 @@ export function estimatedCost(
   return { lostMs, costIs: 'estimated', floorMs: causeFloorMs(input) };
 }
 
+/** The `causeFloorSeconds` setting in milliseconds: the least estimated cost that is reported. */
 export function causeFloorMs({ thresholds }: IRuleInput): number {
   return 1000 * thresholds.causeFloorSeconds;
 }
 
-/** For what rests on less evidence, or has no remedy. */
+/** A higher floor, for an observation that rests on weak evidence or has no remedy. */
 export function highFloorMs(input: IRuleInput): number {
   return 2.5 * causeFloorMs(input);
 }

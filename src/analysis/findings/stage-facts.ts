@@ -1,4 +1,8 @@
-/** What several rules ask of a stage attempt. */
+/**
+ * Facts about a stage attempt that several rules need. "Task time" is summed over all tasks, so ten
+ * tasks that run side by side for a second have ten seconds of it, and one second of wall-clock
+ * time.
+ */
 
 import { asText, sumOfFields } from '../../model/values/json';
 import { type IRecordedQuery, startOfQuery } from '../../model/application/query';
@@ -11,9 +15,12 @@ import { sum } from '../statistics';
 import type { IAction } from '../time/actions';
 import type { IRuleInput } from './rule';
 
-/** Spark's own size for a partition of input. */
+/** Spark's default size for a partition of input. */
 export const PARTITION_BYTES = 128 * 2 ** 20;
-/** A table format's upkeep, and Spark's own listing of files. No code of the user's shapes these. */
+/**
+ * Marks of a table format's upkeep, and of Spark's listing of files. The user's code does not shape
+ * that work.
+ */
 const HOUSEKEEPING =
   /Listing leaf files|SchemaMergeUtils|VacuumCommand|DeltaFileOperations|Optimize(?:Executor|TableCommand)|(?:delta|tahoe)\.(?:Snapshot|Checkpoint|stats\.|util\.StateCache)|Compute snapshot for version|Filtering files for query|iceberg\.spark\.(?:actions|procedures)|org\.apache\.hudi\.(?:client|table|metadata|index)|^\s*(?:VACUUM|OPTIMIZE) /m;
 
@@ -23,6 +30,7 @@ type Origin = 'user' | 'library' | 'housekeeping';
 
 const ORIGINS = new WeakMap<object, Origin>();
 
+/** Adds up the named metrics of a stage, each of which Spark has summed over its tasks. */
 export function stageTotal({ record }: StageAttempt, ...metrics: string[]): number {
   return sumOfFields(record.row, ...metrics);
 }
@@ -31,7 +39,7 @@ export function rowsReadBy(attempt: StageAttempt): number {
   return stageTotal(attempt, 'inputRecords', 'shuffleReadRecords');
 }
 
-/** By Spark's name for it, its description, and the driver's stack as it was submitted. */
+/** Whose work a stage is, judging by its name, its description and the driver's stack trace. */
 function originOf({ record: { row } }: StageAttempt): Origin {
   const known = ORIGINS.get(row);
   if (known) {
@@ -47,17 +55,20 @@ export function isHousekeeping(attempt: StageAttempt): boolean {
   return originOf(attempt) === 'housekeeping';
 }
 
-/** Whether it is a step within an algorithm, such as an iteration of a model. */
+/** Whether the stage is a step inside a library's algorithm, such as an iteration of a model. */
 export function isWithinLibrary(attempt: StageAttempt): boolean {
   return originOf(attempt) === 'library';
 }
 
-/** Whether one of MLlib's estimators ran it, on top of the user's DataFrame. */
+/** Whether an MLlib estimator ran the query, on top of the user's DataFrame. */
 export function isMllibQuery(query: IRecordedQuery | undefined): boolean {
   return / at \w*(?:Scaler|Indexer|Imputer)\.scala/.test(asText(query?.row.description) ?? '');
 }
 
-/** Whether pandas-on-Spark made it: by the call that the cell was in, or else by that library's own columns. */
+/**
+ * Whether pandas-on-Spark built the query, judging by the call that the cell was in, or by the
+ * columns that the library adds.
+ */
 export function isPandasQuery(
   query: IRecordedQuery | undefined,
   { driver = [] }: IRuleInput
@@ -70,12 +81,17 @@ export function isPandasQuery(
   );
 }
 
-/** How many tasks each known one stands for. Under a cell, a large stage's are a sample. */
+/**
+ * How many real tasks each known task stands for. The live monitor reads only a sample of a large
+ * stage's tasks.
+ */
 export function sampleScaleOf({ launched, tasks }: StageAttempt): number {
   return Math.max(launched / Math.max(tasks.size, 1), 1);
 }
 
-/** From its first task, so that a wait for cores is not a part of it. */
+/**
+ * A stage's start and end. It starts at its first task, so that waiting for cores does not count.
+ */
 export function stageSpan({ record }: StageAttempt, { now }: IRuleInput): [number, number] {
   const end = record.completionTime ?? now;
   return [record.firstTaskLaunchedTime ?? end, end];
@@ -86,17 +102,20 @@ export function stageDuration(attempt: StageAttempt, input: IRuleInput): number 
   return end - start;
 }
 
-/** Their part of the time account. */
+/** The wall-clock time that the time account gives to these stages. */
 export function accountedMs(stages: readonly StageAttempt[], { timeline }: IRuleInput): number {
   return sum(stages, stage => timeline.stageMs.get(stage) ?? 0);
 }
 
-/** Summed over their tasks. */
+/** The run time of all the tasks of these stages, added up. */
 export function taskMsOf(stages: readonly StageAttempt[]): number {
   return sum(stages, stage => stage.record.executorRunTime);
 }
 
-/** What some of these stages' task time comes to in the time account. */
+/**
+ * Converts some of these stages' task time to wall-clock time. For example, half of their task time
+ * comes to half of their time in the time account.
+ */
 export function wallClockShare(
   taskMs: number,
   stages: readonly StageAttempt[],
@@ -105,17 +124,20 @@ export function wallClockShare(
   return accountedMs(stages, input) * Math.min(Math.max(taskMs, 0) / (taskMsOf(stages) || 1), 1);
 }
 
-/** What these stages would save without that share of their rows, if those rows took at most `mostTaskMs`. */
+/**
+ * The wall-clock time that these stages would save without `share` of their rows. The saving is
+ * capped by `maxTaskMs`, the most task time that those rows can have taken.
+ */
 export function savedByFewerRows(
   stages: readonly StageAttempt[],
   share: number,
-  mostTaskMs: number,
+  maxTaskMs: number,
   input: IRuleInput
 ): number {
-  return Math.min(accountedMs(stages, input) * share, wallClockShare(mostTaskMs, stages, input));
+  return Math.min(accountedMs(stages, input) * share, wallClockShare(maxTaskMs, stages, input));
 }
 
-/** Those that were there for at least half of it. */
+/** The executors that were present for at least half of the stage. */
 export function workersDuring(attempt: StageAttempt, input: IRuleInput): IExecutor[] {
   const [start, end] = stageSpan(attempt, input);
   return (input.application.executors ?? []).filter(
@@ -124,17 +146,21 @@ export function workersDuring(attempt: StageAttempt, input: IRuleInput): IExecut
   );
 }
 
+/** How many tasks could run at once during a stage. At least 1. */
 export function slotsDuring(attempt: StageAttempt, input: IRuleInput): number {
   return sum(workersDuring(attempt, input), each => each.maxTasks) || 1;
 }
 
-/** What time summed over a stage's tasks adds to the clock. */
+/** Converts task time in one stage to wall-clock time, dividing by how many tasks ran at once. */
 export function wallClockMs(taskMs: number, attempt: StageAttempt, input: IRuleInput): number {
   const atOnce = Math.min(slotsDuring(attempt, input), attempt.record.numTasks || 1);
   return Math.round(Math.min(taskMs / atOnce, stageDuration(attempt, input)));
 }
 
-/** Whether the cores that it left free had little else to do. */
+/**
+ * Whether few other stages ran at the same time, so that cores which this stage left free were
+ * idle.
+ */
 export function ranAlone(attempt: StageAttempt, input: IRuleInput): boolean {
   const [start, end] = stageSpan(attempt, input);
   const others = input.application.allAttempts.filter(each => each !== attempt);
@@ -149,7 +175,7 @@ export function queryOf(attempt: StageAttempt, input: IRuleInput): IRecordedQuer
   return queryOfStage(input.application, attempt);
 }
 
-/** Where the evidence is. */
+/** The ids of the stage and its query, by which the inspector opens at the evidence. */
 export function placeOf(
   attempt: StageAttempt | undefined,
   input: IRuleInput
@@ -157,7 +183,10 @@ export function placeOf(
   return { stageId: attempt?.record.stageId, sqlId: attempt && sqlIdOf(queryOf(attempt, input)) };
 }
 
-/** For a cause on the driver: the first of its queries, and the stages that it accounts for. */
+/**
+ * Like `placeOf`, for a cause on the driver: the id of the actions' first query, and the stages
+ * whose symptoms the cause explains.
+ */
 export function placeOfActions(
   actions: readonly IAction[],
   { application }: IRuleInput
@@ -169,7 +198,10 @@ export function placeOfActions(
   };
 }
 
-/** Two for each core, and more in whole waves if a partition would be larger than Spark's own. */
+/**
+ * How many partitions a stage should have: two for each core, or more if a partition would exceed
+ * `PARTITION_BYTES`. The result is a multiple of the cores.
+ */
 export function fittingPartitions(
   attempt: StageAttempt,
   input: IRuleInput,

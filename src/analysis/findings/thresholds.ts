@@ -1,4 +1,7 @@
-/** Where each rule begins to speak. The names are those of the settings, and end in their units. */
+/**
+ * The limits from which each rule reports a finding. Each is named like its setting, and a name
+ * ends in its unit where it has one.
+ */
 
 export const DEFAULT_LIMITS = {
   dataSkewFactor: 3,
@@ -32,11 +35,11 @@ export const DEFAULT_LIMITS = {
 export type Limits = typeof DEFAULT_LIMITS;
 
 export interface IThresholds extends Limits {
-  /** Kinds. */
+  /** The kinds of finding that are not reported. */
   mutedFindings: readonly string[];
 }
 
-/** For the command. The page has them from schema/plugin.json. */
+/** The defaults for the command. The page takes its defaults from schema/plugin.json. */
 export const DEFAULT_THRESHOLDS: IThresholds = { ...DEFAULT_LIMITS, mutedFindings: [] };
 
 /** A value is skewed when it is above both `factor` times the baseline and the floor. */

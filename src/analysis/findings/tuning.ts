@@ -13,15 +13,15 @@ export const SQL_KEYS = {
   splitSize: 'spark.sql.files.maxPartitionBytes'
 };
 
-/** In a plan, the mark of `repartition(n)`. */
+/** How `repartition(n)` shows in a plan. */
 export const REPARTITION_BY_NUMBER = /REPARTITION_(?:BY|WITH)_NUM|RoundRobinPartitioning/;
 
-/** Databricks sizes its clusters itself. */
+/** Settings that are never advised on Databricks, which sizes its clusters itself. */
 const NOT_ON_DATABRICKS = /^spark\.(?:dynamicAllocation\.|(?:executor|driver)\.memory)/;
 
 type Wanted = Partial<Record<string, string | number | boolean>>;
 
-/** The settings that some work ran under, and advice that fits them. */
+/** Reads the settings that some work ran under, and words advice to change them. */
 export class Tuning {
   constructor(
     private readonly _input: IRuleInput,
@@ -38,12 +38,17 @@ export class Tuning {
     return sparkHasSetting(key, this._input.version) && isTrue(this.get(key));
   }
 
-  /** `unit` is that of a bare number. Zero for a size that switches something off. */
+  /**
+   * A size setting in bytes. `unit` applies to a number without a unit. A value that is no size,
+   * such as -1 for "off", gives zero.
+   */
   bytes(key: string, unit = 'b'): number {
     return sizeInBytes(this.get(key), unit) ?? 0;
   }
 
-  /** What to want of a size: this, unless it is about as small already. */
+  /**
+   * A wanted value that lowers a size setting to `bytes`. Empty if it is about that small already.
+   */
   atMost(key: string, bytes: number): Wanted {
     return this.bytes(key) > 1.5 * bytes ? { [key]: asSizeSetting(bytes) } : {};
   }
@@ -61,7 +66,7 @@ export class Tuning {
     );
   }
 
-  /** Of the JVM that runs tasks. */
+  /** The key that sets the heap of the JVM that runs tasks. */
   get heapKey(): string {
     const isLocal = clusterManagerOf(this.get('spark.master')) === 'local';
     return isLocal ? 'spark.driver.memory' : 'spark.executor.memory';
@@ -73,7 +78,7 @@ export class Tuning {
     return !!plan && !REPARTITION_BY_NUMBER.test(plan);
   }
 
-  /** Whether the number of the stage's tasks comes from `SQL.partitions`. */
+  /** Whether the number of the stage's tasks comes from `spark.sql.shuffle.partitions`. */
   setsTasksOf({ shuffleReadBytes, numTasks }: IStage): boolean {
     return (
       this.setsPartitions &&
@@ -89,8 +94,8 @@ export class Tuning {
   }
 
   /**
-   * `lead`, and then those of the wanted values that this Spark has and does not have already. If
-   * there are none, the advice is `otherwise`.
+   * Advice that reads "`lead`: key = value, …". A wanted value is left out if it is set already, or
+   * if this Spark or platform lacks the setting. If none is left, the advice is `otherwise`.
    */
   advise(lead: string, wanted: Wanted, otherwise: string): Advice {
     const changes: ISettingChange[] = Object.entries(wanted)
@@ -103,7 +108,7 @@ export class Tuning {
   }
 }
 
-/** As a setting takes it, rounded up. */
+/** Writes a size in the form of a setting, such as `64m`, rounded up to whole MiB. */
 export function asSizeSetting(bytes: number): string {
   const mebibytes = Math.max(Math.ceil(bytes / 2 ** 20), 1);
   return mebibytes % 1024 ? `${mebibytes}m` : `${mebibytes / 1024}g`;

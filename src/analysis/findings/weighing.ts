@@ -1,4 +1,7 @@
-/** Makes findings of what the rules saw: one for each cause, with costs that fit into the time. */
+/**
+ * Turns the rules' observations into findings. It merges those with the same cause, drops symptoms
+ * of other findings, and scales the costs so that they fit into the time that the work took.
+ */
 
 import { sizeInBytes } from '../../model/settings/spark-settings';
 import type { StageAttempt } from '../../model/application/stage-attempt';
@@ -17,15 +20,20 @@ export interface IObservationWithKind extends IObservation {
   kind: FindingKind;
 }
 
-/** The observations of one cause, the gravest and costliest first. */
+/** The observations of one cause: errors first, and then the costliest. */
 type Cause = [IObservationWithKind, ...IObservationWithKind[]];
 
-/** A loss is worth a change to the code from either of these: a time, and a share of Spark's time. */
-const COSTLY = [
+/**
+ * A loss is a warning if it meets either of these limits, each of which asks for both a time and a
+ * share of Spark's time.
+ */
+const WARNING_LIMITS = [
   { ms: 5000, share: 0.005 },
   { ms: 2000, share: 0.3 }
 ];
-const LEAST_WORDED_MS = 500;
+
+/** A message does not mention a cost below this. */
+const MIN_WORDED_MS = 500;
 
 export function weigh(
   observations: readonly IObservationWithKind[],
@@ -65,11 +73,14 @@ function severityOf(
 ): IFinding['severity'] {
   const { totalMs, parts } = timeline.time;
   const sparkMs = totalMs - parts.python - parts.startup - parts.other;
-  const isCostly = COSTLY.some(({ ms, share }) => lostMs >= Math.max(ms, share * sparkMs));
+  const isCostly = WARNING_LIMITS.some(({ ms, share }) => lostMs >= Math.max(ms, share * sparkMs));
   return severity ?? (isCostly ? 'warning' : 'info');
 }
 
-/** A cause hides only a symptom that is no graver. */
+/**
+ * Drops the observations that another finding explains. A cause hides a symptom only if the cause
+ * is at least as severe.
+ */
 function withoutSymptoms(causes: readonly Cause[], input: IRuleInput): Cause[] {
   const gravityOf = (cause: Cause): number =>
     SEVERITIES.indexOf(severityOf(cause, costOf(cause), input));
@@ -100,7 +111,10 @@ function withoutSymptoms(causes: readonly Cause[], input: IRuleInput): Cause[] {
   });
 }
 
-/** Of two that would move one setting in opposite directions, the costlier stays. */
+/**
+ * If two causes would move one setting in opposite directions, only the costlier stays. An error
+ * always stays.
+ */
 function withoutOpposites(causes: readonly Cause[]): Cause[] {
   const directions = new Map<string, number>();
   const directionOf = ({ from, to }: ISettingChange): number =>
@@ -117,7 +131,10 @@ function withoutOpposites(causes: readonly Cause[]): Cause[] {
   return causes.filter(cause => !overruled.includes(cause));
 }
 
-/** Those that claim more of a stage than it took share it, and so for the time of all the work. */
+/**
+ * Scales the costs down to what is possible. Observations that together claim more than a stage
+ * took share its time in proportion. Then all costs are scaled to fit the time of the whole work.
+ */
 function fittedCosts(
   observations: readonly IObservation[],
   { timeline }: IRuleInput
@@ -148,14 +165,14 @@ function fittedCosts(
 
 function findingOf(cause: Cause, cost: number, input: IRuleInput): IFinding {
   const { kind, message, advice, changes, stageId, taskId, executorId, sqlId, costIs } = cause[0];
-  // Down, so that rounding cannot make the costs more than the time.
+  // Round down, so that the costs cannot add up to more than the total time.
   const lostMs = Math.floor(cost + 1e-6);
   const isGrowing = cause.some(each => each.costIs === 'growing');
   const sentences = [
     message,
     cause.length > 1 && `The same cause shows ${formatCount(cause.length)} times.`,
     costIs &&
-      lostMs >= LEAST_WORDED_MS &&
+      lostMs >= MIN_WORDED_MS &&
       `${costIs === 'estimated' ? 'About ' : ''}${wholeSeconds(lostMs)} lost${isGrowing ? ' so far' : cause.length > 1 ? ' in all' : ''}.`
   ];
   return {

@@ -2,12 +2,15 @@
 
 export type CsvCell = number | string | undefined;
 
-/** With a comma it is CSV; with a tab, what a spreadsheet takes from the clipboard. */
+/** A comma gives CSV. A tab gives the form that a spreadsheet takes from the clipboard. */
 export function toDelimitedText(rows: Iterable<readonly CsvCell[]>, separator: ',' | '\t'): string {
   return Array.from(rows, row => `${row.map(field).join(separator)}\r\n`).join('');
 }
 
-/** A spreadsheet would run text that begins like a formula, even in quotes. */
+/**
+ * Text that begins like a formula gets a leading apostrophe. A spreadsheet would run it otherwise,
+ * even in quotes.
+ */
 function field(cell: CsvCell): string {
   if (typeof cell !== 'string') {
     return String(cell ?? '');

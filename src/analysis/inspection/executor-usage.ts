@@ -11,7 +11,7 @@ const STEPS = 200;
 export interface IExecutorCount {
   time: number;
   allocated: number;
-  /** Those that ran a task at some time in this step. */
+  /** The executors that ran a task at some time in this step. */
   running: number;
   idle: number;
 }
@@ -49,7 +49,10 @@ export function executorUsage({ recording, stages, start, end }: IScope): IExecu
   });
 }
 
-/** In a log, a notebook's runs are known by the tags of their jobs. */
+/**
+ * When each notebook cell ran. A log does not list cells, so there the runs are found by their
+ * jobs' tags.
+ */
 export function cellsOf({ recording, jobs, start, end }: IScope): ICellSpan[] {
   const runs = new Map<string, ICellSpan>();
   for (const job of recording.cells ? [] : jobs) {
@@ -64,7 +67,7 @@ export function cellsOf({ recording, jobs, start, end }: IScope): ICellSpan[] {
   );
 }
 
-/** Undefined where the settings name no limit. */
+/** The number of executors that the settings allow. Undefined if they name no limit. */
 export function executorLimitOf({ recording }: IScope): number | undefined {
   const isDynamic = isTrue(settingOf(recording, 'spark.dynamicAllocation.enabled'));
   const most = Number(

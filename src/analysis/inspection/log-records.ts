@@ -1,19 +1,26 @@
+/**
+ * Splits the lines of a driver's or an executor's log into records, and filters them, for the log
+ * view.
+ */
+
 const LEVELS = ['TRACE', 'DEBUG', 'INFO', 'WARN', 'ERROR'] as const;
 export type LogLevel = (typeof LEVELS)[number];
 
 export interface ILogRecord {
   level: LogLevel;
-  /** With its stack trace. */
+  /** The message, with its stack trace if it has one. */
   text: string;
 }
 
-/** Spark's plain format, and its JSON one. */
+/** Finds the level in a line of Spark's plain log format, or of its JSON format. */
 const LEVEL =
   /^(?:[\d\s/:.,TZ+-]{8,32}|\{.{0,60}?"level": ?")\[?(TRACE|DEBUG|INFO|WARN|ERROR|FATAL)\b/;
 const CONTINUATION = /^(?:\s|Caused by: |(?:[\w$]+\.)+[\w$]*(?:Exception|Error)\b)/;
 const UNLABELLED_ERROR = /^(?:Exception in thread|Traceback|Error\b|Invalid )/;
 
-/** A line with no level of its own goes with the record before it, if it looks like a part of one. */
+/**
+ * A line without a level is joined to the record before it if it looks like part of a stack trace.
+ */
 export function readLogRecords(lines: readonly string[]): ILogRecord[] {
   const records: ILogRecord[] = [];
   for (const line of lines) {
@@ -30,7 +37,7 @@ export function readLogRecords(lines: readonly string[]): ILogRecord[] {
   return records;
 }
 
-/** The records of this level or above that hold the words, in any case. */
+/** The records of this level or above that contain the words, in upper or lower case. */
 export function filterLog(
   records: readonly ILogRecord[],
   least: LogLevel,

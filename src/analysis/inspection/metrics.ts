@@ -13,7 +13,9 @@ export interface IPoint {
 const WINDOWS = 30;
 const PERCENTILES = { p50: 0.5, p90: 0.9, p99: 0.99 };
 
-/** Of the jobs or stages that ended in each of thirty equal windows, in seconds. */
+/**
+ * Percentiles of duration, in seconds, for the jobs or stages that ended in each window of time.
+ */
 export function latencies(
   spans: readonly { submissionTime?: number; completionTime?: number }[],
   { start, end }: IScope
@@ -39,7 +41,7 @@ export function latencies(
   });
 }
 
-/** Jobs, stages and tasks that ended, as a rate a minute in each of thirty equal windows. */
+/** How many jobs, stages and tasks ended per minute, in each window of time. */
 export function throughput({ jobs, stages, start, end }: IScope): IPoint[] {
   const width = Math.max(end - start, 1) / WINDOWS;
   const counts = {

@@ -9,13 +9,16 @@ export interface IPlanStep {
   desc?: string;
   codegenId?: number;
   rows?: number;
-  /** The longest of its own times, summed over tasks. */
+  /** The largest of the operator's time metrics, each of which is summed over tasks. */
   ms?: number;
   /** Names and values, as Spark words them. */
   metrics: [string, string][];
 }
 
-/** Steps are by id, sources first. Code generation's own nodes are not steps: their time is among their members' metrics. */
+/**
+ * A query's steps by node id, sources first. A `WholeStageCodegen` node is not a step: its time is
+ * listed among the metrics of each operator that it contains.
+ */
 export function planSteps({ row }: IRecordedQuery): {
   steps: Map<number, IPlanStep>;
   edges: [number, number][];
@@ -57,7 +60,7 @@ export function planSteps({ row }: IRecordedQuery): {
   return { steps, edges: edges.filter(edge => edge.every(id => steps.has(id))) };
 }
 
-/** Of a metric's text, the first line may be only a heading. */
+/** Keeps only the last line of a metric's text, since the first may be a heading. */
 function metricsOf(node: Json): [string, string][] {
   return asObjects(node.metrics).map(({ name, value }) => [
     asText(name) ?? '',

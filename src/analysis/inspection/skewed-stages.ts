@@ -1,4 +1,4 @@
-/** Skew by parameters that a person can change. */
+/** Finds skewed stages for the inspector, by thresholds that the user can change there. */
 
 import { type ISkewThreshold, type ISkewThresholds, isSkewed } from '../findings/thresholds';
 import { median } from '../statistics';
@@ -9,11 +9,14 @@ export interface ISkewPreset extends ISkewThresholds {
   baseline: 'mean' | 'median';
 }
 
+/** The thresholds that the inspector's table of skewed stages starts with. */
 export const DIAGNOSIS_PRESET: ISkewPreset = {
   baseline: 'mean',
   dataSkew: { factor: 3, floor: 10e6 },
   timeSkew: { factor: 3, floor: 30_000 }
 };
+
+/** The thresholds from which the graph marks a stage as skewed. */
 export const GRAPH_PRESET: ISkewPreset = {
   baseline: 'mean',
   dataSkew: { factor: 2, floor: 10e6 },
@@ -30,7 +33,10 @@ export interface ISkewedStage {
   skewed: number[];
 }
 
-/** The baseline is of the tasks that succeeded. One that still runs, or was killed, can be skewed too. */
+/**
+ * The baseline comes from the tasks that succeeded. A task that is running, or was killed, can
+ * still count as skewed.
+ */
 export function skewIn(
   stage: IScopedStage,
   kind: SkewKind,
@@ -56,7 +62,10 @@ export function skewIn(
     : undefined;
 }
 
-/** The worst tasks, up to half of the sample, and the others evenly. */
+/**
+ * The rows of `size` tasks to plot. The worst tasks fill up to half of the sample, and the rest are
+ * picked evenly.
+ */
 export function sampleOf({ stage, skewed }: ISkewedStage, size: number): number[] {
   const sample = new Set(skewed.slice(0, Math.ceil(size / 2)));
   const others = rowsOf(stage.tasks).filter(row => !sample.has(row));

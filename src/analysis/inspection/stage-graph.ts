@@ -17,7 +17,7 @@ export interface IStageGraph {
   nodes: IStageNode[];
   /** From the stage that writes to the one that reads. */
   edges: [number, number][];
-  /** The jobs whose edges the source does not tell. */
+  /** The jobs for which the edges between stages are not known. */
   unknownJobIds: number[];
 }
 
@@ -30,11 +30,14 @@ export interface IStageAtTime {
   read: number;
   written: number;
   rows: number;
-  /** From the first attempt's start. */
+  /** The time since the first attempt started. */
   ms: number | undefined;
 }
 
-/** A stage that was skipped since another had run in its place is drawn as that one, if it is in scope. */
+/**
+ * A stage that Spark skipped, because an earlier stage had computed its output, is drawn as that
+ * earlier stage if the scope includes it.
+ */
 export function stageGraph(scope: IScope): IStageGraph {
   const { model } = scope.recording;
   const byId = groupBy(scope.stages, stage => stage.record.stageId);
@@ -45,12 +48,14 @@ export function stageGraph(scope: IScope): IStageGraph {
     );
   };
   const drawnAs = (id: number): number => (byId.has(ranAs(id)) ? ranAs(id) : id);
-  const told = scope.stages.flatMap(({ parentIds = [], record }) =>
+  const statedEdges = scope.stages.flatMap(({ parentIds = [], record }) =>
     parentIds.map((id): [number, number] => [id, record.stageId])
   );
-  const untold = scope.jobs.filter(job => !job.stageIds.some(id => byId.get(id)?.[0]?.parentIds));
-  const inferred = inferEdges({ ...scope, jobs: untold }, ranAs);
-  const edges = [...told, ...inferred.edges]
+  const jobsWithoutEdges = scope.jobs.filter(
+    job => !job.stageIds.some(id => byId.get(id)?.[0]?.parentIds)
+  );
+  const inferred = inferEdges({ ...scope, jobs: jobsWithoutEdges }, ranAs);
+  const edges = [...statedEdges, ...inferred.edges]
     .filter(edge => edge.every(id => byId.has(id)))
     .map(([from, to]): [number, number] => [drawnAs(from), drawnAs(to)]);
   return {
@@ -62,21 +67,24 @@ export function stageGraph(scope: IScope): IStageGraph {
   };
 }
 
-/** A live application is drawn again and again, and most of its stages have ended. */
-const SKEWS = new WeakMap<TaskTable, string[]>();
+/**
+ * A cache, since a live application is drawn again and again, and most of its stages have ended.
+ */
+const SKEW_CACHE = new WeakMap<TaskTable, string[]>();
 
 function skewOf(stage: IScopedStage): string[] {
-  const kinds = SKEWS.get(stage.tasks) ?? [
+  const kinds = SKEW_CACHE.get(stage.tasks) ?? [
     ...(skewIn(stage, 'dataSkew', GRAPH_PRESET) ? ['data'] : []),
     ...(skewIn(stage, 'timeSkew', GRAPH_PRESET) ? ['time'] : [])
   ];
-  SKEWS.set(stage.tasks, kinds);
+  SKEW_CACHE.set(stage.tasks, kinds);
   return kinds;
 }
 
 /**
- * For jobs whose edges Spark has not told. In an adaptive query every stage was the last of a job of its own, so a
- * job's last stage reads those of its others that none of them reads.
+ * Infers the edges of jobs for which Spark gave none. In an adaptive query, every stage first ran
+ * as the last stage of its own job, which shows its ancestors. A job's last stage then reads each
+ * of the job's other stages that is not an ancestor of another.
  */
 function inferEdges(
   { recording, jobs }: IScope,
@@ -103,7 +111,9 @@ function inferEdges(
   return { edges, unknownJobIds };
 }
 
-/** With no time, as it ended. */
+/**
+ * A stage's state and figures at a moment, for playback. Without `time`, they are the final ones.
+ */
 export function stageAtTime({ attempts }: IStageNode, end: number, time = Infinity): IStageAtTime {
   const hasBegun = (stage: IScopedStage): boolean =>
     (stage.record.submissionTime ?? Infinity) <= time;

@@ -1,12 +1,14 @@
-/** The columns and functions that a plan's text names. The values in it are never read. */
+/** Reads the columns and functions that a plan's text names. It never extracts literal values. */
 
 import { AGGREGATE, type IOperator, JOIN, PROJECT, upstream, WINDOW } from './operators';
 
 const ATTRIBUTE = /([^\s,()[\]#=]+)#(\d+)/g;
-/** Spark's and pandas-on-Spark's own names for an expression. */
-const MADE_UP = /^(?:_groupingexpression|_we?\d+|__\w+__|pythonUDF\d+|\d+)$/;
+/**
+ * Names that Spark or pandas-on-Spark make up for an expression, and that the user would not know.
+ */
+const MADE_UP_NAME = /^(?:_groupingexpression|_we?\d+|__\w+__|pythonUDF\d+|\d+)$/;
 export const RANGE_TEST = / [<>]=? /;
-/** They cost next to nothing for a row. */
+/** Functions that cost almost nothing for each row. */
 const CHEAP_FUNCTIONS =
   /^(?:isnotnull|isnull|isnan|cast|ansi_cast|coalesce|if|in|inset|not|and|or|when|then|else|abs|round|lower|upper|trim|length|substring|substr|concat|startswith|endswith|contains|some|list|decimal|decimaltype|checkoverflow|promote_precision|unscaledvalue|makedecimal|knownnotnull|knownfloatingpointnormalized|normalizenanandzero|empty2null|toprettystring|monotonically_increasing_id|might_contain|xxhash64|pmod|sqrt|floor|ceil|greatest|least|size|(?:partial_|merge_)?(?:count|count_if|sum|avg|min|max|first|last|(?:stddev|var|covar)\w*|corr|skewness|kurtosis))$/;
 
@@ -33,25 +35,33 @@ export function itemsInBrackets(text = ''): string[] {
   return itemsOf(/^\[(.*)\]$/s.exec(text.trim())?.[1] ?? '');
 }
 
-/** Spark prints only the start of a long list, and then how many more it has. */
+/**
+ * The length of a list in a plan. Spark prints only the start of a long list, and then "N more
+ * fields".
+ */
 export function lengthOfList(text = ''): number {
   return itemsInBrackets(text).length + Number(/(\d+) more fields\]$/.exec(text)?.[1] ?? 1) - 1;
 }
 
-/** As the user named them. `user` is the operator that has these expressions. */
-export function columnsIn(expressions: readonly string[], user: IOperator): string[] {
+/**
+ * The columns in some expressions of the `owner` operator, by the names that the user gave them. A
+ * made-up name is traced back to the columns that it was computed from.
+ */
+export function columnsIn(expressions: readonly string[], owner: IOperator): string[] {
   const names = expressions.flatMap(expression => {
     const whole = /^([^#()]+)#(\d+)L?$/.exec(expression);
     return (whole ? [whole] : [...expression.matchAll(ATTRIBUTE)]).flatMap(([id, name = '']) =>
-      MADE_UP.test(name) ? sourcesOf(id, user) : name.replace(/^__(?:this|that|left|right)_/, '')
+      MADE_UP_NAME.test(name)
+        ? sourcesOf(id, owner)
+        : name.replace(/^__(?:this|that|left|right)_/, '')
     );
   });
   return [...new Set(names)];
 }
 
-function sourcesOf(id: string, user: IOperator): string[] {
+function sourcesOf(id: string, owner: IOperator): string[] {
   const alias = ` AS ${id.replace(/L$/, '')}`;
-  const maker = upstream(user)
+  const maker = upstream(owner)
     .slice(1)
     .find(each => PROJECT.test(each.name) && each.summary.includes(alias));
   const expression = itemsInBrackets(maker?.summary).find(each => each.includes(alias));
@@ -60,7 +70,10 @@ function sourcesOf(id: string, user: IOperator): string[] {
     : [];
 }
 
-/** The expressions by which it joins, groups or partitions rows. Of a join, those of one side. */
+/**
+ * The expressions by which an operator joins, groups or partitions rows. For a join, `side` chooses
+ * the left (0) or the right (1).
+ */
 export function keyExpressions({ name, summary }: IOperator, side = 0): string[] {
   if (AGGREGATE.test(name)) {
     return itemsInBrackets(itemsOf(summary.replace(/^\(?keys?=/, ''))[0]);
@@ -73,7 +86,8 @@ export function keyExpressions({ name, summary }: IOperator, side = 0): string[]
     return lists.length > 1 ? itemsInBrackets(lists[0]) : [];
   }
   if (WINDOW.test(name)) {
-    // Spark leaves an empty list out, and the last may be the order.
+    // Spark omits an empty list of partition keys, so the second list may be the sort order
+    // instead.
     const keys = itemsInBrackets(lists[1]);
     return keys.some(each => / (?:ASC|DESC) NULLS/.test(each)) ? [] : keys;
   }
@@ -85,7 +99,7 @@ export function keysOf(operator: IOperator, side = 0): string[] {
   return columnsIn(keyExpressions(operator, side), operator);
 }
 
-/** In lower case, apart from those that cost next to nothing. */
+/** The names of the functions that a text calls, in lower case, without the cheap ones. */
 export function costlyFunctionsIn(text: string): string[] {
   const names = [...text.matchAll(/(?<![\w#])([A-Za-z_]\w*)\(/g)].map(([, name = '']) =>
     name.toLowerCase()
@@ -93,7 +107,10 @@ export function costlyFunctionsIn(text: string): string[] {
   return [...new Set(names)].filter(name => !CHEAP_FUNCTIONS.test(name));
 }
 
-/** The calls of those functions, whole. One within another is not listed apart. */
+/**
+ * The full text of each call of a costly function. A call nested in another is not listed
+ * separately.
+ */
 export function costlyCallsIn(text: string): string[] {
   const calls: string[] = [];
   let [depth, start, outside] = [0, -1, 0];
@@ -130,12 +147,15 @@ export function conjunctsOf(condition: string): string[] {
   return parts;
 }
 
-/** What a join tests beside its keys. Empty if nothing. */
+/** The condition that a join tests besides its keys. Empty if it has none. */
 export function conditionOf({ summary }: IOperator): string {
   return itemsOf(summary).find(each => !each.startsWith('[') && each.includes('#')) ?? '';
 }
 
-/** The columns of a scan of files that its folders are named for: read, but from no file. */
+/**
+ * The columns that a table's folders are named after. They are in the scan's output, but not in the
+ * schema that it reads from the files.
+ */
 export function partitionColumnsOf(scan: IOperator): string[] {
   const schema = scan.field('ReadSchema');
   const output = columnsIn(itemsInBrackets(scan.field('Output')), scan);
@@ -149,18 +169,25 @@ export function partitionColumnsOf(scan: IOperator): string[] {
   return output.filter(name => !schema.includes(`<${name}:`) && !schema.includes(`,${name}:`));
 }
 
-/** Those of a write's `partitionBy`. They are the only list of attributes among a write's arguments. */
+/**
+ * The columns of a write's `partitionBy`, which are the only list of columns among its arguments.
+ */
 export function folderColumnsOf(write: IOperator): string[] {
   const list = itemsOf(write.arguments).find(each => /^\[[^=]*#\d+L?\]$/.test(each));
   return columnsIn(itemsInBrackets(list), write);
 }
 
-/** Those that a scan hands to its source, apart from the checks for null that Spark derives. */
+/**
+ * The filters that a scan hands to its source, without the null checks that Spark adds by itself.
+ */
 export function pushedFiltersOf(scan: IOperator): string[] {
   return itemsInBrackets(scan.field('PushedFilters')).filter(each => !/^\*?IsNotNull\(/.test(each));
 }
 
-/** Spark numbers each column anew for each query, as in `amount#12L`. */
+/**
+ * Turns `amount#12L` into `amount`. The ids differ from query to query, and would spoil
+ * comparisons.
+ */
 export function withoutColumnIds(text: string): string {
   return text.replace(/#\d+L?/g, '');
 }

@@ -1,4 +1,4 @@
-/** When two operators, perhaps of different queries, compute the same rows. */
+/** Tells when two operators, perhaps in different queries, compute the same rows. */
 
 import { readOf, SCAN } from '../data';
 import { digestOf } from '../digest';
@@ -20,42 +20,52 @@ import {
   SHUFFLE_READ
 } from './operators';
 
-/** Spark adds and drops these by what comes after, or by what it learns as the query runs. */
+/**
+ * Operators that Spark adds or drops depending on later steps, or on what it learns as the query
+ * runs.
+ */
 const PLUMBING =
   /Exchange|Sort$|Columnar|AdaptiveSparkPlan|WindowGroupLimit|ShuffleMapStage|ResultStage/;
 
-const KNOWN = new WeakMap<IOperator, string>();
+const FINGERPRINT_CACHE = new WeakMap<IOperator, string>();
 
 /**
- * Equal for two that do the same to the same sources. Which columns they carry along is left out,
- * since Spark prunes those anew for each action.
+ * A key that is equal for two operators if they do the same work on the same sources. It ignores
+ * columns that are only carried along, since Spark prunes those differently for each action.
  */
 export function fingerprintOf(operator: IOperator): string {
-  // A plan can be too deep to recurse.
+  // A loop with its own stack, because a plan can be too deep for recursion.
   const waiting = [operator];
   const entered = new Set<IOperator>();
   for (let next = waiting.at(-1); next; next = waiting.at(-1)) {
-    if (!KNOWN.has(next) && !entered.has(next)) {
+    if (!FINGERPRINT_CACHE.has(next) && !entered.has(next)) {
       entered.add(next);
       waiting.push(...next.inputs.filter(input => !entered.has(input)));
     } else {
-      const inputs = next.inputs.map(input => KNOWN.get(input)).join();
-      const own = KNOWN.has(next) ? '' : workOf(next);
-      KNOWN.set(next, KNOWN.get(next) ?? (own ? digestOf(`${own} ${inputs}`) : inputs));
+      const inputs = next.inputs.map(input => FINGERPRINT_CACHE.get(input)).join();
+      const own = FINGERPRINT_CACHE.has(next) ? '' : workOf(next);
+      FINGERPRINT_CACHE.set(
+        next,
+        FINGERPRINT_CACHE.get(next) ?? (own ? digestOf(`${own} ${inputs}`) : inputs)
+      );
       waiting.pop();
     }
   }
-  return KNOWN.get(operator) ?? '';
+  return FINGERPRINT_CACHE.get(operator) ?? '';
 }
 
-/** Whether it only moves, orders or narrows rows that another has computed. */
+/**
+ * Whether an operator only moves rows, sorts them or picks their columns, and computes nothing
+ * costly.
+ */
 export function onlyPassesRowsOn(operator: IOperator): boolean {
   return workOf(operator) === '';
 }
 
 function workOf(operator: IOperator): string {
   const work = describeWork(operator);
-  // Rows from an RDD or from the driver have no name, and only the ids of their columns tell them apart.
+  // Rows from an RDD or from the driver have no source name, so keep the column ids that tell them
+  // apart.
   return operator.inputs.length > 0 || operator.name === 'Range' || SCAN.test(operator.name)
     ? withoutColumnIds(work)
     : work;
@@ -81,7 +91,7 @@ function describeWork(operator: IOperator): string {
       .join();
   }
   if (FILTER.test(name)) {
-    // Spark derives these from what follows.
+    // Ignore null checks, which Spark adds depending on the later steps.
     const condition = summary.replace(/isnotnull\([^()]*\)|\bAND\b|[() ]/g, '');
     return condition && `filter ${condition}`;
   }

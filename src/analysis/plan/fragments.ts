@@ -1,6 +1,7 @@
 /**
- * Which operators a stage ran. A plan is cut at its exchanges into fragments, and Spark runs each as
- * a stage, but says which only in the metrics of a stage with several tasks. So rows are compared too.
+ * Works out which operators each stage ran. Cutting a plan at its exchanges gives fragments, and
+ * Spark runs each fragment as a stage. Spark names that stage only in the metrics of a stage with
+ * several tasks, so row counts are compared too.
  */
 
 import type { Application } from '../../model/application/application';
@@ -11,23 +12,29 @@ import { sum } from '../statistics';
 import { CACHE_SCAN, type IOperator, operatorsOf, rowsOut, SHUFFLE } from './operators';
 
 export interface IFragment {
-  /** The exchange that it writes, or the root of a plan. */
+  /** The exchange that the fragment writes to, or the root of a plan. */
   top: IOperator;
   /** From the top down. */
   operators: IOperator[];
-  /** Where its rows come from: its own scans, and the shuffles of other fragments. */
+  /**
+   * Where the fragment's rows come from: its own scans, and the shuffles that other fragments
+   * write.
+   */
   sources: IOperator[];
 }
 
 export type StageFragments = ReadonlyMap<StageAttempt, IFragment>;
 
-const KNOWN = new WeakMap<IOperator[], IFragment[]>();
-const PLACED = new WeakMap<IRecordedQuery, { stages: unknown[]; placed: StageFragments }>();
+const FRAGMENTS_CACHE = new WeakMap<IOperator[], IFragment[]>();
+const STAGE_FRAGMENTS_CACHE = new WeakMap<
+  IRecordedQuery,
+  { stages: unknown[]; placed: StageFragments }
+>();
 
 export function fragmentsOf(query: IRecordedQuery): IFragment[] {
   const operators = operatorsOf(query);
-  const fragments = KNOWN.get(operators) ?? operators.filter(isTop).map(fragmentBelow);
-  KNOWN.set(operators, fragments);
+  const fragments = FRAGMENTS_CACHE.get(operators) ?? operators.filter(isTop).map(fragmentBelow);
+  FRAGMENTS_CACHE.set(operators, fragments);
   return fragments;
 }
 
@@ -58,11 +65,14 @@ export function stagesOfQuery(application: Application, query: IRecordedQuery): 
     .filter(attempt => attempt.launched > 0);
 }
 
-/** A stage is left out where the evidence does not decide. */
+/**
+ * The fragment that each of a query's stages ran. A stage is left out if nothing shows which it
+ * ran.
+ */
 export function stageFragments(application: Application, query: IRecordedQuery): StageFragments {
   const stages = operatorsOf(query).length ? stagesOfQuery(application, query) : [];
   const records = stages.flatMap(stage => [stage, stage.record]);
-  const known = PLACED.get(query);
+  const known = STAGE_FRAGMENTS_CACHE.get(query);
   if (
     known?.stages.length === records.length &&
     known.stages.every((each, at) => each === records[at])
@@ -79,7 +89,7 @@ export function stageFragments(application: Application, query: IRecordedQuery):
       placed.set(stage, fragment);
     }
   }
-  PLACED.set(query, { stages: records, placed });
+  STAGE_FRAGMENTS_CACHE.set(query, { stages: records, placed });
   return placed;
 }
 
@@ -107,7 +117,9 @@ export function stagesRunning(
     .map(([stage]) => stage);
 }
 
-/** Those that the best of the evidence leaves. */
+/**
+ * The fragments that a stage may have run, according to the strongest evidence that matches any.
+ */
 function candidatesFor(
   { record }: StageAttempt,
   fragments: readonly IFragment[],
@@ -128,14 +140,14 @@ function candidatesFor(
     );
     return alike.length === 1 ? alike : [];
   }
-  // An exchange's metrics name the stages on both of its sides.
+  // Exchanges are left out, since their metrics name the stages on both sides.
   const named = fragments.filter(({ operators }) =>
     operators.some(each => !SHUFFLE.test(each.name) && each.stageIds.includes(record.stageId))
   );
   const hasRows = (fragment: IFragment): boolean => {
     const rows = (isShuffle: boolean): number =>
       sum(reads(fragment, isShuffle), each => rowsOut(each) ?? 0);
-    // A sort's sample runs its scan a second time.
+    // A scan can have counted its rows twice, since a sort runs it once more to take a sample.
     return (
       scanned + fetched > 0 &&
       rows(true) === fetched &&
@@ -158,7 +170,7 @@ function candidatesFor(
   return choices.find(each => each.length > 0) ?? [];
 }
 
-/** Whether it is the exchange of an `orderBy`, or of `repartitionByRange`. */
+/** Whether an operator is the exchange of an `orderBy` or a `repartitionByRange`. */
 export function isSort({ name, summary }: IOperator): boolean {
   return SHUFFLE.test(name) && /^\w*rangepartitioning/.test(summary);
 }

@@ -6,11 +6,14 @@ import { type IQueryNode, nodesOf } from '../data/query-nodes';
 import { sum } from '../statistics';
 
 export interface IOperator extends IQueryNode {
-  /** Left first. Subqueries are not among them. */
+  /** The operators that this one reads, left side first. Subqueries are not included. */
   inputs: IOperator[];
-  /** The first operator that reads it. */
+  /** The first operator that reads this one. */
   parent?: IOperator;
-  /** Those that its metrics name, which they do once the query has ended and for several tasks. */
+  /**
+   * The stages that the operator's metrics name. Spark names a stage only after the query has
+   * ended, and only if the stage had several tasks.
+   */
   stageIds: number[];
 }
 
@@ -28,21 +31,24 @@ export const CACHE_SCAN = /^(?:InMemoryTableScan|Scan In-memory)/;
 export const PYTHON = /Python|InPandas|InArrow/;
 export const ANY_WRITE =
   /InsertInto|SaveIntoDataSource|^WriteFiles|^AppendData|^Overwrite|^ReplaceData|^WriteDelta|TableAsSelect/;
-/** It numbers the rows for the default index of pandas-on-Spark. */
+/** The operator that numbers the rows for the default index of pandas-on-Spark. */
 export const PANDAS_INDEX = /^AttachDistributedSequence/;
 const SUBQUERY = /^(?:Reused)?Subquery/;
 
-/** Rules run every second, and a plan's nodes stay the same object until Spark changes it. */
-const KNOWN = new WeakMap<object, IOperator[]>();
+/**
+ * A cache, since the rules run every second. A plan's `nodes` stay the same object until Spark
+ * changes the plan.
+ */
+const OPERATORS_CACHE = new WeakMap<object, IOperator[]>();
 
-/** From the root down. */
+/** A query's operators, from the root down. */
 export function operatorsOf(query: IRecordedQuery | undefined): IOperator[] {
   const nodes = query?.row.nodes;
   if (!query || !Array.isArray(nodes)) {
     return [];
   }
-  const operators = KNOWN.get(nodes) ?? link(query);
-  KNOWN.set(nodes, operators);
+  const operators = OPERATORS_CACHE.get(nodes) ?? link(query);
+  OPERATORS_CACHE.set(nodes, operators);
   return operators;
 }
 
@@ -54,7 +60,9 @@ function link(query: IRecordedQuery): IOperator[] {
       return stageId ? [Number(stageId)] : [];
     });
   const byId = new Map<number, IOperator>();
-  // A cached plan or a subquery numbers its compiled groups anew. A group comes before its members.
+  // Names such as `WholeStageCodegen (1)` recur, as a cached plan or a subquery counts from 1
+  // again. A group comes before its members, so an operator belongs to the latest group of that
+  // name.
   const groups = new Map<string, number>();
   for (const node of nodesOf(query, /^/)) {
     if (node.name.startsWith('WholeStageCodegen')) {
@@ -78,7 +86,7 @@ function link(query: IRecordedQuery): IOperator[] {
   return [...byId.values()];
 }
 
-/** Whether the expressions in its text are computed for every row that it reads. */
+/** Whether the expressions in an operator's text are computed for every row that it reads. */
 export function computesForEachRow({ name }: IOperator): boolean {
   return [FILTER, PROJECT, AGGREGATE].some(form => form.test(name));
 }
@@ -87,14 +95,14 @@ export function sqlIdOf(query: IRecordedQuery | undefined): number | undefined {
   return asNumber(query?.row.id);
 }
 
-/** It and all that it reads, the nearest first. */
+/** The operator and everything that it reads, directly or not, the nearest first. */
 export function upstream(operator: IOperator): IOperator[] {
   const found = new Set([operator]);
   found.forEach(each => each.inputs.forEach(input => found.add(input)));
   return [...found];
 }
 
-/** The operators that its rows go through, the nearest first. */
+/** The later operators that this operator's rows go through, the nearest first. */
 export function downstream(operator: IOperator): IOperator[] {
   const found = new Set<IOperator>();
   for (let next = operator.parent; next && !found.has(next); next = next.parent) {
@@ -103,7 +111,9 @@ export function downstream(operator: IOperator): IOperator[] {
   return [...found];
 }
 
-/** The rows that leave it. One that counts none passes on what it reads. */
+/**
+ * How many rows leave an operator. If it has no count, it is taken to pass on all that it reads.
+ */
 export function rowsOut(operator: IOperator): number | undefined {
   const count = (each: IOperator): number | undefined =>
     each.metric('shuffle records written', ROWS);

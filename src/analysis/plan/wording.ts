@@ -1,4 +1,4 @@
-/** Operators and stages in the words of the person who wrote the query. */
+/** Names operators and stages in terms that the author of the query would recognise. */
 
 import { readOf, SCAN, WRITE, writeOf } from '../data';
 import { highest } from '../statistics';
@@ -19,15 +19,15 @@ import {
   upstream
 } from './operators';
 
-const MOST_NAMES = 3;
-/** The plan names these in place of the function that the user gave to pandas-on-Spark. */
+const MAX_NAMES = 3;
+/** A plan shows these names in place of the function that the user gave to pandas-on-Spark. */
 const PANDAS_WRAPPERS =
   /^(?:pudf|apply_func|pandas_apply|pandas_groupby_apply|pandas_transform|rename_output)$/;
 /** Functions that are known to take long for a row. */
 const HEAVY_FUNCTIONS =
   /^(?:sha\d?|md5|regexp_\w+|rlike|\w*json\w*|xpath\w*|levenshtein|aes_\w+|from_unixtime|date_format|parse_url|percentile|collect_(?:list|set))$/;
-/** The most telling first. */
-const TELLING = [
+/** The operators that say most about what a stage does, the most informative first. */
+const INFORMATIVE_OPERATORS = [
   PYTHON,
   /Generate/,
   JOIN,
@@ -42,16 +42,18 @@ const TELLING = [
 
 /** `a`, `a and b`, `a, b, c and more`. */
 export function listed(names: readonly string[]): string {
-  const shown = names.length > MOST_NAMES ? [...names.slice(0, MOST_NAMES), 'more'] : names;
+  const shown = names.length > MAX_NAMES ? [...names.slice(0, MAX_NAMES), 'more'] : names;
   return [shown.slice(0, -1).join(', '), shown.at(-1)].filter(Boolean).join(' and ');
 }
 
-/** As arguments in Python. */
+/** The names as Python arguments: `"a", "b"`. */
 export function quoted(names: readonly string[]): string {
   return names.map(name => JSON.stringify(name)).join(', ');
 }
 
-/** A table, or the last part of a path that is no partition or pattern. */
+/**
+ * The name of a table, or the last part of a path that is neither a partition folder nor a pattern.
+ */
 export function sourceName({ table, path }: { table?: string; path?: string }): string | undefined {
   // A JDBC source can be a whole query.
   return table && /\s/.test(table)
@@ -64,16 +66,17 @@ export function tablesOf(operator: IOperator): string[] {
   return [...new Set(scans.flatMap(scan => sourceName(readOf(scan)) ?? []))];
 }
 
-/** " of orders and users", or nothing where it reads no table. */
+/** Such as " of orders and users". Empty if the operator reads no table. */
 export function ofTables(operator: IOperator): string {
   return listedAfter('of', tablesOf(operator));
 }
 
+/** Such as " on id and day" for the word "on". Empty if there are no names. */
 export function listedAfter(word: string, names: readonly string[]): string {
   return names.length ? ` ${word} ${listed(names)}` : '';
 }
 
-/** The functions that a Python operator calls, where they have names of the user's. */
+/** The functions that a Python operator calls, without pandas-on-Spark's wrappers. */
 function pythonFunctionsOf({ summary }: IOperator): string[] {
   const calls = itemsOf(summary).flatMap(each =>
     each.startsWith('[') ? itemsInBrackets(each) : each
@@ -82,7 +85,7 @@ function pythonFunctionsOf({ summary }: IOperator): string[] {
   return [...new Set(names)].filter(name => !PANDAS_WRAPPERS.test(name));
 }
 
-/** Such as "the Python function section". */
+/** Such as "the Python function clean_text". */
 export function nameOfPython(operators: readonly IOperator[]): string {
   const names = [...new Set(operators.flatMap(pythonFunctionsOf))];
   if (names.length > 0) {
@@ -93,20 +96,23 @@ export function nameOfPython(operators: readonly IOperator[]): string {
     : 'the Python function';
 }
 
-/** The operator that best says what a fragment does. One that few of its rows reach says little. */
+/**
+ * The operator that best describes a fragment. An operator that sees few of the rows is passed
+ * over.
+ */
 export function mainOperator({ operators }: IFragment): IOperator | undefined {
   const rowsOf = (each: IOperator): number => Math.max(rowsIn(each), rowsOut(each) ?? 0);
-  // Spark also sorts for an aggregation, for a write's folders and for `randomSplit`.
-  const isMeans = (each: IOperator): boolean => {
+  // Ignore a sort that Spark added for an aggregation, for a write's folders or for `randomSplit`.
+  const isAddedSort = (each: IOperator): boolean => {
     const reader =
       each.name.endsWith('Sort') && downstream(each).find(({ name }) => !PROJECT.test(name));
     return !!reader && [AGGREGATE, ANY_WRITE, /^Sample$/].some(form => form.test(reader.name));
   };
-  const telling = TELLING.flatMap(form =>
-    operators.filter(each => form.test(each.name) && !isMeans(each))
+  const informative = INFORMATIVE_OPERATORS.flatMap(form =>
+    operators.filter(each => form.test(each.name) && !isAddedSort(each))
   );
-  const most = highest(telling, rowsOf);
-  return telling.find(each => 10 * rowsOf(each) >= most || /NestedLoop/.test(each.name));
+  const most = highest(informative, rowsOf);
+  return informative.find(each => 10 * rowsOf(each) >= most || /NestedLoop/.test(each.name));
 }
 
 /** Such as "the join on product". */
@@ -136,7 +142,7 @@ export function nameOfFragment(fragment: IFragment): string | undefined {
     return `filling the cache${ofTables(top)}`;
   }
   if (main && SCAN.test(main.name)) {
-    // What is computed for each row runs within the scan's tasks, and Spark does not time it apart.
+    // Expressions on each row run inside the scan's tasks, and Spark does not time them separately.
     const purpose = isSort(top) ? ' for the sort' : '';
     return `reading and computing the rows${ofTables(main)}${purpose}`;
   }
@@ -151,7 +157,10 @@ export function listedCalls(functions: readonly string[]): string {
   return listed(functions.map(name => `${name}()`));
 }
 
-/** ", with sha2() and md5()", for the functions in it that are known to be slow. Spark does not time them apart. */
+/**
+ * Such as ", with sha2() and md5()": the fragment's functions that are known to be slow. They are
+ * named because Spark does not time them separately.
+ */
 export function withHeavyFunctions({ operators }: IFragment): string {
   const names = operators
     .filter(computesForEachRow)
@@ -161,7 +170,9 @@ export function withHeavyFunctions({ operators }: IFragment): string {
   return names.length ? `, with ${listedCalls([...new Set(names)])}` : '';
 }
 
-/** " It runs the SortMergeJoin of orders and users.", where the plan shows that. */
+/**
+ * Such as " It runs the SortMergeJoin of orders and users." Empty if the plan does not show that.
+ */
 export function describeOperator(fragment: IFragment | undefined): string {
   const operator = fragment && mainOperator(fragment);
   if (!operator) {

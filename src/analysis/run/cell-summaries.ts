@@ -9,7 +9,9 @@ const MANY_JOBS = 10;
 interface IEntry {
   activity: KernelActivity;
   runId: string;
-  /** Everything that the summary depends on. */
+  /**
+   * Everything that the summary depends on, as one text. The summary is rebuilt when this changes.
+   */
   inputs: string;
   summary: IRunSummary | undefined;
   isDismissed: boolean;
@@ -31,12 +33,15 @@ export class CellSummaries {
     return entry?.isDismissed ? undefined : entry?.summary;
   }
 
-  /** The summaries of the runs that are going. */
+  /** The summaries of the runs that have not ended. */
   get active(): IRunSummary[] {
     return [...this._entries.values()].flatMap(({ summary }) => (summary?.isActive ? summary : []));
   }
 
-  /** Hide a cell's run if it has ended, as its outputs are cleared. Returns whether it did. */
+  /**
+   * Hides a cell's summary when its outputs are cleared, if its run has ended. Returns whether it
+   * hid one.
+   */
   dismiss(cellId: string): boolean {
     const entry = this._entries.get(cellId);
     if (!entry?.summary || entry.summary.isActive || entry.isDismissed) {
@@ -72,7 +77,8 @@ export class CellSummaries {
       const second = isTicking ? Math.floor((now - run.startedAt) / 1000) : '';
       const inputs = `${inputsOf(activity, run)} ${settings} ${second}`;
       if (inputs !== same?.inputs) {
-        // After a reload, a run that ended long ago would otherwise look as if it were going.
+        // Show nothing until Spark has been read. After a reload, a run that ended long ago would
+        // otherwise look as if it were still running.
         const isUnknown = !same?.summary && hasEndedUnread(activity, run);
         const summary = isUnknown ? undefined : summarizeRun(activity, run, now, rules);
         const isDismissed = (same?.isDismissed ?? false) && !summary?.isActive;
@@ -92,13 +98,13 @@ function hasEndedUnread(activity: KernelActivity, run: IRun): boolean {
 }
 
 function inputsOf(activity: KernelActivity, run: IRun): string {
-  const parts = activity.partsOf(run).map(({ session, use, jobs }) => {
+  const parts = activity.partsOf(run).map(({ session, sessionUse, jobs }) => {
     const { application } = session;
     return [
       session.facts.state,
       session.facts.phase,
       session.facts.uiUrl,
-      use.statements.map(each => `${each.state} ${each.progress}`),
+      sessionUse.statements.map(each => `${each.state} ${each.progress}`),
       session.isOver,
       session.problem?.cause,
       session.settledRuns.has(run.id),
@@ -107,7 +113,8 @@ function inputsOf(activity: KernelActivity, run: IRun): string {
       application.environment !== undefined,
       run.queries.length && application.streaming?.at(-1)?.time,
       jobs.length,
-      // Short queries are read without plans, which alone would be no news. A loop of them is.
+      // A short query is read without its plan, which does not change the summary. Many short
+      // queries can, since they may be a loop of small jobs.
       jobs.length >= MANY_JOBS && jobs.filter(job => application.queryOfJob(job.jobId)).length,
       highest(jobs, job => application.revisionOf(job.jobId))
     ].join();

@@ -1,11 +1,13 @@
+/** The progress of stages, jobs and runs, as the progress bars show it. */
+
 import type { Application } from '../../model/application/application';
 import type { IJob } from '../../model/application/records';
 import type { StageAttempt } from '../../model/application/stage-attempt';
 import { highest, sum } from '../statistics';
 
 /**
- * Counts partitions, not attempts at them, so retries and speculation cannot pass the total.
- * The first four add up to `total`.
+ * Counts partitions and not tasks, so that retries and speculative copies cannot exceed the total.
+ * The first four fields add up to `total`.
  */
 export interface IProgress {
   done: number;
@@ -27,17 +29,20 @@ export interface IJobProgress extends IProgress {
   stages: IStageProgress[];
 }
 
-/** A stream or a loop has thousands of jobs that have ended, and one that changes. */
-const remembered = new WeakMap<IJob, { revision: number; progress: IJobProgress }>();
+/**
+ * A cache, since a stream or a loop has thousands of jobs that have ended and only one that
+ * changes.
+ */
+const PROGRESS_CACHE = new WeakMap<IJob, { revision: number; progress: IJobProgress }>();
 
 export function jobProgress(application: Application, job: IJob): IJobProgress {
   const revision = application.revisionOf(job.jobId);
-  const known = remembered.get(job);
+  const known = PROGRESS_CACHE.get(job);
   if (known?.revision === revision && job.status !== 'RUNNING') {
     return known.progress;
   }
   const progress = countJob(application, job);
-  remembered.set(job, { revision, progress });
+  PROGRESS_CACHE.set(job, { revision, progress });
   return progress;
 }
 
@@ -66,7 +71,10 @@ export function overallProgress(jobs: readonly IJobProgress[]): IProgress {
   return fromEach(key => all[key] - twice[key]);
 }
 
-/** The stages that are not skipped, each as the job that got furthest with it saw it. */
+/**
+ * Each stage once, without the skipped ones. A shared stage has the figures of the job that got
+ * furthest.
+ */
 export function distinctStages(jobs: readonly IJobProgress[]): IStageProgress[] {
   const stages = new Map<number, IStageProgress>();
   for (const stage of jobs.flatMap(job => job.stages)) {
@@ -124,8 +132,9 @@ function ranFor(job: IJob, { record }: StageAttempt): boolean {
 }
 
 /**
- * Spark lists a skipped stage as pending until its job ends, and calls every stage that a failed
- * job did not reach skipped. So this goes by whether the stage's output is there already.
+ * Whether a stage that has not run for a job is skipped. Spark's own status misleads: it lists a
+ * skipped stage as pending until the job ends, and as skipped every stage that a failed job did not
+ * reach. So this checks whether the stage's output exists already.
  */
 function isSkipped(application: Application, job: IJob, stageId: number): boolean {
   const finalId = job.stageIds.at(-1) ?? stageId;

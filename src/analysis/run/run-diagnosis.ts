@@ -17,7 +17,10 @@ export interface IDiagnosis extends ITimeReport {
   findings: IFinding[];
 }
 
-/** The rules are a third of the page's script, so it loads them only with the first Spark work. */
+/**
+ * The rules are a third of the page's script, so the page loads them only when Spark is first used.
+ * Until then `findAll` is undefined.
+ */
 export interface IRules {
   thresholds: IThresholds;
   findAll: typeof findAll | undefined;
@@ -28,10 +31,16 @@ interface IDiagnosedPart extends IRunPart {
   settings: SparkSettings;
 }
 
-/** In a shorter run, a command around its queries takes no time that matters. */
-const WITH_COMMANDS_MS = 1000;
+/**
+ * In a run shorter than this, queries without jobs are not looked for, since their time cannot
+ * matter.
+ */
+const MIN_RUN_FOR_COMMANDS_MS = 1000;
 
-/** `until` is on the kernel's clock. A run with several sessions is cut where the next one's jobs begin. */
+/**
+ * `until` is on the kernel's clock. A run with several sessions is diagnosed in pieces, each of
+ * which ends where the next session's first job begins.
+ */
 export function diagnoseRun(
   run: IRun,
   allParts: readonly IDiagnosedPart[],
@@ -66,13 +75,13 @@ function workOf(
   const { session, stages, jobs, settings } = part;
   const { application, clockOffset, facts } = session;
   const [start, now] = [from + clockOffset, to + clockOffset];
-  // Whether a task that was running still does is not known while Spark cannot be read.
+  // While Spark cannot be read, nobody knows whether running work still runs, so it is left out.
   const isKnown = !session.isOver && !session.problem;
   const isCommandOfRun = (query: IRecordedQuery): boolean =>
     jobsOfQuery(query).length === 0 && start <= startOfQuery(query) && startOfQuery(query) <= now;
   // On a shared server, a query without jobs may be another client's.
   const commands =
-    now - start < WITH_COMMANDS_MS || facts.clientId
+    now - start < MIN_RUN_FOR_COMMANDS_MS || facts.clientId
       ? []
       : [...application.queries.values()].filter(isCommandOfRun);
   return {

@@ -1,3 +1,5 @@
+/** Decides whether a run has ended, and whether it succeeded, failed or was cancelled. */
+
 import {
   hasOpenStatement,
   hasRunningJob,
@@ -12,10 +14,13 @@ export interface IRunEnd {
   failure?: IFailure;
 }
 
-/** A thread that outlives its cell may be between two jobs for this long. */
+/**
+ * A thread that outlives its cell may pause this long between two jobs before the run counts as
+ * ended.
+ */
 const THREAD_PAUSE_MS = 1500;
 
-/** How a run ended, or undefined while its cell or any of its jobs is going. */
+/** How a run ended, or undefined while its cell or any of its jobs is still running. */
 export function runEnd(
   activity: KernelActivity,
   run: IRun,
@@ -49,9 +54,10 @@ export function runEnd(
     return undefined;
   }
   const failure = failures.findLast(each => !each.isCancellation);
-  // With no job to show for it, a cancel has worked if it ended the cell or a query.
+  // If no job was cancelled, a cancel request still counts if it ended the cell or a streaming
+  // query.
   const hasWorked = run.outcome === 'error' || run.queries.length > 0;
-  const statements = parts.flatMap(part => part.use.statements);
+  const statements = parts.flatMap(part => part.sessionUse.statements);
   if (
     run.outcome === 'interrupted' ||
     statements.some(statement => statement.state === 'cancelled') ||
@@ -62,7 +68,8 @@ export function runEnd(
   if (failure) {
     return { state: 'failed', failure };
   }
-  // Spark cancels jobs by itself too: a query stage that is no longer needed, a stream's last batch.
+  // Not every cancelled job means a cancelled run. Spark itself cancels a query stage that it no
+  // longer needs, and the last batch of a stream.
   const lastJob = parts.at(-1)?.jobs.at(-1);
   const wasCancelled = cancellations.some(
     ({ job }) => run.outcome === 'error' || (job === lastJob && job.streamingBatch === undefined)

@@ -1,3 +1,5 @@
+/** Puts together everything that the monitor under a cell shows about its run. */
+
 import { settingsOf, type SparkSettings } from '../../model/settings/spark-settings';
 import {
   hasRunningJob,
@@ -29,11 +31,11 @@ export interface IPartSummary extends IRunPart {
   stages: IStageProgress[];
   /** Jobs of the cell that Spark had evicted before they could be read. */
   droppedJobIds: number[];
-  /** What it ran under. */
+  /** The settings that this part ran under. */
   settings: SparkSettings;
 }
 
-/** All that is shown of a run. */
+/** Everything that a cell's monitor shows about a run. */
 export interface IRunSummary extends IDiagnosis {
   run: IRun;
   state: 'waiting' | 'running' | IRunEnd['state'];
@@ -43,7 +45,7 @@ export interface IRunSummary extends IDiagnosis {
   parts: IPartSummary[];
   jobIds: number[];
   progress: IProgress;
-  /** In hundredths, where Spark cannot be read and Livy's own figure is all there is. */
+  /** Livy's own progress, out of 100. Set only if Spark cannot be read. */
   livyProgress?: IProgress;
   /** Set when Livy's timeout is near. */
   expiresInMs?: number;
@@ -55,11 +57,11 @@ export interface IRunSummary extends IDiagnosis {
   problem?: IProblem;
   cancelProblem?: IProblem;
   uiUrl?: string;
-  /** It takes the place of `uiUrl` when the session has ended. */
+  /** Takes the place of `uiUrl` once the session has ended. */
   historyUrl?: string;
 }
 
-/** A cell that is this long about its first job is worth a line that says why. */
+/** A cell that has no job after this long gets a monitor anyway, to say what it is waiting for. */
 const SLOW_START_MS = 2000;
 
 /** Undefined for a run that has no Spark work to show. `now` is on the kernel's clock. */
@@ -90,10 +92,11 @@ export function summarizeRun(
     jobIds: parts.flatMap(part =>
       [...part.droppedJobIds, ...part.jobs.map(job => job.jobId)].sort((a, b) => a - b)
     ),
-    progress: end ? closed(progress, end.state === 'succeeded' && !trouble) : progress,
+    progress: end ? finalProgress(progress, end.state === 'succeeded' && !trouble) : progress,
     livyProgress,
     failure: trouble && !livyProgress && !end?.failure?.details ? undefined : end?.failure,
-    // Under every cell that has ended, the same words would only be noise.
+    // Leave the problem out once a Livy run has ended, or the same words would stand under every
+    // cell.
     problem: livyProgress && end ? undefined : trouble,
     cancelProblem: end || request === 'sent' ? undefined : request,
     ...diagnoseRun(run, parts, until, rules),
@@ -109,13 +112,13 @@ export function summarizeRun(
 function summarizePart(activity: KernelActivity, run: IRun, part: IRunPart): IPartSummary {
   const { application, facts } = part.session;
   const progress = part.jobs.map(job => jobProgress(application, job));
-  const { firstJob = Infinity } = part.use;
+  const { firstJob = Infinity } = part.sessionUse;
   const endJob =
-    part.use.endJob ??
+    part.sessionUse.endJob ??
     activity.runs
       .slice(activity.runs.indexOf(run) + 1)
       .flatMap(later => later.sessionUses)
-      .find(use => use.sessionId === facts.id)?.firstJob ??
+      .find(sessionUse => sessionUse.sessionId === facts.id)?.firstJob ??
     Infinity;
   return {
     ...part,
@@ -135,7 +138,7 @@ function whileActive(summary: IRunSummary, part: IPartSummary, now: number): Par
   const stall = findStall(summary.run, part, now);
   const isHeld = stall !== undefined && stall.kind !== 'driver-only';
   const hasBegun = summary.jobIds.length > 0 || summary.problem !== undefined;
-  // Speculative copies hold a core too, so this is not the progress's count of partitions.
+  // Speculative copies hold a core too, so count tasks here and not partitions.
   const tasks = sum(part.stages, stage => (stage.running && stage.attempts.at(-1)?.running) ?? 0);
   const { cores, slots } = application;
   const busy = Math.min(Math.round((tasks * cores) / Math.max(slots, 1)), cores);
@@ -172,18 +175,24 @@ function endTime(run: IRun, parts: readonly IRunPart[], now: number): number {
   return Math.max(run.endedAt ?? (isCancelledAhead ? run.startedAt : now), lastJobEnd);
 }
 
-/** Nothing runs in a run that has ended; and what one that succeeded left undone, it did not need. */
-function closed(progress: IProgress, hasSucceeded: boolean): IProgress {
+/**
+ * The progress of a run that has ended. Nothing is running any more. If the run succeeded, the
+ * partitions that it left undone were not needed, and leave the total.
+ */
+function finalProgress(progress: IProgress, hasSucceeded: boolean): IProgress {
   const { done, running, waiting } = progress;
   return hasSucceeded
     ? { done, running: 0, failed: 0, waiting: 0, total: done }
     : { ...progress, running: 0, waiting: waiting + running };
 }
 
-/** Whether there is something to inspect and to keep: a job, or a long time of Spark's on the driver. */
+/**
+ * Whether a run is worth inspecting and saving: it has a job or a finding, or spent long on
+ * planning and transfers.
+ */
 export function hasResult({ jobIds, findings, time }: IRunSummary): boolean {
   const { planning, transfer, startup } = time.parts;
-  // A new session is slow over its first plan, whatever that is.
+  // A run that started the session is left out, since a new session's first plan is always slow.
   return (
     jobIds.length + findings.length > 0 || (planning + transfer >= SLOW_RUN_MS && startup === 0)
   );
@@ -198,13 +207,14 @@ function hasWorkToShow(summary: IRunSummary): boolean {
     return stall?.kind === 'starting' || isCancelling || elapsedMs > SLOW_START_MS;
   }
   if (summary.parts.some(part => part.session.facts.livy)) {
-    // sparkmagic only prints a failure, so that nothing else marks the cell.
+    // sparkmagic only prints a failure and raises no error, so only the monitor marks the cell as
+    // failed.
     const isLong = summary.livyProgress !== undefined && summary.elapsedMs > SLOW_START_MS;
     return isLong || summary.state !== 'succeeded';
   }
-  // Jobs may have run unseen, unless the kernel counted none.
+  // If Spark could not be read, jobs may have run unseen, unless the kernel counted none.
   const mayHaveRun = summary.parts.some(
-    ({ use }) => (use.endJob ?? Infinity) > (use.firstJob ?? 0)
+    ({ sessionUse }) => (sessionUse.endJob ?? Infinity) > (sessionUse.firstJob ?? 0)
   );
   return summary.problem !== undefined && mayHaveRun;
 }

@@ -4,12 +4,12 @@ import type { ISessionFacts } from '../../model/kernel/session';
 import { formatBytes, plural } from '../format';
 import { timeToExpiry } from './livy-run';
 
-/** All that is shown of a notebook's session. */
+/** Everything that the status bar and the session panel show about a notebook's session. */
 export interface ISessionSummary {
   state: 'none' | 'starting' | 'idle' | 'busy' | 'stopping' | 'stopped';
   problem?: IProblem;
   facts?: ISessionFacts;
-  /** Only while the session runs: later, another application may have the port. */
+  /** Set only while the session runs. Later, another application may have taken the port. */
   uiUrl?: string;
   /** Undefined until Spark has been read. */
   resources?: { executors: number; cores: number; memory?: number };
@@ -37,7 +37,9 @@ export function summarizeSession(
   const memory = facts.executorMemory === undefined ? undefined : executors * facts.executorMemory;
   const runningJobs = application.runningJobs.length;
   const isBusy = activity.runs.some(run =>
-    run.sessionUses.some(use => use.sessionId === facts.id && hasOpenStatement({ session, use }))
+    run.sessionUses.some(
+      sessionUse => sessionUse.sessionId === facts.id && hasOpenStatement({ session, sessionUse })
+    )
   );
   const expiry = timeToExpiry(facts, now);
   return {

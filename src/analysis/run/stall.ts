@@ -1,3 +1,5 @@
+/** Explains why a run is waiting. */
+
 import { isEarlierRun, runTagOf } from '../../model/kernel/attribution';
 import { hasOpenStatement, type IRunPart } from '../../model/kernel/kernel-activity';
 import type { IRun } from '../../model/kernel/run';
@@ -7,11 +9,14 @@ import { highest } from '../statistics';
 export interface IStall {
   kind: 'starting' | 'connecting' | 'queued' | 'no-executors' | 'cores-held' | 'driver-only';
   message: string;
-  /** Where the cell's previous run holds the cores: its tag, since it has no monitor any more. */
+  /**
+   * If the cell's previous run holds the cores, the tag of that run. Cancel needs it, because that
+   * run has no monitor any more.
+   */
   earlierRunTag?: string;
 }
 
-/** Spark pauses for less than this between the jobs of one query, and between stages. */
+/** A shorter pause is no stall: Spark pauses briefly between stages, and between a query's jobs. */
 const NOTICEABLE_MS = 1500;
 
 /** `now` is on the kernel's clock. */
@@ -22,7 +27,10 @@ export function findStall(run: IRun, part: IRunPart, now: number): IStall | unde
     const { livy, phase = 'Spark is starting' } = session.facts;
     return { kind: 'starting', message: livy?.fault ?? phase };
   }
-  if (part.use.statements.at(-1)?.state === 'waiting' && now - run.startedAt > NOTICEABLE_MS) {
+  if (
+    part.sessionUse.statements.at(-1)?.state === 'waiting' &&
+    now - run.startedAt > NOTICEABLE_MS
+  ) {
     return { kind: 'queued', message: 'Livy is starting the statement, or busy with another' };
   }
   if (session.problem || session.facts.state !== 'running') {

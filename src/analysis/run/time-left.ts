@@ -3,17 +3,23 @@ import { highest, median, sum } from '../statistics';
 
 export interface ITimeLeft {
   ms: number;
-  /** Stages that have not started come on top: nothing is known of how long they take. */
+  /** Whether some stages have not started. Their time is unknown, and comes on top of `ms`. */
   isLowerBound: boolean;
 }
 
-const LEAST_FINISHED = 2;
-/** A task this many times as old as the median will end when it likes. */
+/** An estimate needs this many finished tasks. */
+const MIN_FINISHED = 2;
+/** Once a task has run for this many times the median, nobody can say when it will end. */
 const OVERDUE_FACTOR = 3;
-/** With this many tasks done for each that runs, the stage's own pace is the better guide. */
+/**
+ * With this many finished tasks for each running task, the stage's pace so far is a better guide
+ * than the median task.
+ */
 const MANY_WAVES = 10;
 
-/** The time that the running stages still need, once their finished tasks give a basis. */
+/**
+ * The time that the running stages still need. Undefined until enough of their tasks have finished.
+ */
 export function timeLeft(stages: readonly IStageProgress[], now: number): ITimeLeft | undefined {
   const running = stages.filter(stage => stage.running > 0);
   const estimates = running.map(stage => stageTimeLeft(stage, now));
@@ -41,7 +47,7 @@ function stageTimeLeft(stage: IStageProgress, now: number): number | undefined {
   const usual = median(finished.map(task => task.duration));
   const ages = tasks.filter(task => task.status === 'RUNNING').map(task => now - task.launchTime);
   const isOverdue = ages.some(age => age > OVERDUE_FACTOR * usual && age - usual > 1000);
-  if (finished.length < LEAST_FINISHED || isOverdue) {
+  if (finished.length < MIN_FINISHED || isOverdue) {
     return undefined;
   }
   const rests = ages.map(age => Math.max(usual - age, 0));

@@ -1,17 +1,22 @@
+/** The series of the chart that shows a run's running tasks against the available slots. */
+
 import type { Application } from '../../model/application/application';
 import type { StageAttempt } from '../../model/application/stage-attempt';
 import { sum } from '../statistics';
 
 export interface IUsagePoint {
-  /** Since the start of the span. */
+  /** Seconds since the start of the chart. */
   seconds: number;
   /** The mean number of running tasks until the next point. */
   tasks: number;
-  /** How many could have run. */
+  /** How many tasks could have run at once. */
   slots: number;
 }
 
-/** One application's share of a span, with its driver's clock less the span's. */
+/**
+ * The stages of one application to chart. `clockOffset` converts the chart's times to the driver's
+ * clock.
+ */
 export interface IUsageSource {
   application: Application;
   attempts: readonly StageAttempt[];
@@ -32,7 +37,7 @@ export function usage(sources: readonly IUsageSource[], from: number, to: number
   const series = sources.map(({ application, attempts, clockOffset }, position) => {
     const start = from + clockOffset;
     const end = to + clockOffset;
-    // One session of a run has stopped by the time that the next has executors.
+    // If a run has several sessions, each has stopped by the time the next gets its first executor.
     const handover = sources[position + 1]?.application.executors?.[0]?.addTime ?? end;
     const executors = (application.executors ?? []).map(executor => ({
       from: executor.addTime ?? start,
@@ -40,20 +45,24 @@ export function usage(sources: readonly IUsageSource[], from: number, to: number
       amount: executor.totalCores > 0 ? executor.maxTasks : 0
     }));
     const tasks = attempts.flatMap(attempt => taskLoads(attempt, end));
-    return { tasks: spread(tasks, start, step), slots: spread(executors, start, step) };
+    return { tasks: meansByStep(tasks, start, step), slots: meansByStep(executors, start, step) };
   });
   return Array.from({ length: STEPS + 1 }, (_, position) => {
     const bucket = Math.min(position, STEPS - 1);
     const total = (key: 'tasks' | 'slots'): number =>
       Math.round(100 * sum(series, each => each[key][bucket] ?? 0)) / 100;
     const slots = total('slots');
-    // A task's time runs on a little after its core has been given to the next.
+    // Cap at the slots, since a task's recorded time runs on a little after its core went to the
+    // next task.
     const tasks = slots > 0 ? Math.min(total('tasks'), slots) : total('tasks');
     return { seconds: (position * step) / 1000, tasks, slots };
   });
 }
 
-/** From the tasks if all are known, else from what was seen live, else the stage's mean. */
+/**
+ * When a stage's tasks ran. It uses the tasks if all are known, else the live samples, else the
+ * stage's mean number of running tasks.
+ */
 function taskLoads(attempt: StageAttempt, now: number): ILoad[] {
   const { record, samples } = attempt;
   const end = record.completionTime ?? now;
@@ -75,7 +84,8 @@ function taskLoads(attempt: StageAttempt, now: number): ILoad[] {
   return [{ from: start, to: end, amount: record.executorRunTime / Math.max(end - start, 1) }];
 }
 
-function spread(loads: readonly ILoad[], start: number, step: number): number[] {
+/** The mean of the loads in each step. */
+function meansByStep(loads: readonly ILoad[], start: number, step: number): number[] {
   const means = new Array<number>(STEPS).fill(0);
   for (const { from, to, amount } of loads) {
     const left = Math.max((from - start) / step, 0);

@@ -16,12 +16,18 @@ export interface IPastConfiguration {
   settings: SparkSettings;
   /** The keys in which the configurations differ. */
   keys: string[];
-  /** Only of the code that the cells have now. */
+  /** Each cell's time, counting only runs of the code that the cell has at present. */
   times: { label: string; ms: number; isBest: boolean }[];
-  /** Of those that were the fastest for some cell, it lost least on the others. */
+  /**
+   * Whether this is the best configuration: it was the fastest for some cell, and of all such
+   * configurations it lost least time on the other cells.
+   */
   isBest: boolean;
 }
 
+/**
+ * Groups the cells' runs by their settings. Each cell counts with its latest run under each group.
+ */
 export function configurationsOf(cells: readonly ICellHistory[]): IPastConfiguration[] {
   const groups = new Map<
     string,

@@ -1,6 +1,7 @@
 /**
- * The summary of a run that is kept in the notebook, as an output of its cell. docs/runs.md has the
- * format. What is read back is anyone's text: it is checked, and holds no address to follow.
+ * The summary of a run that is saved in the notebook, as an output of its cell. docs/runs.md has
+ * the format. Anyone can edit a notebook, so a summary is checked when it is read, and holds no
+ * links.
  */
 
 import { asNumber, asObject, asObjects, asText } from '../../model/values/json';
@@ -17,8 +18,11 @@ import { describeLargest, describeParts, SLOW_RUN_MS } from '../time/sentence';
 export const RUN_MIME_TYPE = 'application/vnd.sparkwatch.run+json';
 const FORMAT = 1;
 const STATES = ['succeeded', 'failed', 'cancelled'] as const;
-/** With three forms of each, and six bytes for a character at worst, these keep it under 50 KB. */
-const MOST_FINDINGS = 3;
+/**
+ * These limits keep a summary under 50 KB, even though it is saved in three forms (JSON, HTML and
+ * text) and a character can take six bytes.
+ */
+const MAX_FINDINGS = 3;
 const LONGEST_TEXT = 300;
 
 export interface IStoredRun {
@@ -30,13 +34,13 @@ export interface IStoredRun {
   jobs: number;
   tasks: number;
   failure?: string;
-  /** Since the cell's run before. */
+  /** How this run differs from the cell's previous run. */
   change?: string;
-  /** Summaries of earlier releases have none. */
+  /** Missing in summaries that earlier releases saved. */
   time?: ITimeAccount;
   /** For a slow run, such as "31 of 38 s in the join on product". */
   largest?: string;
-  /** The worst of each of the costliest kinds. */
+  /** The worst finding of each of the most important kinds. */
   findings: Pick<IFinding, 'kind' | 'severity' | 'message' | 'advice' | 'lostMs'>[];
 }
 
@@ -56,7 +60,7 @@ export function storedRunOf(summary: IRunSummary, change: string | undefined): I
     ...(elapsedMs >= SLOW_RUN_MS && { largest: short(describeLargest(summary), LONGEST_TEXT / 3) }),
     findings: rankByKind(findings)
       .flatMap(group => group.slice(0, 1))
-      .slice(0, MOST_FINDINGS)
+      .slice(0, MAX_FINDINGS)
       .map(({ kind, severity, message, advice, lostMs }) => ({
         kind,
         severity,
@@ -67,7 +71,7 @@ export function storedRunOf(summary: IRunSummary, change: string | undefined): I
   };
 }
 
-/** Or why it cannot be shown. */
+/** Checks a saved summary, and returns it or the reason why it cannot be shown. */
 export function readStoredRun(value: unknown): IStoredRun | { fault: string } {
   const json = asObject(value);
   if ((asNumber(json.format) ?? 0) > FORMAT) {
@@ -116,7 +120,7 @@ export function readStoredRun(value: unknown): IStoredRun | { fault: string } {
   };
 }
 
-/** Undefined for one that is missing, or does not add up. */
+/** Undefined if the time account is missing, or if its parts do not add up to its total. */
 function readTime(value: unknown): ITimeAccount | undefined {
   const { totalMs, parts: given } = asObject(value);
   const parts = partsFrom(part => Math.max(asNumber(asObject(given)[part]) ?? 0, 0));
@@ -124,7 +128,10 @@ function readTime(value: unknown): ITimeAccount | undefined {
   return whole === totalMs ? { totalMs: whole, parts } : undefined;
 }
 
-/** With the forms that nbconvert, and a Jupyter without Sparkwatch, show. */
+/**
+ * The output to save: the summary, with HTML and text forms for nbconvert and for a Jupyter without
+ * Sparkwatch.
+ */
 export function mimeBundleOf(stored: IStoredRun): Record<string, IStoredRun | string> {
   const { state, ms, jobs, tasks, failure, change, findings, time, largest } = stored;
   const lines = [

@@ -20,14 +20,17 @@ export function isInputCounted(application: Application, record: IStage): boolea
     .attempts(record.stageId)
     .find(each => each.record.attemptId === record.attemptId);
   const sources = attempt && fragmentOf(application, attempt)?.sources;
-  // Without the plan, less than a byte for each row gives it away.
+  // Without a plan, fewer bytes than rows show that the bytes were not counted.
   const isParquet = sources
     ? sources.some(({ name }) => /Scan parquet/i.test(name))
     : record.inputBytes < sumOfFields(record.row, 'inputRecords');
   return !isParquet || settingsOf(application)[VECTORED_READS]?.trim().toLowerCase() === 'false';
 }
 
-/** From files and shuffles. Zero, which no view shows, where a part of it is not known. */
+/**
+ * The bytes that a stage read from files and shuffles. Zero, which no view shows, if Spark did not
+ * count them all.
+ */
 export function bytesReadBy(application: Application, record: IStage): number {
   return isInputCounted(application, record) ? record.inputBytes + record.shuffleReadBytes : 0;
 }

@@ -16,23 +16,29 @@ import { highest, lowest } from '../statistics';
 import { groupRows } from './tasks';
 
 export interface IScopedJob extends IJob {
-  /** Its description, its query's, or where it was called, which can be in Spark's own code. */
+  /**
+   * The job's description, else its query's, else the place of the call, which can be in Spark's
+   * own code.
+   */
   title: string;
   sqlId?: number;
-  /** From its submission to its first task. */
+  /** The time from the job's submission to its first task. */
   waitMs?: number;
 }
 
-/** One attempt. `record` and `tasks` lack bytes of input that Spark miscounted; `row` has them. */
+/**
+ * One stage attempt. If Spark miscounted the input bytes, they are zero in `record` and `tasks`,
+ * while `row` keeps Spark's figure.
+ */
 export interface IScopedStage extends IRecordedStage {
   record: IStage;
-  /** `4`, and `4.1` for a later attempt. */
+  /** The stage's id, such as `4`, with the attempt after a dot if it is not the first: `4.1`. */
   key: string;
   title: string;
   jobIds: readonly number[];
 }
 
-/** Lists are oldest first. */
+/** Each list is in order of time, oldest first. */
 export interface IScope {
   recording: IRecording;
   jobs: IScopedJob[];
@@ -95,7 +101,9 @@ export function everyWorkerOf({ model }: IRecording): IExecutor[] {
   return (model.executors ?? []).filter(each => each.totalCores > 0);
 }
 
-/** Of some jobs, those that ran their tasks. */
+/**
+ * All executors if the scope is the whole application, or else those that ran the scope's tasks.
+ */
 export function executorsIn({ recording, stages, isWhole }: IScope): IExecutor[] {
   const used = new Set(
     isWhole ? [] : stages.flatMap(({ tasks }) => [...groupRows(tasks, 'executorId').keys()])
@@ -103,12 +111,14 @@ export function executorsIn({ recording, stages, isWhole }: IScope): IExecutor[]
   return (recording.model.executors ?? []).filter(each => isWhole || used.has(each.id));
 }
 
+/** Narrows a scope to some jobs, with their stages and queries. */
 export function scopeOfJobs(whole: IScope, jobIds: readonly number[]): IScope {
   const wanted = new Set(jobIds);
   const isWanted = (ids: readonly number[]): boolean => ids.some(id => wanted.has(id));
   const jobs = whole.jobs.filter(job => wanted.has(job.jobId));
   const queries = whole.queries.filter(query => isWanted(jobsOfQuery(query)));
-  // A query is planned before its first job, and commits after its last.
+  // Include the time of whole queries, which are planned before their first job and commit after
+  // their last.
   const around = queries.filter(query => jobsOfQuery(query).every(id => wanted.has(id)));
   const starts = [jobs[0]?.submissionTime ?? whole.start, ...around.map(startOfQuery)];
   const ends = [
@@ -130,7 +140,7 @@ export function stageKeyOf({ stageId, attemptId }: IStage): string {
   return attemptId ? `${stageId}.${attemptId}` : `${stageId}`;
 }
 
-/** Of a job or a stage. Undefined if it never started. */
+/** How long a job or a stage has taken. Undefined if it never started. */
 export function elapsed(
   { submissionTime, completionTime }: IJob | IStage,
   { end }: IScope

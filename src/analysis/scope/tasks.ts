@@ -1,4 +1,6 @@
-/** Figures of a stage's tasks. A task is its row in the stage's table. */
+/**
+ * Figures about a stage's tasks. A task is identified by its row number in the stage's `TaskTable`.
+ */
 
 import { selectByRank } from '../../model/values/quantiles';
 import { COLUMN, type TaskTable } from '../../model/application/task-table';
@@ -20,7 +22,7 @@ const shuffleWrite = columnOf('shuffleWriteTime', 1e-6);
 
 /** A task's time in its parts, in milliseconds and in the order in which they pass. */
 export const PHASES = {
-  // A task that is lost reports no times, and all of its own would count as delay.
+  // A lost task reports no times, so all of its duration would otherwise count as delay.
   'Scheduler delay': (tasks, row) =>
     tasks.status(row) === 'SUCCESS' ? schedulerDelay(tasks, row) : 0,
   Deserialization: columnOf('executorDeserializeTime'),
@@ -35,6 +37,7 @@ export const PHASES = {
   'Getting the result': gettingResultTime
 } satisfies Record<string, TaskFigure>;
 
+/** The row numbers of all tasks, or of those with this status. */
 export function rowsOf(tasks: TaskTable, status?: string): number[] {
   const rows: number[] = [];
   for (let row = 0; row < tasks.size; row++) {
@@ -49,7 +52,7 @@ export function sumOverTasks(tasks: TaskTable, rows: readonly number[], of: Task
   return rows.reduce((sum, row) => sum + of(tasks, row), 0);
 }
 
-/** As Spark takes them, without interpolation. `shares` ascend. */
+/** Quantiles as Spark computes them, without interpolation. `shares` must be in ascending order. */
 export function quantiles(values: Float64Array, shares: readonly number[]): number[] {
   const ranks = shares.map(share => Math.min(Math.floor(share * values.length), values.length - 1));
   return ranks.map((rank, place) =>
@@ -80,13 +83,13 @@ export function topRows(
   return above.concat(rows.filter(row => of(tasks, row) === least).slice(0, count - above.length));
 }
 
-/** The rows by the text in a column, such as their executor. */
+/** Groups the rows by their executor or their host. */
 export function groupRows(tasks: TaskTable, name: 'executorId' | 'host'): Map<string, number[]> {
   const column = COLUMN[name];
   return groupBy(rowsOf(tasks), row => tasks.text(row, column));
 }
 
-/** In place of the phases of a task that has not succeeded. */
+/** The single phase that is shown for a task that has not succeeded. */
 export const UNFINISHED = 'Did not finish';
 
 export interface ITaskPhaseSpan {
@@ -97,7 +100,7 @@ export interface ITaskPhaseSpan {
   to: number;
 }
 
-/** These tasks' phases, each task in the first lane of its executor that is free. */
+/** The bars of a timeline: each task's phases, placed in the first free lane of its executor. */
 export function taskSpans(tasks: TaskTable, rows: readonly number[]): ITaskPhaseSpan[] {
   const launch = columnOf('launchTime');
   const lanes = new Map<string, number[]>();
@@ -109,7 +112,8 @@ export function taskSpans(tasks: TaskTable, rows: readonly number[]): ITaskPhase
       let at = launch(tasks, row);
       const free = ends.findIndex(end => end <= at);
       const slot = free < 0 ? ends.length : free;
-      // A task's time runs on a little after its core has been given to the next.
+      // Free the lane early, since a task's recorded time runs on a little after its core went to
+      // the next.
       ends[slot] = at + 0.8 * duration(tasks, row);
       lanes.set(executorId, ends);
       const phases = tasks.status(row) === 'SUCCESS' ? PHASES : { [UNFINISHED]: duration };

@@ -1,4 +1,4 @@
-/** What a session was asked to be, beside what it is. */
+/** Compares the settings that were requested for a session with those that it really has. */
 
 import {
   clusterManagerOf,
@@ -13,13 +13,13 @@ import { formatBytes } from '../format';
 export interface ISettingRow {
   key: string;
   requested?: string;
-  /** Undefined for what is Livy's and not Spark's, and while Spark cannot be read. */
+  /** Undefined for a key of Livy's that Spark does not have, and while Spark cannot be read. */
   effective?: string;
   /** Where the effective value came from. */
   origin: string;
-  /** It is not what was asked for. */
+  /** Whether the effective value differs from the requested one. */
   differs: boolean;
-  /** It was set for this session, or is one of its sizes. */
+  /** Whether the key was set for this session in particular, or is one of `SIZES`. */
   isMain: boolean;
 }
 
@@ -63,7 +63,10 @@ export function compareSettings(
   });
 }
 
-/** Spark's settings echo a request that it has ignored. Its executors and its JVM do not. */
+/**
+ * The sizes that the executors and the driver's JVM really have. Spark's settings repeat a request
+ * even if Spark ignored it.
+ */
 function measured(
   facts: ISessionFacts,
   effective: SparkSettings,
@@ -91,7 +94,8 @@ function isSame(key: string, asked = '', value: string): boolean {
   if (/memory|size|bytes/i.test(key) && /[a-z]$/i.test(asked) && sizeInBytes(asked)) {
     return sizeInBytes(asked) === sizeInBytes(value);
   }
-  // Spark makes a URL of each path in a list, and Livy adds its own.
+  // A list need only contain what was asked for: Spark turns each path into a URL, and Livy adds
+  // entries.
   const isList = /\.(jars|files|pyFiles|archives|extraJavaOptions)$/.test(key);
   return isList
     ? asked.split(',').every(part => value.includes(part.replace(/^\.\//, '')))

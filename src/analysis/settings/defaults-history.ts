@@ -1,21 +1,23 @@
+/** How a cluster's Spark defaults changed from version to version. */
+
 import type { IDefaultsVersion } from '../../model/endpoint';
 
 export interface IChangedDefault {
   key: string;
-  /** Undefined where the key was added, or removed. */
+  /** Undefined if the key was added. Likewise, `after` is undefined if the key was removed. */
   before?: string;
   after?: string;
 }
 
 export interface IDefaultsChange {
   version: IDefaultsVersion;
-  /** Undefined for a group's oldest version that is known. */
+  /** Undefined for the oldest known version of a group, which has nothing to be compared with. */
   changes?: IChangedDefault[];
 }
 
 /**
- * Each version against the one before it in its group, newest first. A version spans all of a
- * service's files, so one that left Spark's defaults alone is left out.
+ * What each version changed from the one before it in its group, newest first. An Ambari version
+ * covers all files of a service, so versions that did not change Spark's defaults are left out.
  */
 export function defaultsHistory(versions: readonly IDefaultsVersion[]): IDefaultsChange[] {
   const sorted = versions.toSorted((a, b) => b.version - a.version);

@@ -11,7 +11,10 @@ const MIB = 1024 ** 2;
 const RESERVED = 300 * MIB;
 const DEFAULT_HEAP = '1g';
 
-/** Bytes. The heap is the last four; the container is the heap and the three before them. */
+/**
+ * All in bytes. `heap` is `execution + storage + user + reserved`. `container` is
+ * `heap + overhead + python + offHeap`.
+ */
 export interface IExecutorMemory {
   container: number;
   heap: number;
@@ -24,7 +27,10 @@ export interface IExecutorMemory {
   reserved: number;
 }
 
-/** `measured` has what a running executor really has, which is less than its settings say. */
+/**
+ * `measured` holds the sizes that a running executor reports. They are a little less than the
+ * settings imply, and take precedence.
+ */
 export function executorMemory(
   settings: SparkSettings,
   manager: ClusterManager | undefined,
@@ -42,7 +48,7 @@ export function executorMemory(
     usable
   );
   const storage = Math.round(unified * number('spark.memory.storageFraction', 0.5));
-  // Only YARN and Kubernetes set anything aside beside the heap.
+  // Only YARN and Kubernetes reserve memory outside the heap.
   const isContained = manager !== 'local' && manager !== 'standalone';
   const usualFactor =
     manager === 'kubernetes' ? number('spark.kubernetes.memoryOverheadFactor', 0.1) : 0.1;
@@ -78,7 +84,7 @@ export interface ICoresAndMemory {
 
 export interface INodeFit {
   perNode: number;
-  /** What leaves no room for one more. */
+  /** The resource that runs out first on a node. */
   limitedBy: 'cores' | 'memory';
   unused: ICoresAndMemory;
 }

@@ -1,6 +1,11 @@
-/** The settings that advice names: since which Spark each exists, and its default if that is fixed. */
+/** Spark's default settings, and the releases in which settings exist. */
 
-const KNOWN: Partial<Record<string, [since: number, byDefault?: string]>> = {
+/**
+ * The settings that advice can name. Each has the release of Spark that introduced it, and its
+ * default if that is the same in every release.
+ */
+
+const ADVISED_SETTINGS: Partial<Record<string, [since: number, byDefault?: string]>> = {
   'spark.driver.maxResultSize': [0, '1g'],
   'spark.driver.memory': [0, '1g'],
   'spark.dynamicAllocation.enabled': [0, 'false'],
@@ -26,7 +31,10 @@ const KNOWN: Partial<Record<string, [since: number, byDefault?: string]>> = {
   'spark.sql.shuffle.partitions': [0, '200']
 };
 
-/** Such as 3.5. A log too old to name its version is of Spark 1. */
+/**
+ * The major and minor version as a number, such as 3.5. A log that names no version is from Spark
+ * 1.
+ */
 function releaseOf(version: string | undefined): number {
   return parseFloat(version ?? '') || 1;
 }
@@ -36,11 +44,11 @@ export function isSparkAtLeast(version: string | undefined, release: number): bo
 }
 
 export function isNamedInAdvice(key: string): boolean {
-  return Object.hasOwn(KNOWN, key);
+  return Object.hasOwn(ADVISED_SETTINGS, key);
 }
 
 export function sparkHasSetting(key: string, version: string | undefined): boolean {
-  return releaseOf(version) >= (KNOWN[key]?.[0] ?? Infinity);
+  return releaseOf(version) >= (ADVISED_SETTINGS[key]?.[0] ?? Infinity);
 }
 
 export function defaultOf(key: string, version: string | undefined): string | undefined {
@@ -50,10 +58,10 @@ export function defaultOf(key: string, version: string | undefined): string | un
   if (/^spark\.sql\.execution\.(?:pythonUDF\.arrow|arrow\.pyspark)\.enabled$/.test(key)) {
     return String(releaseOf(version) >= 4.2);
   }
-  return KNOWN[key]?.[1];
+  return ADVISED_SETTINGS[key]?.[1];
 }
 
-/** As Spark reads a switch. PySpark's `SparkConf.set` writes `True`. */
+/** Reads a boolean as Spark does, in any case. PySpark's `SparkConf.set` writes `True`. */
 export function isTrue(value: string | undefined): boolean {
   return value?.trim().toLowerCase() === 'true';
 }

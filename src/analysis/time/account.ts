@@ -1,4 +1,4 @@
-/** Gives each moment of some work to one part of its time account. */
+/** Builds the time account of some work, by assigning each moment to exactly one part. */
 
 import type { StageAttempt } from '../../model/application/stage-attempt';
 import { COLUMN } from '../../model/application/task-table';
@@ -22,9 +22,12 @@ export interface IAccountedWork extends IWork {
 export interface ITimeline {
   time: ITimeAccount;
   actions: IAction[];
-  /** When it was in each part. */
+  /** The stretches of time that were assigned to each part. */
   spans: Record<TimePart, Span[]>;
-  /** Each stage's part of `tasks`. Stages that run side by side share by the cores that they use. */
+  /**
+   * Each stage's share of the `tasks` part. Stages that ran side by side divide the time in
+   * proportion to the cores that they used.
+   */
   stageMs: Map<StageAttempt, number>;
 }
 
@@ -34,7 +37,10 @@ const COLLECTING = /^(?:collect|toPandas|toArrow)\w* at (?!\S+\.scala)/;
 /** The calls that take a query's rows partition by partition. */
 export const ITERATOR_CALLS = /^(?:toLocalIterator|pandas\.iter(?:rows|tuples))$/;
 
-const TASK_SPANS = new WeakMap<StageAttempt, { record: unknown; size: number; spans: Span[] }>();
+const TASK_SPANS_CACHE = new WeakMap<
+  StageAttempt,
+  { record: unknown; size: number; spans: Span[] }
+>();
 
 export function timelineOf(work: IAccountedWork): ITimeline {
   const { jobs, attempts, driver = [], now } = work;
@@ -43,14 +49,14 @@ export function timelineOf(work: IAccountedWork): ITimeline {
   const queries = actions.filter(action => action.queries.length > 0);
   const ofDriver = (part: TimePart): Span[] => spansOf(driver.filter(span => span.part === part));
   const stages = attempts.map(attempt => ({ attempt, spans: taskSpansOf(attempt, now) }));
-  // A moment goes to the first of these that has it.
+  // If several of these claims cover a moment, the first one gets it.
   const claims: [TimePart, Span[]][] = [
     ['tasks', stages.flatMap(stage => stage.spans)],
     ['waiting', jobs.map(job => [job.submissionTime ?? now, job.completionTime ?? now])],
     ['commit', queries.map(action => [action.writtenAt ?? action.end, action.end])],
     ['python', ofDriver('python')],
     ['startup', ofDriver('startup')],
-    ['transfer', handingOver(queries, driver)],
+    ['transfer', collectTransferSpans(queries, driver)],
     // An iterator moves its rows between the jobs of its query.
     [
       'transfer',
@@ -86,8 +92,11 @@ export function addAccounts(accounts: readonly ITimeAccount[]): ITimeAccount {
   };
 }
 
-/** After the last job of a `collect`, the JVM still decodes its rows and sends them to Python. */
-function handingOver(queries: readonly IAction[], driver: readonly IDriverSpan[]): Span[] {
+/**
+ * The time after the last job of a `collect`, in which the JVM decodes the rows and sends them to
+ * Python.
+ */
+function collectTransferSpans(queries: readonly IAction[], driver: readonly IDriverSpan[]): Span[] {
   const calls = driver.filter(span => span.route);
   return queries.flatMap(({ jobs, title, end }, place): Span[] => {
     const lastJobEnd = highest(jobs, job => job.completionTime ?? end);
@@ -99,18 +108,21 @@ function handingOver(queries: readonly IAction[], driver: readonly IDriverSpan[]
   });
 }
 
-/** From its tasks where all are known, and else from its first task to its end. */
+/**
+ * When a stage had tasks running. If some tasks are not known, it is the whole time from the first
+ * task to the stage's end.
+ */
 function taskSpansOf(attempt: StageAttempt, now: number): Span[] {
   const { record, tasks, hasEveryTask, hasEnded } = attempt;
   const end = record.completionTime ?? now;
   if (!hasEveryTask || tasks.size === 0) {
     return [[record.firstTaskLaunchedTime ?? end, end]];
   }
-  const known = TASK_SPANS.get(attempt);
+  const known = TASK_SPANS_CACHE.get(attempt);
   if (hasEnded && known?.record === record && known.size === tasks.size) {
     return known.spans;
   }
-  // Tasks come nearly in order, so that most only lengthen the last span.
+  // Tasks are nearly in order of launch, so most of them only extend the last span.
   const runs: [number, number][] = [];
   for (let row = 0; row < tasks.size; row++) {
     const from = tasks.value(row, COLUMN.launchTime);
@@ -123,7 +135,7 @@ function taskSpansOf(attempt: StageAttempt, now: number): Span[] {
     }
   }
   const spans = merged(runs);
-  TASK_SPANS.set(attempt, { record, size: tasks.size, spans });
+  TASK_SPANS_CACHE.set(attempt, { record, size: tasks.size, spans });
   return spans;
 }
 
@@ -143,7 +155,8 @@ function shareAmong(
     ]);
   });
   const shares = new Map<StageAttempt, number>();
-  // A stage's share is its cores times the time that one core has earned since the stage began.
+  // `earned` is the wall-clock time that one core has been credited so far. A stage's share is its
+  // cores times the growth of `earned` while it ran.
   let [last, busy, earned] = [0, 0, 0];
   for (const { time, attempt, cores } of changes.sort((a, b) => a.time - b.time)) {
     earned += busy > 0.5 ? (time - last) / busy : 0;

@@ -1,4 +1,7 @@
-/** What the driver was asked to do, in order: each query with those nested in it, and each lone job. */
+/**
+ * Groups work into actions, in order of time. An action is a query with the queries nested in it,
+ * or a job that belongs to no query.
+ */
 
 import type { Application } from '../../model/application/application';
 import { asNumber, asText, sumOfFields } from '../../model/values/json';
@@ -7,7 +10,7 @@ import type { IJob } from '../../model/application/records';
 import { ANY_WRITE, operatorsOf } from '../plan/operators';
 import { groupBy, highest, lowest } from '../statistics';
 
-/** Some of an application, or all. Times are on the driver's clock. */
+/** A whole application or a part of one. Times are on the driver's clock. */
 export interface IWork {
   application: Application;
   jobs: readonly IJob[];
@@ -17,14 +20,14 @@ export interface IWork {
 }
 
 export interface IAction {
-  /** The outermost first. None for a job of RDDs. */
+  /** The outermost query first. Empty for an RDD job. */
   queries: IRecordedQuery[];
   jobs: IJob[];
-  /** Spark's description, which is where it was called unless the user set one. */
+  /** Spark's description, which is the place of the call unless the user set a description. */
   title: string;
   start: number;
   end: number;
-  /** The end of the last job that wrote, where it is a write. */
+  /** For a write, when its last writing job ended. The commit follows. */
   writtenAt?: number;
 }
 
@@ -40,7 +43,8 @@ export function actionsOf(work: IWork): IAction[] {
       if (query.row.status !== 'RUNNING') {
         return startOfQuery(query) + sumOfFields(query.row, 'duration');
       }
-      // Where a later job has started, the query's end is only missing from the record.
+      // If a later job has started, the query is not really running: its end is missing from the
+      // record.
       return lastStart > Math.max(lastJobEnd, start) ? start : now;
     };
     return {
@@ -65,7 +69,10 @@ export function actionsOf(work: IWork): IAction[] {
   return [...ofQueries, ...ofJobs].filter(each => each.start > 0).sort((a, b) => a.start - b.start);
 }
 
-/** A command such as `saveAsTable` runs its write as a query within its own. */
+/**
+ * Groups each query with those nested in it. For example, `saveAsTable` runs its write as a nested
+ * query.
+ */
 function familiesOf(queries: readonly IRecordedQuery[]): IRecordedQuery[][] {
   let outer: { id: unknown; end: number } | undefined;
   const rootOf = (query: IRecordedQuery): unknown => {
@@ -74,7 +81,8 @@ function familiesOf(queries: readonly IRecordedQuery[]): IRecordedQuery[][] {
     if (rootExecutionId !== undefined && rootExecutionId !== id) {
       return rootExecutionId;
     }
-    // Only some sources name the outer query. It has no job of its own, and ends later.
+    // Only some sources name the outer query. Otherwise it is known by having no job, and by ending
+    // later.
     if (outer && end <= outer.end) {
       return outer.id;
     }

@@ -1,4 +1,7 @@
-/** What the tasks' part of a time account went to. */
+/**
+ * Breaks down the `tasks` part of a time account: by the work that the tasks did, and by their use
+ * of the time, such as computing or shuffling.
+ */
 
 import { asText, sumOfFields } from '../../model/values/json';
 import type { Application } from '../../model/application/application';
@@ -22,7 +25,9 @@ export interface IWorkTime {
   stages: { stageId: number; sqlId?: number; ms: number }[];
 }
 
-/** Times are on the clock. Each of `byWork` and `byUse` adds up to the account's `tasks`. */
+/**
+ * All times are wall-clock times. `byWork` and `byUse` each add up to the account's `tasks` part.
+ */
 export interface ITaskTime {
   /** The longest first. */
   byWork: IWorkTime[];
@@ -75,7 +80,8 @@ export function taskTimeOf(
 function nameOfStage(application: Application, attempt: StageAttempt): string {
   const fragment = fragmentOf(application, attempt);
   const { stageId, action, row } = attempt.record;
-  // `createDataFrame` of a list makes an RDD too, which reads no files and is not the user's own.
+  // `createDataFrame` of a list also makes a Python RDD. It reads no files, and is not the user's
+  // code.
   const isUsersRdd = sumOfFields(row, 'inputRecords') > 0 && runsPythonRdd(application, attempt);
   if (isUsersRdd && pythonShareOf(application, attempt) > 0.5) {
     return 'the Python functions of an RDD';
@@ -106,12 +112,12 @@ function sharesOf(application: Application, attempt: StageAttempt): Record<TaskU
   };
 }
 
-/** Of the stage's task time. */
+/** The share of a stage's task time that went to Python workers. */
 export function pythonShareOf(application: Application, attempt: StageAttempt): number {
   return pythonMsOf(application, attempt) / (attempt.record.executorRunTime || 1);
 }
 
-/** Summed over the stage's tasks. */
+/** The time that a stage spent in Python workers, summed over its tasks. */
 export function pythonMsOf(application: Application, attempt: StageAttempt): number {
   const { row, executorRunTime } = attempt.record;
   const operators = fragmentOf(application, attempt)?.operators.filter(each =>
@@ -127,14 +133,17 @@ export function pythonMsOf(application: Application, attempt: StageAttempt): num
       executorRunTime
     );
   }
-  // The JVM's own thread rests while it waits for a worker.
+  // Without a metric, take the time in which the JVM's thread was idle, as it is while it waits for
+  // Python.
   const inJvm =
     sumOfFields(row, 'executorCpuTime') / 1e6 +
     sumOfFields(row, 'jvmGcTime', 'shuffleFetchWaitTime');
   return Math.max(executorRunTime - inJvm, 0);
 }
 
-/** Whether its rows go through the Python functions of an RDD, of which a plan shows only the result. */
+/**
+ * Whether a stage's rows go through the Python functions of an RDD. A plan shows only their result.
+ */
 export function runsPythonRdd(application: Application, attempt: StageAttempt): boolean {
   const { name, details } = attempt.record.row;
   if (queryOfStage(application, attempt)) {
@@ -142,11 +151,15 @@ export function runsPythonRdd(application: Application, attempt: StageAttempt): 
     return operators.some(each => each.arguments.includes('applySchemaToPythonRDD'));
   }
   const isFromPython = /\.py:|<ipython|<stdin|PythonRDD/.test(asText(name) ?? '');
-  // A DataFrame's action is named for its line too, and its query may be still unread.
+  // A DataFrame's action is also named after its line of Python, and its query may not have been
+  // read yet.
   return isFromPython && !/sql\.\S*Dataset\b/.test(asText(details) ?? '');
 }
 
-/** The first leaves out a worker's wait for its input, but only some operators and Sparks have it. */
+/**
+ * An operator's time in Python. The first metric is better, as it leaves out the wait for input,
+ * but only some operators and versions of Spark have it.
+ */
 export function measuredPythonMs(operator: IOperator): number | undefined {
   return operator.ms('time to execute Python code') || operator.ms('time to run Python workers');
 }

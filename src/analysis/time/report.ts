@@ -14,7 +14,10 @@ export function timeReportOf(application: Application, timeline: ITimeline): ITi
   return { time: timeline.time, taskTime: taskTimeOf([{ application, timeline }]) };
 }
 
-/** A command's account includes the queries that it runs within itself. */
+/**
+ * The time account of each wanted query. An outer query's account includes the queries nested in
+ * it.
+ */
 export function accountsOfQueries(
   { recording, jobs, queries, start, end }: IScope,
   wanted = queries

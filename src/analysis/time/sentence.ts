@@ -16,7 +16,7 @@ export const PART_NAMES: Record<TimePart, string> = {
   other: 'other'
 };
 
-/** Each follows an amount of time. */
+/** Words that follow an amount of time, as in "12 s starting Spark". */
 export const PART_MEANINGS: Record<TimePart, string> = {
   startup: 'starting Spark',
   python: "in the cell's own Python",
@@ -35,14 +35,14 @@ const USE_NAMES: Record<TaskUse, string> = {
   gc: 'GC'
 };
 
-/** Nobody asks why a shorter run took its time. */
+/** A run counts as slow from this time. Nobody asks where the time of a shorter run went. */
 export const SLOW_RUN_MS = 5000;
-/** How many of the pieces of work that the tasks did are listed. */
+/** How many entries of `ITaskTime.byWork` are listed. */
 export const MAX_LISTED_WORK = 5;
-/** Under this share of the time, the longest piece of work does not stand for all tasks. */
-const TELLING_SHARE = 0.3;
+/** The longest piece of work is named only if it took at least this share of the tasks' time. */
+const MIN_NAMED_SHARE = 0.3;
 
-/** In their usual order, without those too short to matter. */
+/** The parts of an account in their usual order, without those that are too short to matter. */
 export function notableParts({ totalMs, parts }: ITimeAccount): TimePart[] {
   return TIME_PARTS.filter(part => parts[part] > 0 && parts[part] >= totalMs / 200);
 }
@@ -58,7 +58,7 @@ export function describeParts(time: ITimeAccount): string {
 export function describeLargest({ time, taskTime }: ITimeReport): string {
   const [part = 'other'] = TIME_PARTS.toSorted((a, b) => time.parts[b] - time.parts[a]);
   const [longest] = taskTime.byWork;
-  const isOneWork = part === 'tasks' && longest && longest.ms >= TELLING_SHARE * time.parts.tasks;
+  const isOneWork = part === 'tasks' && longest && longest.ms >= MIN_NAMED_SHARE * time.parts.tasks;
   const [ms, words] = isOneWork
     ? [longest.ms, longest.work.replace(/^(?=the |stage )/, 'in ')]
     : [time.parts[part], PART_MEANINGS[part]];

@@ -1,16 +1,20 @@
-/** Sets of moments, as spans in order that do not touch. */
+/**
+ * Arithmetic on spans of time. A set of moments is a list of spans that are in order and do not
+ * touch, which is what `merged` returns.
+ */
 
 import { sum } from '../statistics';
 
 export type Span = readonly [from: number, to: number];
 
-/** Of the driver's samples, or of actions. */
+/** Converts the kernel's samples, or actions, to spans. */
 export function spansOf(
   all: readonly ({ from: number; to: number } | { start: number; end: number })[]
 ): Span[] {
   return all.map(each => ('from' in each ? [each.from, each.to] : [each.start, each.end]));
 }
 
+/** Sorts spans, drops the empty ones, and joins those that touch or overlap. */
 export function merged(spans: readonly Span[]): Span[] {
   const result: [number, number][] = [];
   for (const [from, to] of spans.filter(span => span[1] > span[0]).sort((a, b) => a[0] - b[0])) {
@@ -49,7 +53,7 @@ export function lengthOf(spans: readonly Span[]): number {
   return sum(spans, ([from, to]) => to - from);
 }
 
-/** How much of `spans` is within `cover`. Only `spans` need be in order. */
+/** How much of `spans` lies within `cover`. `spans` must be in order, while `cover` need not be. */
 export function overlap(spans: readonly Span[], cover: readonly Span[]): number {
   return sum(merged(cover), ([from, to]) => {
     let total = 0;

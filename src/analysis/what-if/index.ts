@@ -9,14 +9,14 @@ import { simulate } from './scheduler';
 import { type IStep, workloadOf } from './workload';
 
 export interface IClusterSize {
-  /** In `unit`s. */
+  /** The number of executors or cores, as `IWhatIf.unit` says. */
   count: number;
   slots: number;
-  /** If every task takes as long as it did. */
+  /** The predicted time, if every task takes as long as it did. */
   predictedMs: number;
-  /** The least and the most, given that tasks slow each other down. */
+  /** The shortest and the longest likely time, allowing for tasks that slow each other down. */
   rangeMs: [number, number];
-  /** The share of the cores' time that tasks take. */
+  /** The share of the cores' time in which they run tasks. */
   coreUse: number;
 }
 
@@ -26,29 +26,36 @@ export interface IWhatIf {
   recordedSlots: number;
   /** The model's relative error at the recorded size. */
   selfError: number;
-  /** In local mode there are only cores to add. */
+  /** What the sizes count. Local mode has no executors to add, only cores. */
   unit: 'executor' | 'core';
   sizes: IClusterSize[];
   /** The time with a core for every task, and the stages that make it up. */
   criticalPath: { ms: number; stages: { stage: string; ms: number }[] };
   /** The share of the recorded time in which no stage ran. */
   driverShare: number;
-  /** At the recorded size. */
+  /** The time that removing the skew would save, at the recorded size. */
   skewGainMs: number;
   conclusion: string;
-  /** Why it should not be trusted. */
+  /** Reasons not to trust the prediction. */
   doubts: string[];
 }
 
 export const ABOUT_THE_RANGE =
   'The replay takes each task to be as fast as it was. The range allows for tasks that slow each other down, as they do when they share a machine or a disk.';
 
-/** A gain below this share is not worth a machine. */
-const WORTHWHILE = 0.05;
+/** A gain below this share of the time is not worth another machine. */
+const WORTHWHILE_SHARE = 0.05;
+
+/** A prediction is doubted if the replay of the recorded size is off by more than this share. */
 const TRUSTED_ERROR = 0.1;
+
+/** The sizes that are listed, as multiples of the recorded size. */
 const MULTIPLES = [0.125, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4, 6, 8];
 
-/** With the time on `askedSlots`, or else on the recorded number. Undefined if no task has run. */
+/**
+ * The predictions for several sizes, and for `askedSlots` (by default, the recorded number of
+ * slots). Undefined if no task has run.
+ */
 export function whatIf(
   scope: IScope,
   findings: readonly IFinding[],
@@ -79,9 +86,9 @@ export function whatIf(
   };
   const recordedCount = Math.round(recordedSlots / slotsEach);
   const criticalPath = criticalPathOf(steps);
-  // Of the work alone: a notebook's pauses would swamp any gain.
-  const margin = WORTHWHILE * sum(criticalPath.stages, stage => stage.ms);
-  const enough = leastCount(
+  // Take the share of the stages' time only. A notebook's pauses would make every gain look small.
+  const margin = WORTHWHILE_SHARE * sum(criticalPath.stages, stage => stage.ms);
+  const enough = smallestEnough(
     count => simulate(steps, count * slotsEach).ms <= criticalPath.ms + margin + 1
   );
   const counts = [1, ...MULTIPLES.map(each => Math.max(Math.round(each * recordedCount), 1))];
@@ -99,7 +106,7 @@ export function whatIf(
     criticalPath,
     driverShare: 1 - timeInStages(scope) / recordedMs,
     skewGainMs: Math.max(
-      Math.round(asRecorded - simulate(evened(steps, findings), recordedSlots).ms),
+      Math.round(asRecorded - simulate(withoutSkew(steps, findings), recordedSlots).ms),
       0
     ),
     conclusion:
@@ -147,8 +154,11 @@ function clusterOf(
   };
 }
 
-/** The least count that is enough, given that more is never worse by much. */
-function leastCount(isEnough: (count: number) => boolean): number {
+/**
+ * The smallest count that is enough, by bisection. It assumes that a larger count is never much
+ * worse.
+ */
+function smallestEnough(isEnough: (count: number) => boolean): number {
   let [tooFew, enough] = [0, 1];
   while (!isEnough(enough)) {
     [tooFew, enough] = [enough, enough * 2];
@@ -188,8 +198,11 @@ function timeInStages({ stages, end }: IScope): number {
   });
 }
 
-/** The same work in each skewed stage, shared equally among its tasks. */
-function evened(steps: readonly IStep[], findings: readonly IFinding[]): IStep[] {
+/**
+ * The steps without skew: in each skewed stage, the same total time is divided equally among the
+ * tasks.
+ */
+function withoutSkew(steps: readonly IStep[], findings: readonly IFinding[]): IStep[] {
   const skewed = new Set(
     findings.flatMap(each => (each.kind.endsWith('-skew') ? [each.stageId] : []))
   );

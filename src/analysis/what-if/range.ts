@@ -14,7 +14,7 @@ const NOISE = 1.15;
 export interface IRecordedSize {
   slots: number;
   unit: keyof typeof CROWDING;
-  /** The recorded time, divided by the replay's at the recorded size. */
+  /** The recorded time, divided by the time that the replay gives for the recorded size. */
   bias: number;
 }
 

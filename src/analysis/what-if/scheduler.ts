@@ -6,7 +6,7 @@ import type { IStep } from './workload';
 
 export interface ISchedule {
   ms: number;
-  /** By step. */
+  /** When each step began and ended, by its index. */
   begins: number[];
   ends: number[];
 }
@@ -23,7 +23,7 @@ export function simulate(steps: readonly IStep[], slots: number): ISchedule {
   type State = (typeof states)[number];
   states.forEach(({ step, place }) => step.after.forEach(at => states[at]?.followers.push(place)));
   const schedule: ISchedule = { ms: 0, begins: [], ends: [] };
-  /** A task's end, or else a step's beginning. */
+  /** Each event is the end of a task if `isTask`, or else the beginning of a step. */
   const events = new Heap<{ time: number; state: State; isTask: boolean }>(
     [],
     (a, b) => a.time - b.time

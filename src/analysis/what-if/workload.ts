@@ -1,20 +1,27 @@
-/** What ran, as steps that wait for one another, without the cores that it happened to get. */
+/**
+ * Describes what ran as steps that wait for one another, independent of the cores that it ran on. A
+ * stage starts after its parent stages. A job starts after every job that had finished before it in
+ * the recording.
+ */
 
 import { COLUMN } from '../../model/application/task-table';
 import { everyWorkerOf, type IScope, type IScopedStage } from '../scope/scope';
 import { rowsOf } from '../scope/tasks';
 import { groupBy, highest, lowest } from '../statistics';
 
-/** A stage attempt, or the start or end of a job, which has no tasks. */
+/** A step is a stage attempt, or the start or end of a job. The last two have no tasks. */
 export interface IStep {
   stage?: IScopedStage;
-  /** The steps that must end first. They come earlier in the list. */
+  /** The indexes of the steps that must end first. Those steps come earlier in the list. */
   after: number[];
-  /** What the driver took from then until it began. */
+  /** The driver's time between the end of those steps and the beginning of this one. */
   delay: number;
-  /** Spark serves the lowest job first, and in that the lowest stage. */
+  /**
+   * A lower number goes first. Spark serves the lowest job id first, and within a job the lowest
+   * stage id.
+   */
   priority: number;
-  /** In the order of their launch. */
+  /** The tasks' durations, in the order of their launch. */
   durations: Float64Array;
 }
 
@@ -25,7 +32,7 @@ interface ITimed {
 
 const NO_TASKS = new Float64Array();
 
-/** The first job starts at zero. */
+/** Times count from the submission of the first job. */
 export function workloadOf(scope: IScope): IStep[] {
   const jobs = scope.jobs.filter(job => job.submissionTime !== undefined);
   const origin = jobs[0]?.submissionTime ?? 0;
@@ -46,7 +53,10 @@ export function workloadOf(scope: IScope): IStep[] {
     return { place: place - 1, end };
   };
   const stagesOfJob = byJob(scope);
-  /** The ends of jobs that no later job has waited for yet, and the start of the latest. */
+  /**
+   * The steps that the next job may wait for: the ends of jobs that no job has waited for yet, and
+   * the start of the latest job.
+   */
   let open: ITimed[] = [];
   for (const { jobId, submissionTime = origin, completionTime = scope.end } of jobs) {
     // The driver is taken to have waited for every job that had ended.
@@ -73,7 +83,10 @@ export function workloadOf(scope: IScope): IStep[] {
   return steps;
 }
 
-/** Each stage that ran goes with the first of its jobs that was running then, in order of time. */
+/**
+ * The stages that ran, by job and in order of time. A stage that several jobs share goes to the
+ * first of them that had not ended when the stage began.
+ */
 function byJob({ jobs, stages, end }: IScope): Map<number | undefined, IScopedStage[]> {
   const ends = new Map(jobs.map(job => [job.jobId, job.completionTime ?? end]));
   const startOf = ({ record }: IScopedStage): number => record.submissionTime ?? NaN;
@@ -81,7 +94,10 @@ function byJob({ jobs, stages, end }: IScope): Map<number | undefined, IScopedSt
   return groupBy(ran, stage => stage.jobIds.find(id => (ends.get(id) ?? 0) >= startOf(stage)));
 }
 
-/** A speculative copy would not be made on every cluster, and what ran past the end held nothing up. */
+/**
+ * Leaves out speculative copies, which another cluster might not make. A task is cut off at `end`,
+ * since nothing waited for it after that.
+ */
 function durationsOf({ tasks }: IScopedStage, end: number): Float64Array {
   const launch = (row: number): number => tasks.value(row, COLUMN.launchTime);
   const rows = rowsOf(tasks).filter(row => !tasks.value(row, COLUMN.speculative));

@@ -3,17 +3,20 @@ import type { IDestinationSettings } from '../settings';
 
 /** An open connection. After any failure it is closed, and another is opened. */
 export interface IDestination {
-  /** A record with more bytes is cut. */
-  mostRecordBytes: number;
-  /** It resolves once the service has them all. */
+  /** A record that is larger than this is truncated. */
+  maxRecordBytes: number;
+  /** Resolves once the service has all of the records. */
   send(origin: IOrigin, records: readonly IRecord[], signal: AbortSignal): Promise<void>;
   close?(): Promise<void>;
 }
 
-/** It adds to `secrets` any that it fetches, so that no message shows them. */
+/**
+ * Opens a destination. It adds every secret that it fetches to `secrets`, so that error messages
+ * can mask them.
+ */
 export type Opener = (settings: IDestinationSettings, secrets: string[]) => Promise<IDestination>;
 
-/** For a name in a folder or a container. */
+/** Makes a text safe to use as a name in a folder or a container. */
 export function safeFileName(text: string): string {
   return text.replace(/[^\w.-]|^\./g, '_');
 }

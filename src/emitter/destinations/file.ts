@@ -1,3 +1,5 @@
+/** Appends records as JSON lines to files in a local folder. */
+
 import fs from 'node:fs';
 import path from 'node:path';
 
@@ -9,7 +11,7 @@ export const openFolder: Opener = async ({ values }) => {
   const folder = values.uri ?? '';
   await fs.promises.mkdir(folder, { recursive: true });
   return {
-    mostRecordBytes: Infinity,
+    maxRecordBytes: Infinity,
     send({ applicationId, executorId, category }, records) {
       const name = safeFileName(`${applicationId}.${executorId}.${FILE_NAMES[category]}.jsonl`);
       return Promise.resolve(appendLines(path.join(folder, name), asJsonLines(records)));

@@ -1,4 +1,7 @@
-/** Fetches into the spool what processes on other machines cannot write there: logs and metrics. */
+/**
+ * Fetches the logs and metrics of processes on other machines, which cannot write to the spool
+ * themselves.
+ */
 
 import fs from 'node:fs';
 import path from 'node:path';
@@ -15,7 +18,7 @@ import { recordsIn } from './text-log';
 
 const METRICS_PERIOD_MS = 10_000;
 const AT_ONCE = 8;
-/** At the log of an executor that has ended. */
+/** How many times to try reading the log of an executor that has ended. */
 const LAST_TRIES = 5;
 
 export class Collector {
@@ -33,7 +36,7 @@ export class Collector {
     return [...this._faults.values()].at(-1)?.cause;
   }
 
-  /** `rows` are those of the REST API. */
+  /** `rows` are the executors as Spark's REST API lists them. */
   async fromExecutors(applicationId: string, rows: unknown, isLast: boolean): Promise<void> {
     const remote = asObjects(rows).filter(({ id }) => this._isRemote(applicationId, String(id)));
     if (
@@ -52,7 +55,7 @@ export class Collector {
     await Promise.all(Array.from({ length: AT_ONCE }, work));
   }
 
-  /** The copy of Livy's log that the kernel keeps. */
+  /** Collects from the copy of Livy's log that the kernel keeps. */
   async fromFile(applicationId: string, file: string, isLast: boolean): Promise<void> {
     await this._copy(applicationId, 'driver', 'livy', isLast, async offset => {
       const chunks =
@@ -117,7 +120,10 @@ export class Collector {
     }
   }
 
-  /** The last record waits a turn, since its stack trace may still be on its way. */
+  /**
+   * Copies the new part of a log to the spool. The last record is held back until the next call,
+   * since its stack trace may not have been written yet.
+   */
   private async _copy(
     applicationId: string,
     executorId: string,
@@ -128,7 +134,8 @@ export class Collector {
     const key = `${applicationId} ${executorId} ${name}`;
     for (let isFull = true; isFull;) {
       const offset = asNumber(this._offsets[key]) ?? 0;
-      // A byte that is not UTF-8 must count as one, or the next page would begin too far on.
+      // An invalid UTF-8 byte is decoded as a character of three bytes. Replace that with one byte,
+      // or the next page would begin too far on.
       const page = (await read(offset)).replaceAll('\ufffd', '?');
       isFull = Buffer.byteLength(page) >= 0.9 * PAGE_BYTES;
       const lines = page.slice(0, page.lastIndexOf('\n') + 1);
@@ -151,7 +158,10 @@ export class Collector {
   }
 
   private readonly _file: string;
-  /** By log, the bytes that are in the spool. An executor's own key says that it is fetched. */
+  /**
+   * How many bytes of each log are in the spool. A key without a log's name marks an executor as
+   * remote, so that its logs are fetched.
+   */
   private readonly _offsets: Json;
   private readonly _ends = new Map<string, number>();
   private readonly _faults = new Map<string, { cause: string; tries: number }>();

@@ -8,7 +8,10 @@ import { parseJsonObject } from '../json';
 import type { LineReader } from './source';
 
 const [TASK_START, TASK_END] = ['SparkListenerTaskStart', 'SparkListenerTaskEnd'];
-/** The first of these that an event has. One with none takes the time of the event before. */
+/**
+ * The fields that can hold an event's time, in order of preference. An event with none of them
+ * takes the time of the event before it.
+ */
 const TIMES = [
   ['Timestamp'],
   ['time'],
@@ -20,6 +23,10 @@ const TIMES = [
   ['Task Info', 'Launch Time']
 ];
 
+/**
+ * Reads the lines of an event log. Most are task events, which `TaskMatcher` reads without parsing
+ * JSON.
+ */
 export function eventReader(): LineReader {
   const matcher = new TaskMatcher();
   return (line, before) => {

@@ -13,7 +13,7 @@ import { followFile, IN_PROGRESS, namesIn, sizeOf } from './growing-file';
 import type { IApplication, IStreamPart, IStream } from './source';
 
 /** The application's start is among a log's first few events. */
-const MOST_LINES_BEFORE_START = 200;
+const MAX_LINES_BEFORE_START = 200;
 
 export interface IApplicationStart extends IApplication {
   attemptId?: string;
@@ -40,7 +40,11 @@ export function finishedParts({ parts }: ILog): IStreamPart[] {
   }));
 }
 
-/** `log` is a file or a rolling log's folder. With `isOwn`, a part may be removed once it is delivered. */
+/**
+ * The parts of a log that Spark is writing. `log` is a file, or the folder of a rolling log.
+ * `isOwn` says that the log belongs to the emitter, which may then remove a part once it is
+ * delivered.
+ */
 export function growingParts(log: string, isOver: () => boolean, isOwn = false): IStreamPart[] {
   const files = filesOf(log);
   return files.map(([number, file], place) => ({
@@ -69,7 +73,7 @@ export function isBeingWritten(log: string): boolean {
   );
 }
 
-/** The log of an application in spark.eventLog.dir. Of several attempts, the last. */
+/** Finds an application's log in `spark.eventLog.dir`. Of several attempts, it takes the last. */
 export function findEventLog(folder: string, applicationId: string): string | undefined {
   const id = applicationId
     .replace(/[ :/]/g, '-')
@@ -85,7 +89,7 @@ export function findEventLog(folder: string, applicationId: string): string | un
   return name && path.join(folder, name);
 }
 
-/** Undefined for a log that lacks it. */
+/** Reads the application's start event. Undefined for a log that lacks it. */
 export async function startOf(
   [first]: IStreamPart[],
   pause: () => Promise<void>
@@ -93,7 +97,7 @@ export async function startOf(
   let count = 0;
   try {
     for await (const { lines } of first ? linesOf(first.read(pause)) : []) {
-      for (const line of lines.slice(0, MOST_LINES_BEFORE_START)) {
+      for (const line of lines.slice(0, MAX_LINES_BEFORE_START)) {
         const event = parseJsonObject(line.toString());
         const id = asText(event?.['App ID']) ?? asText(event?.['App Name']);
         if (id && event?.Event === 'SparkListenerApplicationStart') {
@@ -101,7 +105,7 @@ export async function startOf(
           return { id, name, attemptId, time: asNumber(event.Timestamp) ?? 0 };
         }
       }
-      if ((count += lines.length) > MOST_LINES_BEFORE_START) {
+      if ((count += lines.length) > MAX_LINES_BEFORE_START) {
         break;
       }
     }

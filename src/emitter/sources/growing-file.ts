@@ -3,9 +3,12 @@ import fs from 'node:fs';
 import type { Chunks } from '../../sources/event-log/log-file';
 
 export const IN_PROGRESS = '.inprogress';
-const MOST_CHUNK = 1 << 20;
+const MAX_CHUNK = 1 << 20;
 
-/** Reads a file that is being written, until `isClosed`. Spark renames a log as it closes it. */
+/**
+ * Reads a file that is being written, until `isClosed`. It also tries the name without
+ * `.inprogress`, since Spark renames a log when it closes it.
+ */
 export async function* followFile(
   file: string,
   isClosed: () => boolean,
@@ -19,7 +22,7 @@ export async function* followFile(
   try {
     for (let at = 0; ;) {
       const wasClosed = isClosed();
-      const length = Math.min((await handle.stat()).size - at, MOST_CHUNK);
+      const length = Math.min((await handle.stat()).size - at, MAX_CHUNK);
       if (length > 0) {
         const buffer = Buffer.allocUnsafe(length);
         const { bytesRead } = await handle.read(buffer, 0, length, at);

@@ -36,7 +36,10 @@ export const readLogLine: LineReader = (line, before) => {
   ];
 };
 
-/** As Spark's Slf4jSink words it. A timer or a histogram gives an entry for each of its figures. */
+/**
+ * Reads a metric in the format of Spark's `Slf4jSink`. A timer or a histogram gives one entry for
+ * each of its figures.
+ */
 export const readMetricLine: LineReader = (line, before) => {
   const fields = parseJsonObject(line.toString());
   const [, type, metric = '', figures = ''] = METRIC.exec(asText(fields?.message) ?? '') ?? [];

@@ -1,4 +1,7 @@
-/** An executor's log, from the link that Spark gives: a standalone worker's page, or YARN's. */
+/**
+ * Reads an executor's log through the link that Spark gives, which is a page of a standalone worker
+ * or of YARN.
+ */
 
 import dns from 'node:dns/promises';
 import http from 'node:http';
@@ -30,7 +33,7 @@ export function isRefused(address: string): boolean {
   return REFUSED.check(address, net.isIPv6(address) ? 'ipv6' : 'ipv4');
 }
 
-/** Up to a page of it, from byte `offset`. */
+/** Reads up to `PAGE_BYTES` of the log, from byte `offset`. */
 export async function readLink(link: string, offset: number): Promise<string> {
   const url = new URL(link);
   const isWorker = /\/logPage\/?$/.test(url.pathname);

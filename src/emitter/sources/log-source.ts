@@ -1,4 +1,4 @@
-/** An event log by itself, which has no other category. */
+/** The emitter's source for an event log alone, which has events but no logs or metrics. */
 
 import { setTimeout as sleep } from 'node:timers/promises';
 
@@ -18,7 +18,9 @@ const WAIT_MS = 200;
 const ONLY_EVENTS = 'an event log does not hold it';
 const UNREACHABLE = { DriverLog: ONLY_EVENTS, ExecutorLog: ONLY_EVENTS, Metrics: ONLY_EVENTS };
 
-/** With every attempt that it has. `name` is what the person called it. */
+/**
+ * A source with one stream for each attempt in the log. `name` is what error messages call the log.
+ */
 export async function finishedLog({ logs, problems }: IFound, name: string): Promise<ISource> {
   const streams = await Promise.all(
     logs
@@ -29,7 +31,7 @@ export async function finishedLog({ logs, problems }: IFound, name: string): Pro
     stream.parts().reduce((sum, part) => sum + part.size, 0);
   return {
     refresh: () => Promise.resolve(),
-    // Of two copies of one attempt, the longer counts.
+    // If there are two copies of one attempt, the longer is used.
     streams: [
       ...new Map(streams.sort((a, b) => size(a) - size(b)).map(each => [each.key, each])).values()
     ],
@@ -39,7 +41,7 @@ export async function finishedLog({ logs, problems }: IFound, name: string): Pro
   };
 }
 
-/** Until Spark closes it. */
+/** A source that follows a log until Spark closes it. */
 export async function growingLog(log: string): Promise<ISource> {
   const isOver = (): boolean => !isBeingWritten(log);
   while (!isOver() && growingParts(log, isOver).length === 0) {

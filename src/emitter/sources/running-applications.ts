@@ -1,4 +1,4 @@
-/** Running applications: a notebook's, or one at a URL. */
+/** The emitter's source for running applications: those of a notebook, or one at a URL. */
 
 import fs from 'node:fs';
 import path from 'node:path';
@@ -15,20 +15,23 @@ import { Spool } from './spool';
 export interface IRunningApplication extends IApplication {
   startedAt: number;
   endedAt?: number | null;
-  /** Spark's settings for its event log, where they are known without asking it. */
+  /** Spark's settings for its event log, if they are known without asking Spark. */
   settings?: Partial<Record<string, string>> | null;
   /** Reads a path below the application in the REST API. */
   get?: (tail: string) => Promise<unknown>;
 }
 
 export interface IApplicationsToFollow {
-  /** Oldest first. One JVM can have several in turn. */
+  /** Oldest first. One JVM can run several applications, one after another. */
   applications: IRunningApplication[];
   unreachable: ISource['unreachable'];
 }
 
-/** What Spark has said of its event log and its executors' links. It cannot be asked once it has ended. */
-const KNOWN = 'known.json';
+/**
+ * The file that keeps Spark's event log settings and its executors' log links, since Spark cannot
+ * be asked for them once it has ended.
+ */
+const KNOWN_FILE = 'known.json';
 const COLLECTING_MS = 2000;
 /** Executors log for a moment after their application has ended. */
 const AFTER_END_MS = 3000;
@@ -36,12 +39,12 @@ const AFTER_END_MS = 3000;
 export class RunningApplicationsSource implements ISource {
   constructor(
     private readonly _folder: string,
-    private readonly _readPlan: () => IApplicationsToFollow,
+    private readonly _readApplications: () => IApplicationsToFollow,
     categories: readonly Category[]
   ) {
     this._spool = new Spool(path.join(_folder, 'spool'), () => this.isOver);
     this._collector = new Collector(_folder, this._spool, categories);
-    this._known = readJson(path.join(_folder, KNOWN)) ?? {};
+    this._known = readJson(path.join(_folder, KNOWN_FILE)) ?? {};
   }
 
   streams: IStream[] = [];
@@ -49,9 +52,12 @@ export class RunningApplicationsSource implements ISource {
   unreachable: ISource['unreachable'] = {};
   readonly problems = [];
 
-  /** Fetching goes on aside, so that a slow cluster holds up nothing that is on this disk. */
+  /**
+   * Fetching from the cluster goes on in the background, so that a slow cluster does not hold up
+   * the files that are on this disk.
+   */
   async refresh(): Promise<void> {
-    const { applications, unreachable } = this._readPlan();
+    const { applications, unreachable } = this._readApplications();
     this._applications = applications;
     const isOver = applications.every(
       each => Date.now() - (each.endedAt ?? Infinity) > AFTER_END_MS
@@ -108,7 +114,10 @@ export class RunningApplicationsSource implements ISource {
     }
   }
 
-  /** Returns the executors' rows. */
+  /**
+   * Asks Spark for its executors and its event log settings, saves both, and returns the executors'
+   * rows.
+   */
   private async _ask({ id, get, settings: given }: IRunningApplication): Promise<Json[]> {
     const rows = asObjects(await get?.('allexecutors'));
     let { settings } = this._known;
@@ -120,7 +129,7 @@ export class RunningApplicationsSource implements ISource {
     const executors = rows.map(({ id, executorLogs }) => ({ id, executorLogs }));
     const known = { id, settings, executors };
     if (rows.length && JSON.stringify(known) !== JSON.stringify(this._known)) {
-      replaceJson(path.join(this._folder, KNOWN), (this._known = known));
+      replaceJson(path.join(this._folder, KNOWN_FILE), (this._known = known));
     }
     return rows;
   }

@@ -1,3 +1,7 @@
+/**
+ * What the emitter reads: a source has streams, and each stream is a series of files called parts.
+ */
+
 import type { Chunks } from '../../sources/event-log/log-file';
 import type { IEntry } from '../records';
 import type { Category } from '../settings';
@@ -12,35 +16,41 @@ export interface IApplication {
 export interface IStreamPart {
   number: number;
   size: number;
-  /** From its start to its final end. It calls `pause` while it waits for more. */
+  /**
+   * Reads the file from its start until it is complete. It calls `pause` while it waits for more to
+   * be written.
+   */
   read(pause: () => Promise<void>): Chunks;
-  /** Only for a file of the emitter's own. */
+  /** Deletes the file. Only the emitter's own files have this. */
   remove?(): void;
 }
 
-/** Undefined for a damaged line. `time` is that of the entry before. */
+/**
+ * Turns a line into entries, or undefined if the line is damaged. `time` is the time of the
+ * previous entry.
+ */
 export type LineReader = (line: Buffer, time: number) => IEntry[] | undefined;
 
 /** The lines of one category from one process. They stay on disk, and each destination reads them at its own pace. */
 export interface IStream {
-  /** Unique among all applications. Its records' ids begin with it. */
+  /** Unique among all applications. The ids of the stream's records begin with this key. */
   key: string;
   category: Category;
   executorId: string;
   startTime: number;
   applicationAt(time: number): IApplication;
-  /** In their order. */
+  /** The stream's files, in order. */
   parts(): IStreamPart[];
   newReader(): LineReader;
 }
 
 export interface ISource {
-  /** Takes in what is new. Call it until the source is over. */
+  /** Looks for new streams and data. Call it repeatedly until the source is over. */
   refresh(): Promise<void>;
   readonly streams: readonly IStream[];
   /** Whether nothing more will be written. */
   readonly isOver: boolean;
-  /** Why a category, or some of it, cannot be had. */
+  /** For each category that is wholly or partly unavailable, the reason. */
   readonly unreachable: Partial<Record<Category, string>>;
   readonly problems: readonly string[];
 }

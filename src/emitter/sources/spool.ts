@@ -1,4 +1,7 @@
-/** The folder of JSON lines that Spark's processes write, and the emitter for those that cannot. */
+/**
+ * The spool is a folder of JSON lines. Spark's local processes write their logs and metrics there,
+ * and the `Collector` adds those of remote processes.
+ */
 
 import fs from 'node:fs';
 import path from 'node:path';
@@ -9,7 +12,10 @@ import { followFile, namesIn, sizeOf } from './growing-file';
 import { type ILogLine, readLogLine, readMetricLine } from './log-lines';
 import type { IApplication, IStreamPart, IStream } from './source';
 
-/** The kind, the application if the writer knows it, the executor, and the part. */
+/**
+ * A file's name has the kind, the application (if the writer knows it), the executor, and the
+ * part's number.
+ */
 const NAME = /^(log|metrics)\.(?:(.+)\.)?([^.]+)\.(\d+)\.jsonl$/;
 const PART_BYTES = 16 * 2 ** 20;
 
@@ -38,7 +44,10 @@ export class Spool {
     this._series = groupBy(files, file => file.name.replace(/\.\d+\.jsonl$/, ''));
   }
 
-  /** `find` gives an application by its id or, for a driver that has had several, by the time. */
+  /**
+   * `find` looks an application up by its id. A driver's files have no id, and its JVM may have run
+   * several applications, so for them it goes by the time.
+   */
   streams(find: (id: string | undefined, time: number) => IApplication): IStream[] {
     return [...this._series].flatMap(([series, [file]]) => {
       if (!file) {

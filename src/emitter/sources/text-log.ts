@@ -4,11 +4,17 @@ import { asObject, asObjects, asText } from '../../model/values/json';
 import { parseJsonObject } from '../json';
 import type { ILogLine } from './log-lines';
 
-/** Spark's own pattern, and the same with a full date or a thread, as vendors have it. */
+/**
+ * The start of a log line in Spark's default pattern, or in vendors' variants with a full date or a
+ * thread.
+ */
 const HEADING =
   /^(\d\d(?:\d\d)?)[/-](\d\d)[/-](\d\d)[ T](\d\d:\d\d:\d\d)(?:[.,](\d{3}))? +(?:\[([^\]]*)\] +)?(TRACE|DEBUG|INFO|WARN|ERROR|FATAL) +(?:\[([^\]]*)\] +)?([^\s:]+)(?: +\[([^\]]*)\])?(?::| -)? ?(.*)$/;
 
-/** `text` is whole lines, and begins at byte `offset` of its log. Each record has its own offset. */
+/**
+ * `text` must be whole lines, and begins at byte `offset` of its log. Each record gets its own
+ * offset.
+ */
 export function recordsIn(
   text: string,
   offset: number,
@@ -18,7 +24,7 @@ export function recordsIn(
   let at = offset;
   for (const whole of text.match(/[^\n]*\n|[^\n]+/g) ?? []) {
     const line = whole.trimEnd();
-    const [last, begun] = [records.at(-1), headed(line) ?? structured(line, now)];
+    const [last, begun] = [records.at(-1), readHeadedLine(line) ?? readStructuredLine(line, now)];
     if (begun) {
       records.push({ ...begun, offset: at });
     } else if (last?.logger && line) {
@@ -38,8 +44,11 @@ export function recordsIn(
   return records;
 }
 
-/** The line names no time zone, so this machine's is taken. */
-function headed(line: string): ILogLine | undefined {
+/**
+ * Reads a line that matches `HEADING`. The line names no time zone, so this machine's zone is
+ * assumed.
+ */
+function readHeadedLine(line: string): ILogLine | undefined {
   const [
     ,
     year = '',
@@ -60,8 +69,8 @@ function headed(line: string): ILogLine | undefined {
     : undefined;
 }
 
-/** Spark 4's structured logging. */
-function structured(line: string, now: number): ILogLine | undefined {
+/** Reads a line of Spark 4's structured logging. */
+function readStructuredLine(line: string, now: number): ILogLine | undefined {
   const fields = line.startsWith('{"ts":') ? parseJsonObject(line) : undefined;
   if (!fields) {
     return undefined;

@@ -12,7 +12,7 @@ import { addReportCommand } from './commands/report';
 import { printable } from './output/terminal';
 import { addWhatIfCommand } from './commands/what-if';
 
-/** Set as it is bundled. */
+/** The bundler replaces this with the package's version. */
 declare const VERSION: string;
 
 const BAD_INPUT = 2;
@@ -33,7 +33,7 @@ async function main(): Promise<void> {
   await program.parseAsync();
 }
 
-// A reader such as `head` may leave early.
+// A program that reads the output, such as `head`, may close the pipe early. That is no error.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') {
     process.stderr.write(`sparkwatch: The report cannot be written (${error.message}).\n`);
@@ -53,7 +53,7 @@ function fail(error: unknown): void {
   process.exitCode = BAD_INPUT;
 }
 
-// The command is one file, which its second thread runs too.
+// The command is bundled into one file, so the decoding thread runs this file too.
 if (parentPort) {
   void runDecodingThread(parentPort, workerData as ISharedSlots);
 } else {

@@ -4,20 +4,25 @@ import type { IExecutor, IJob, IStage, IStreamingBatch } from './records';
 import { StageAttempt } from './stage-attempt';
 import type { TaskTable } from './task-table';
 
-/** One Spark application. Sources fill it; it keeps what Spark has since evicted. */
+/**
+ * One Spark application, as the sources fill it in. It keeps the jobs and stages that Spark has
+ * since evicted from its own lists.
+ */
 export class Application {
   /** Rises with every change. */
   revision = 0;
 
-  /** Undefined until they have been read. */
+  /** Undefined until the executors have been read. */
   executors: readonly IExecutor[] | undefined;
 
-  /** Spark's. */
+  /** Spark's version, such as `3.5.1`. */
   version: string | undefined;
   environment: Json | undefined;
   streaming: IStreamingBatch[] | undefined;
 
-  /** On a shared server, the stages that other clients are running. Nothing else of them is kept. */
+  /**
+   * On a shared Connect server, how many stages other clients are running. Only this count is kept.
+   */
   otherClientsStages = 0;
 
   /** The ids of jobs that Spark had evicted before they could be read. */
@@ -27,7 +32,7 @@ export class Application {
     return this._jobs;
   }
 
-  /** By id. On a shared server, other clients' too. */
+  /** The SQL queries by id. On a shared Connect server, they include other clients' queries. */
   get queries(): ReadonlyMap<number, IRecordedQuery> {
     return this._queries;
   }
@@ -58,7 +63,7 @@ export class Application {
     return this.workers.reduce((sum, each) => sum + each.maxTasks, 0);
   }
 
-  /** Oldest first. */
+  /** The attempts at a stage, oldest first. */
   attempts(stageId: number): readonly StageAttempt[] {
     return this._stages.get(stageId) ?? [];
   }
@@ -141,7 +146,7 @@ export class Application {
     }
   }
 
-  /** Say that a stage's tasks or samples have changed. */
+  /** Records that a stage's tasks or samples have changed, so that its jobs get a new revision. */
   touchStage(stageId: number): void {
     this.revision++;
     for (const jobId of this.jobsOfStage(stageId)) {
@@ -160,12 +165,17 @@ export class Application {
   private readonly _computedBy = new Map<number, number>();
 }
 
-/** A later job that lists a finished stage resets Spark's row of it to pending, then skipped. */
+/**
+ * Whether a record would make a finished stage unfinished. When a later job lists a finished stage,
+ * Spark resets the stage's row to pending, and then to skipped.
+ */
 function wouldUndo(attempt: StageAttempt, record: IStage): boolean {
   return attempt.hasEnded && record.status !== 'COMPLETE' && record.status !== 'FAILED';
 }
 
-/** A row changes with every heartbeat, which alone is no news. */
+/**
+ * Ignores `row`: Spark's raw row changes with every heartbeat, even if no field that we use does.
+ */
 function isSame<T>(a: T, b: T): boolean {
   return JSON.stringify({ ...a, row: undefined }) === JSON.stringify({ ...b, row: undefined });
 }

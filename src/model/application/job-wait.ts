@@ -1,7 +1,7 @@
 import type { Application } from './application';
 import type { IJob } from './records';
 
-/** From a job's submission to its first task. Undefined if it has had none. */
+/** The milliseconds from a job's submission to its first task. Undefined if no task has started. */
 export function waitForFirstTask(
   application: Application,
   { stageIds, submissionTime = Infinity }: IJob

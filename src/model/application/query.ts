@@ -5,9 +5,9 @@ import { asList, asNumber, type Json } from '../values/json';
 
 export interface IRecordedQuery {
   row: Json;
-  /** By node and metric, the sum of which a row has only the rounded text. */
+  /** Exact totals, by node id and metric name. The row has each total only as rounded text. */
   totals?: Record<number, Partial<Record<string, number>>>;
-  /** For a live query, how far it had come when its plan was read. */
+  /** For a query that was read live, how far it had come when its plan was read. */
   plannedAt?: string;
 }
 

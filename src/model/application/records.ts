@@ -6,14 +6,14 @@
 import type { Json } from '../values/json';
 
 interface IRecord {
-  /** All that Spark said, as it said it. */
+  /** The row as Spark sent it, with every field. */
   row: Json;
 }
 
 export interface IJob extends IRecord {
   jobId: number;
   status: 'RUNNING' | 'SUCCEEDED' | 'FAILED' | 'UNKNOWN';
-  /** What started it, such as `count`, where Spark's name for it says. */
+  /** The call that started the job, such as `count`, if Spark's name for the job includes it. */
   action?: string;
   description?: string;
   jobGroup?: string;
@@ -41,7 +41,7 @@ export interface IStage extends IRecord {
   submissionTime?: number;
   firstTaskLaunchedTime?: number;
   completionTime?: number;
-  /** In a later attempt, only the partitions that were missing. */
+  /** For a later attempt, this counts only the partitions that were still missing. */
   numTasks: number;
   numActiveTasks: number;
   numCompleteTasks: number;
@@ -60,12 +60,12 @@ export const TASK_STATUSES = ['RUNNING', 'SUCCESS', 'FAILED', 'KILLED', 'UNKNOWN
 
 export interface ITask {
   taskId: number;
-  /** The partition. Retries and speculative copies share it. */
+  /** The task's partition. Retries and speculative copies have the same index. */
   index: number;
   status: (typeof TASK_STATUSES)[number];
   executorId: string;
   launchTime: number;
-  /** Meaningless while the task runs: use its age. */
+  /** Meaningless while the task runs: use the time since `launchTime` instead. */
   duration: number;
   inputBytes: number;
   shuffleReadBytes: number;
@@ -81,7 +81,7 @@ export interface IExecutor extends IRecord {
   activeTasks: number;
   completedTasks: number;
   failedTasks: number;
-  /** Cached blocks, and the most that execution and storage can have between them. */
+  /** Bytes of cached blocks. `maxMemory` is what execution and storage can use together. */
   memoryUsed: number;
   maxMemory: number;
   /** The part of `maxMemory` that is on the heap. */
@@ -93,9 +93,9 @@ export interface IExecutor extends IRecord {
 }
 
 export interface IStreamingBatch {
-  /** Its name, or else its id. */
+  /** The query's name, or its id if it has no name. */
   query: string;
-  /** The group of its jobs. */
+  /** The id of the query's run, which is also the group of its jobs. */
   runId?: string;
   time: number;
   durationMs: number;
@@ -104,7 +104,10 @@ export interface IStreamingBatch {
   processedRowsPerSecond: number;
 }
 
-/** Spark lists a table of many folders with a job. This goes by its description, or by its stage's. */
+/**
+ * Whether a job's or a stage's description says that it lists files. Spark starts such a job for a
+ * table with many folders.
+ */
 export function isFileListing(description: unknown): boolean {
   return typeof description === 'string' && description.startsWith('Listing leaf files');
 }

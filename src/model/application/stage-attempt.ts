@@ -1,22 +1,23 @@
 import type { IStage } from './records';
 import { TaskTable } from './task-table';
 
-const MOST_SAMPLES = 600;
+/** At this many samples every second one is dropped, so that a long stage takes bounded memory. */
+const MAX_SAMPLES = 600;
 
-/** One attempt at a stage, with the tasks that are known of it: all of them, or a sample. */
+/** One attempt at a stage, with its known tasks: all of them, or a sample. */
 export class StageAttempt {
   constructor(
     public record: IStage,
     readonly tasks = new TaskTable()
   ) {}
 
-  /** Whether `tasks` lacks none that had been launched when it was last read. */
+  /** Whether `tasks` holds every task that had been launched when the stage was last read. */
   hasEveryTask = false;
 
-  /** Partitions known to be done from the tasks, which can be seconds ahead of the counters. */
+  /** How many partitions the tasks show as done. The stage's own counters can be seconds behind. */
   doneAccordingToTasks = 0;
 
-  /** How many tasks ran at which time, as seen live. It stands in for missing tasks. */
+  /** How many tasks were running at each poll. Charts use these when some tasks are not known. */
   samples: { time: number; running: number }[] = [];
 
   get running(): number {
@@ -47,7 +48,7 @@ export class StageAttempt {
     if (this.samples.at(-1)?.running === running) {
       return;
     }
-    if (this.samples.length >= MOST_SAMPLES) {
+    if (this.samples.length >= MAX_SAMPLES) {
       this.samples = this.samples.filter((_, position) => position % 2 === 0);
     }
     this.samples.push({ time, running });

@@ -1,7 +1,7 @@
 import type { Json } from '../values/json';
 import { type ITask, TASK_STATUSES } from './records';
 
-/** A task's metrics, by the names that their sums have in a stage. */
+/** A task's metrics, named like the totals in a stage's row. */
 export const TASK_METRICS = [
   'executorDeserializeTime',
   'executorDeserializeCpuTime',
@@ -53,14 +53,14 @@ const COLUMNS = [
   'resultFetchStart',
   'duration',
   'speculative',
-  // These hold text.
+  // These columns hold text, as an index into the table's list of texts.
   'status',
   'executorId',
   'host',
   'taskLocality'
 ] as const;
 
-/** A metric's column is its place in `TASK_METRICS`. */
+/** Each column's number by its name. A metric's number is also its index in `TASK_METRICS`. */
 export const COLUMN = Object.fromEntries(COLUMNS.map((name, place) => [name, place])) as Readonly<
   Record<(typeof COLUMNS)[number], number>
 >;
@@ -79,11 +79,11 @@ const STATUSES = new Map<string, ITask['status']>(TASK_STATUSES.map(each => [eac
 );
 
 /**
- * The tasks of one stage attempt, in columns, so that a task costs no object. A column takes no
- * memory while it holds only zeros, as most do.
+ * The tasks of one stage attempt, stored in columns so that no object is needed for each task. A
+ * column takes no memory while it holds only zeros, as most columns do.
  */
 export class TaskTable implements Iterable<ITask> {
-  /** The table that this gives is only for reading. */
+  /** The reverse of `pack`. Do not add tasks to the table that it returns. */
   static unpack({ size, columns, texts, errorMessages }: IPackedTasks): TaskTable {
     const table = new TaskTable();
     table.size = size;
@@ -101,7 +101,7 @@ export class TaskTable implements Iterable<ITask> {
 
   size = 0;
 
-  /** By row, for the few tasks that have them. */
+  /** These two maps go by row number, and have entries only for the few tasks that need one. */
   readonly errorMessages = new Map<number, string>();
   readonly accumulatorUpdates = new Map<number, Json[]>();
 
@@ -169,7 +169,7 @@ export class TaskTable implements Iterable<ITask> {
     this.set(row, column, place);
   }
 
-  /** It shares the columns' memory, and leaves the accumulators out. */
+  /** The table as plain data, without the accumulators. The columns are shared, not copied. */
   pack(): IPackedTasks {
     const columns = this._columns.map((_, column) => this.column(column) ?? null);
     return { size: this.size, columns, texts: this._texts, errorMessages: [...this.errorMessages] };
@@ -198,7 +198,7 @@ export class TaskTable implements Iterable<ITask> {
     }
   }
 
-  /** The index is made only for a table that is asked by id. */
+  /** The row of a task. The index by id is built on demand, since most tables never need it. */
   rowOf(taskId: number): number | undefined {
     for (; this._indexed < this.size; this._indexed++) {
       this._rowOfTask.set(this.value(this._indexed, COLUMN.taskId), this._indexed);

@@ -1,4 +1,4 @@
-/** The times of a task that Spark works out from its others. */
+/** The times of a task that Spark does not record, but derives from the task's other times. */
 
 import { COLUMN, type TaskTable } from './task-table';
 

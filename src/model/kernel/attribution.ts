@@ -6,7 +6,7 @@ import type { IRun } from './run';
 /** Spark Connect puts its own prefix before a client's tag. */
 const RUN_TAG = /^(?:SparkConnect_SessionTag_.*_Tag_)?(sparkwatch-[\w-]+)$/;
 
-/** On jobs that the companion starts for itself, so that no run takes them. */
+/** The tag of jobs that the companion starts for itself. It keeps them out of every cell's run. */
 export const COMPANION_TAG = 'sparkwatch-own';
 
 export function runTagOf(job: IJob): string | undefined {
@@ -18,24 +18,25 @@ export function isEarlierRun(tag: string, run: IRun): boolean {
   return tag !== run.tag && tag.startsWith(run.tag.slice(0, -run.id.length));
 }
 
-interface ISubject {
+/** What attribution needs of a `Session`, which imports this file. */
+interface IAttributedSession {
   readonly application: Application;
   readonly facts: { id: string; kind: string };
   readonly clockOffset: number;
 }
 
 /**
- * Which run each job belongs to. A job's tag decides. Without one (Livy, Spark before 3.5, or a
- * thread whose tags were cleared) it is placed by its group or its time.
+ * Works out which run each job belongs to. A job's tag decides. A job without a tag (on Livy,
+ * before Spark 3.5, or from a thread whose tags were cleared) is matched by its group or its time.
  */
 export class Attribution {
-  constructor(private readonly _subject: ISubject) {}
+  constructor(private readonly _subject: IAttributedSession) {}
 
   jobsOf(run: IRun, runs: readonly IRun[]): IJob[] {
     this._indexNewJobs();
     this._placeUntagged(runs);
     const { jobs } = this._subject.application;
-    return [...(this._tagged.get(run.tag) ?? []), ...(this._timed.get(run.id) ?? [])]
+    return [...(this._tagged.get(run.tag) ?? []), ...(this._placed.get(run.id) ?? [])]
       .sort((a, b) => a - b)
       .flatMap(jobId => jobs.get(jobId) ?? []);
   }
@@ -55,29 +56,31 @@ export class Attribution {
         append(this._tagged, tag, job.jobId);
       } else {
         this._untagged.push(job);
-        this._placedAmong = undefined;
+        this._runsAtLastPlacement = undefined;
       }
     }
     this._indexed = application.jobs.size;
   }
 
-  /** Done afresh when the runs change, since a job can be read before its run is. */
+  /** Starts afresh whenever the runs change, since a job can be read before its run is known. */
   private _placeUntagged(runs: readonly IRun[]): void {
-    if (runs === this._placedAmong) {
+    if (runs === this._runsAtLastPlacement) {
       return;
     }
-    this._placedAmong = runs;
-    this._timed.clear();
+    this._runsAtLastPlacement = runs;
+    this._placed.clear();
     const { facts, clockOffset } = this._subject;
-    const users = runs.filter(run => run.sessionUses.some(use => use.sessionId === facts.id));
+    const runsInSession = runs.filter(run =>
+      run.sessionUses.some(sessionUse => sessionUse.sessionId === facts.id)
+    );
     const place =
       facts.kind === 'livy'
-        ? placeByStatement(users, facts.id, clockOffset)
-        : placeByTime(users, clockOffset);
+        ? placeByStatement(runsInSession, facts.id, clockOffset)
+        : placeByTime(runsInSession, clockOffset);
     for (const job of this._untagged) {
       const run = place(job);
       if (run) {
-        append(this._timed, run.id, job.jobId);
+        append(this._placed, run.id, job.jobId);
       }
     }
   }
@@ -85,8 +88,8 @@ export class Attribution {
   private _indexed = 0;
   private readonly _tagged = new Map<string, number[]>();
   private readonly _untagged: IJob[] = [];
-  private readonly _timed = new Map<string, number[]>();
-  private _placedAmong: readonly IRun[] | undefined;
+  private readonly _placed = new Map<string, number[]>();
+  private _runsAtLastPlacement: readonly IRun[] | undefined;
 }
 
 function append(lists: Map<string, number[]>, key: string, jobId: number): void {

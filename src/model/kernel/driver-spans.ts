@@ -3,8 +3,9 @@ import type { Session } from './session';
 import type { IDriverSpan } from '../time-account';
 
 /**
- * What a run's thread did, on the driver's clock. `now` is on the kernel's. Code that Livy runs is
- * out of the kernel's sight, so all that is known of it is when its session was starting.
+ * What a run's thread did, with times on the driver's clock. `now` is on the kernel's clock. The
+ * kernel cannot sample code that Livy runs, so a Livy run has at most one span: the session's
+ * start.
  */
 export function driverSpansOf(
   run: IRun,
@@ -13,12 +14,13 @@ export function driverSpansOf(
 ): IDriverSpan[] {
   const end = (run.endedAt ?? now) + clockOffset;
   if (facts.kind === 'livy') {
-    const use = run.sessionUses.find(each => each.sessionId === facts.id);
-    const ready = facts.state === 'starting' ? end : use?.statements[0]?.started;
+    const sessionUse = run.sessionUses.find(each => each.sessionId === facts.id);
+    const ready = facts.state === 'starting' ? end : sessionUse?.statements[0]?.started;
     const from = facts.startedAt + clockOffset;
     return facts.startedAt >= run.startedAt && ready ? [{ from, to: ready, part: 'startup' }] : [];
   }
-  // The kernel tells of a running cell only when its activity changes, so the last one goes on.
+  // While a cell runs, the kernel reports only changes of activity, so the last span lasts to the
+  // end.
   return (run.sampled ?? []).map((span, place, all) => ({
     ...span,
     from: span.from + clockOffset,

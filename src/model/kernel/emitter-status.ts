@@ -1,10 +1,13 @@
-/** What the emitter says of itself, for the session panel and the command. */
+/** The status that the diagnostic emitter reports, for the session panel and the command. */
 export interface IEmitterStatus {
   destinations: IDestinationStatus[];
-  /** Faults in its settings, categories that it cannot reach, and damage in what it read. */
+  /** Mistakes in the emitter's settings, categories that it cannot get, and damage in its input. */
   notes: string[];
   isDone: boolean;
-  /** Done, and no destination of an earlier run is left out, so that the files can go. */
+  /**
+   * Whether the emitter's files can be deleted: it is done, and no destination of an earlier run
+   * still has a checkpoint that may need them.
+   */
   isSpent: boolean;
 }
 
@@ -12,9 +15,9 @@ export interface IDestinationStatus {
   name: string;
   type: string;
   sent: number;
-  /** On disk and not yet delivered, before any filter. */
+  /** Bytes on disk that have not been delivered, counted before any filter is applied. */
   waitingBytes: number;
   lastError?: string;
-  /** Whether that error still stands. */
+  /** Whether `lastError` still applies. It is false once a later delivery has succeeded. */
   isFailing: boolean;
 }

@@ -8,7 +8,7 @@ import type { Session } from './session';
 /** What a run did in one session. */
 export interface IRunPart {
   session: Session;
-  use: ISessionUse;
+  sessionUse: ISessionUse;
   jobs: readonly IJob[];
 }
 
@@ -16,22 +16,31 @@ export function hasRunningJob({ jobs }: IRunPart): boolean {
   return jobs.some(job => job.status === 'RUNNING');
 }
 
-/** Livy can go on with a statement after its cell has ended, as it does with a cancelled one. */
-export function hasOpenStatement({ session, use }: Omit<IRunPart, 'jobs'>): boolean {
-  return session.facts.state === 'running' && !session.isOver && use.statements.some(isUnfinished);
+/**
+ * Whether Livy is still working on one of the run's statements. That can outlast the cell, for
+ * example after a cancel.
+ */
+export function hasOpenStatement({ session, sessionUse }: Omit<IRunPart, 'jobs'>): boolean {
+  return (
+    session.facts.state === 'running' && !session.isOver && sessionUse.statements.some(isUnfinished)
+  );
 }
 
-/** The Spark work of one kernel process. A restart begins a new one. */
+/** The Spark work of one kernel process. A restart of the kernel begins a new activity. */
 export class KernelActivity {
   constructor(readonly process: string) {}
 
   /** Oldest first. */
   readonly sessions = new Map<string, Session>();
 
-  /** Each cell's latest run, if that used Spark; oldest first. Replaced whole on a change. */
+  /**
+   * Each cell's latest run, if it used Spark, oldest first. Any change replaces the whole array.
+   */
   runs: readonly IRun[] = [];
 
-  /** By run id, this page's requests to cancel: on their way, or with the reason they failed. */
+  /**
+   * This page's requests to cancel, by run id: `sent`, or the problem that made the request fail.
+   */
   readonly cancelRequests = new Map<string, IProblem | 'sent'>();
 
   nextSession: INextSession = { revision: '' };
@@ -41,7 +50,7 @@ export class KernelActivity {
 
   /** The session to show for the notebook: the latest that is alive, else the latest. */
   get currentSession(): Session | undefined {
-    // A classic session that fails to start says why in its cell's error, and leaves nothing.
+    // A classic session that fails to start is left out, since its cell's error already says why.
     const sessions = [...this.sessions.values()].filter(
       ({ facts }) => facts.state !== 'failed' || facts.livy
     );
@@ -53,10 +62,14 @@ export class KernelActivity {
     return run.isCancelled || this.cancelRequests.get(run.id) === 'sent';
   }
 
-  /** As the run ended or, until then, as the last before it did, with what its own source sets. */
+  /**
+   * The SQL settings that a run had. For a run that has ended, the kernel recorded them. Otherwise
+   * they are the last that were recorded for an earlier run, plus those that this run's source
+   * sets.
+   */
   sqlSettingsAt(run: IRun | undefined, session: Session): SparkSettings | undefined {
     const settingsOf = ({ sessionUses: uses }: IRun): SparkSettings | undefined =>
-      uses.find(use => use.sessionId === session.facts.id)?.sqlSettings;
+      uses.find(sessionUse => sessionUse.sessionId === session.facts.id)?.sqlSettings;
     const known = this.runs.findLast(
       each => each.startedAt <= (run?.startedAt ?? 0) && settingsOf(each)
     );
@@ -67,9 +80,9 @@ export class KernelActivity {
   }
 
   partsOf(run: IRun): IRunPart[] {
-    return run.sessionUses.flatMap(use => {
-      const session = this.sessions.get(use.sessionId);
-      return session ? { session, use, jobs: session.jobsOf(run, this.runs) } : [];
+    return run.sessionUses.flatMap(sessionUse => {
+      const session = this.sessions.get(sessionUse.sessionId);
+      return session ? { session, sessionUse, jobs: session.jobsOf(run, this.runs) } : [];
     });
   }
 }

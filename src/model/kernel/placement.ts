@@ -1,14 +1,19 @@
-/** Which run a job without a tag belongs to. */
+/** Matches a job that has no tag to the run that started it. */
 
 import type { IJob } from '../application/records';
 import type { IRun } from './run';
 
-/** A query's first batch follows the statement that started it within this time. */
+/**
+ * A streaming query's first batch starts within this time after the statement that began the query.
+ */
 const FIRST_BATCH_MS = 10_000;
 
 export type Placement = (job: IJob) => IRun | undefined;
 
-/** The run during which it was submitted or, for a batch, that started its streaming query. */
+/**
+ * Gives a job to the run during which it was submitted. A streaming batch goes to the run that
+ * started its query.
+ */
 export function placeByTime(runs: readonly IRun[], clockOffset: number): Placement {
   return job => {
     const time = (job.submissionTime ?? NaN) - clockOffset;
@@ -19,9 +24,9 @@ export function placeByTime(runs: readonly IRun[], clockOffset: number): Placeme
 }
 
 /**
- * Livy makes a statement's id the group of its jobs. A job in a group of the user's own goes to the
- * statement that was running, and a stream's batches to the one just before its first.
- * Jobs must be placed in the order of their ids.
+ * Livy uses a statement's id as the group of its jobs. A job in a group that the user set goes to
+ * the statement that was running then. A stream's batches go to the statement just before the first
+ * batch, so jobs must be placed in the order of their ids.
  */
 export function placeByStatement(
   runs: readonly IRun[],
@@ -30,8 +35,8 @@ export function placeByStatement(
 ): Placement {
   const statements = runs.flatMap(run =>
     run.sessionUses
-      .filter(use => use.sessionId === sessionId)
-      .flatMap(use => use.statements)
+      .filter(sessionUse => sessionUse.sessionId === sessionId)
+      .flatMap(sessionUse => sessionUse.statements)
       .map(({ id, state, started, completed }) => ({
         run,
         id,
@@ -41,7 +46,8 @@ export function placeByStatement(
   );
   const byGroup = new Map<string, IRun | undefined>(statements.map(({ id, run }) => [id, run]));
   return ({ jobGroup = '', submissionTime = NaN, streamingBatch }) => {
-    // Any other statement is another client's, or that of a cell which has been run again.
+    // A numeric group is a statement's id. If that statement is not known here, it belongs to
+    // another client, or to an earlier run of a cell.
     if (byGroup.has(jobGroup) || /^\d+$/.test(jobGroup)) {
       return byGroup.get(jobGroup);
     }

@@ -6,53 +6,60 @@ export interface IRun {
   /** The id of the execute request. */
   id: string;
   cellId: string;
-  /** What its jobs are tagged with. */
+  /** The tag on the run's jobs. */
   tag: string;
   startedAt: number;
   endedAt?: number;
   outcome?: 'ok' | 'error' | 'interrupted';
   /** The class of the exception that ended the cell. */
   errorName?: string;
-  /** A thread has used Spark for it, and may go on after the cell has ended. */
+  /** Whether another thread has used Spark for this run. That thread may outlive the cell. */
   background: boolean;
-  /** The streaming queries that it started. A run id is the job group of the query's batches. */
+  /** The streaming queries that the run started. `runId` is the job group of a query's batches. */
   queries: readonly { runId: string; isActive: boolean }[];
-  /** The kernel has taken the user's request to cancel it. */
+  /** Whether the kernel has accepted the user's request to cancel the run. */
   isCancelled: boolean;
-  /** It has run `%sparkwatch diagnose`. */
+  /** Whether the cell has run `%sparkwatch diagnose`. */
   asksForDiagnosis?: boolean;
-  /** The SQL settings that its source plainly sets. */
+  /** The SQL settings that can be read from the cell's source, without running it. */
   statedSettings?: SparkSettings;
-  /** What its thread did, in order and without gaps. */
+  /** What the cell's thread did, in order and without gaps. */
   sampled?: readonly IDriverSpan[];
-  /** More than one where the cell stops a session and starts another. */
+  /**
+   * One entry for each session that the run used. There are several if the cell stops a session and
+   * starts another.
+   */
   sessionUses: readonly ISessionUse[];
 }
 
-/** A run's use of one session. The cell's own jobs have ids in [firstJob, endJob), where known. */
+/**
+ * A run's use of one session. Where the kernel knows them, the cell's own jobs have ids from
+ * `firstJob` up to, but not including, `endJob`.
+ */
 export interface ISessionUse {
   sessionId: string;
   firstJob?: number;
   endJob?: number;
-  /** The session's SQL settings as the cell ended, where the kernel can tell. */
+  /** The session's SQL settings when the cell ended, if the kernel could read them. */
   sqlSettings?: SparkSettings;
   /** Empty unless the session is Livy's. */
   statements: readonly IStatement[];
 }
 
-/** A Livy statement. Its id is its jobs' group, and its times are on the driver's clock. */
+/** A Livy statement. Its id is also the group of its jobs. Its times are on the driver's clock. */
 export interface IStatement {
   id: string;
-  /** It is `cancelling` until its code has really stopped. */
+  /** A cancelled statement stays `cancelling` until its code has really stopped. */
   state: 'waiting' | 'running' | 'cancelling' | 'cancelled' | 'succeeded' | 'failed';
   /** From 0 to 1. It can fall when another job starts. */
   progress?: number;
   started?: number;
   completed?: number;
-  /** One line. */
+  /** The error, shortened to one line. */
   error?: string;
 }
 
+/** Whether Livy is still working on a statement, or has yet to begin it. */
 export function isUnfinished({ state }: IStatement): boolean {
   return state === 'waiting' || state === 'running' || state === 'cancelling';
 }

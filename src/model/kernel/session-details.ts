@@ -1,17 +1,16 @@
-/** What only a running session can tell, and only when it is asked. */
+/** Details that the inspector fetches on request, and that only a running session can give. */
 
 export interface IThread {
   name: string;
   state: string;
-  /** The innermost first. */
+  /** The stack, innermost frame first. */
   frames: string[];
 }
 
-/** The start of a file. */
 export interface IFileStart {
   name: string;
-  /** Of the whole file. */
+  /** The size of the whole file, in bytes. */
   size: number;
-  /** In base64. */
+  /** The first bytes of the file, in base64. */
   content: string;
 }

@@ -11,7 +11,7 @@ export interface ISessionFacts {
   id: string;
   kind: 'classic' | 'connect' | 'livy';
   state: 'starting' | 'running' | 'stopping' | 'stopped' | 'failed';
-  /** How far the start has come, where Livy or YARN tells. */
+  /** How far the session's start has come, if Livy or YARN reports that. */
   phase?: string;
   appId?: string;
   appName?: string;
@@ -20,23 +20,23 @@ export interface ISessionFacts {
   /** On the kernel's clock. */
   startedAt: number;
   user?: string;
-  /** Links are always http or https. */
+  /** This address and `historyUrl` are always http or https. */
   uiUrl?: string;
   historyUrl?: string;
-  /** Whether the gateway has an address for it; if not, `problem` may say why. */
+  /** Whether the gateway has an address for Spark's UI. If not, `problem` may say why. */
   readable: boolean;
   problem?: IProblem;
-  /** On a shared server, what tells this client's jobs from other clients'. */
+  /** On a shared Connect server, the id that tells this client's jobs from other clients' jobs. */
   clientId?: string;
   /** Bytes of heap for each executor. */
   executorMemory?: number;
   retainedJobs: number;
-  /** Whether the kernel kept the last state of the jobs as the session stopped. */
+  /** Whether the kernel saved the last state of the jobs when the session stopped. */
   hasFinalRecord: boolean;
   hasEmitter?: boolean;
   /** The heap that a classic driver really has, whatever its settings say. */
   driverHeap?: number;
-  /** What it was asked to be. The later origin wins. */
+  /** The settings that were asked for, by origin. A later layer overrides an earlier one. */
   requested: readonly ISettingsLayer[];
   livy?: ILivyFacts;
 }
@@ -44,14 +44,16 @@ export interface ISessionFacts {
 export interface ILivyFacts {
   endpoint: IEndpoint;
   client: 'sparkwatch' | 'sparkmagic';
-  /** Livy's id for the session, and its word for the state. */
+  /** Livy's id for the session. `state` is in Livy's words too. */
   id?: string;
   state?: string;
   version?: string;
   logUrl?: string;
   /** Why the kernel cannot reach Livy just now. */
   fault?: string;
-  /** On the kernel's clock, where Livy's timeout is known. */
+  /**
+   * When Livy will end the idle session, on the kernel's clock. Set only if its timeout is known.
+   */
   expiresAt?: number;
 }
 
@@ -64,23 +66,26 @@ export class Session {
   /** Set while reading fails. The application then holds the last data that was read. */
   readProblem: IProblem | undefined;
 
-  /** Until then, nothing is known of how the runs in it went. */
+  /** Whether Spark has answered at least once. Until then, the outcome of its runs is unknown. */
   hasBeenRead = false;
 
-  /** The driver's clock less the kernel's. */
+  /** Add this to a time on the kernel's clock to get the time on the driver's clock. */
   clockOffset = 0;
 
-  /** The runs that have ended and whose jobs have all been seen to start. */
+  /** The ids of runs that have ended, and all of whose jobs the page has seen start. */
   readonly settledRuns = new Set<string>();
 
   get problem(): IProblem | undefined {
     return this.facts.problem ?? this.readProblem;
   }
 
-  /** Whether Spark has gone for good, so that nothing more will be learnt of it. */
+  /** Whether Spark has gone for good, so that no more data will come. */
   isOver = false;
 
-  /** A run's jobs, by id. `runs` are all that are known, as untagged jobs go by their times. */
+  /**
+   * A run's jobs, in order of id. `runs` must hold every known run, because jobs without a tag are
+   * shared out among them by time.
+   */
   jobsOf(run: IRun, runs: readonly IRun[]): IJob[] {
     return this._attribution.jobsOf(run, runs);
   }

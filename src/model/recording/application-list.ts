@@ -2,7 +2,7 @@
 
 export interface IApplicationList {
   applications: IListedApplication[];
-  /** Whether the server has older ones too. */
+  /** Whether the server has older applications that are not in this list. */
   isCut: boolean;
 }
 

@@ -1,4 +1,4 @@
-/** A recording as plain data, for a message from a worker or for a page that is saved. */
+/** A recording as plain data, which a worker can post and the `--html` page can embed. */
 
 import type { IRecordedStage, IRecording } from './recording';
 import { type IPackedTasks, TaskTable } from '../application/task-table';
@@ -19,7 +19,10 @@ export function unpackRecording(packed: IPackedRecording): Omit<IRecording, 'mod
   };
 }
 
-/** Moves every column into one buffer: a page takes long to receive a thousand. */
+/**
+ * Moves all task columns into one buffer, because a page is slow to receive a thousand separate
+ * buffers from a worker.
+ */
 export function gatherColumns({ stages }: IPackedRecording): ArrayBuffer {
   const columns = stages.flatMap(stage => stage.tasks.columns);
   const all = new Float64Array(columns.reduce((sum, column) => sum + (column?.length ?? 0), 0));

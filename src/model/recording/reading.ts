@@ -5,16 +5,16 @@ export class InputError extends Error {}
 
 export interface IReadProgress {
   done: number;
-  /** Undefined while it is not known. */
+  /** Undefined while the total is not known. */
   total?: number;
 }
 
 export interface IReadOptions {
-  /** The latest by default. */
+  /** The attempt of the application to read. The default is the latest. */
   attemptId?: string;
-  /** Whether stages have `details`, which cost a row for each of their executors. */
+  /** Whether to give stages their `details`, which take a row for each executor of each stage. */
   withDetails?: boolean;
-  /** Whether the server is the gateway, which also gives jobs' edges. */
+  /** Whether to ask for the edges between a job's stages. Only the gateway offers them. */
   withEdges?: boolean;
   onProgress?: (progress: IReadProgress) => void;
 }

@@ -6,16 +6,19 @@ import { asObjects, type Json } from '../values/json';
 import type { TaskTable } from '../application/task-table';
 import type { IDriverSpan } from '../time-account';
 
-/** An application read whole, from its log or from a server. Rows are as Spark's REST API has them. */
+/**
+ * A whole application, read from its log or from a server. Its rows have the form that Spark's REST
+ * API gives them.
+ */
 export interface IRecording {
-  /** The same jobs, stages, tasks and executors, as every rule and view reads them. */
+  /** The same jobs, stages, tasks and executors, in the form that the rules and views read. */
   model: Application;
-  /** Set where it is of one run, and not of the whole application. */
+  /** Set only if the recording covers one run, and not the whole application. */
   startTime?: number;
-  /** On the driver's clock, the last moment that it tells of. */
+  /** The last moment that the recording covers, on the driver's clock. */
   endTime: number;
   application: Json;
-  /** Which of the application's attempts the rest is of, if they have ids. */
+  /** The attempt of the application that was read, if its attempts have ids. */
   attemptId?: string;
   jobs: Json[];
   stages: IRecordedStage[];
@@ -23,9 +26,12 @@ export interface IRecording {
   environment: Json;
   storage: Json[];
   sql: IRecordedQuery[];
-  /** REST does not have these. */
+  /** Streaming batches, which the REST API does not give. */
   streaming?: IStreamingBatch[];
-  /** Only a notebook knows these: its cells, what their threads did, and its SQL settings by now. */
+  /**
+   * Only a notebook knows these three: its cells, what their threads did, and the latest SQL
+   * settings.
+   */
   cells?: ICellSpan[];
   driver?: IDriverSpan[];
   laterSettings?: SparkSettings;
@@ -42,15 +48,15 @@ export interface ICellSpan {
 export interface IRecordedStage {
   row: Json;
   tasks: TaskTable;
-  /** REST's own rows do not have these two. */
+  /** The stages that this one reads. This and `rddReads` are not part of a row of the REST API. */
   parentIds?: number[];
-  /** The paths that its RDDs read outside SQL, and the RDDs that are to be cached. */
+  /** The paths that the stage's RDDs read outside SQL, and the RDDs that are marked for caching. */
   rddReads?: { paths: string[]; cachedRddIds: number[] };
   /** What Spark adds to a row with `details=true`, apart from the tasks. */
   details?: Json;
 }
 
-/** What Spark lists of the attempt that was read. */
+/** The row of the attempt that was read, from Spark's list of the application's attempts. */
 export function attemptRowOf({ application, attemptId }: Omit<IRecording, 'model'>): Json {
   return asObjects(application.attempts).find(each => each.attemptId === attemptId) ?? {};
 }

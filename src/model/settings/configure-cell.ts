@@ -4,7 +4,7 @@ import type { SparkSettings } from './spark-settings';
 
 export const CONFIGURE_ORIGIN = '%%configure';
 
-/** The settings that one origin asked for. */
+/** The settings that one origin, such as `%%configure` or `spark-defaults.conf`, asked for. */
 export interface ISettingsLayer {
   origin: string;
   settings: SparkSettings;
@@ -13,12 +13,12 @@ export interface ISettingsLayer {
 /** What the kernel knows of where its next session will run. */
 export interface INextSession {
   master?: string;
-  /** Changes whenever a cell's checks might. */
+  /** Changes whenever checking a `%%configure` cell again might give another result. */
   revision: string;
 }
 
 export interface IConfigureNote {
-  /** An error refuses the body. */
+  /** A cell with an error is refused. A warning does not stop it. */
   severity: 'error' | 'warning';
   message: string;
   /** Offsets into the cell's source. */
@@ -28,9 +28,9 @@ export interface IConfigureNote {
 
 export interface IConfigureCheck {
   notes: IConfigureNote[];
-  /** The cell as plain JSON, if that mends every error. */
+  /** The cell rewritten as plain JSON, if that rewrite fixes every error. */
   mended: string | null;
   settings: SparkSettings;
-  /** The settings in which it differs from the running session. */
+  /** The keys whose values in the cell differ from those of the running session. */
   changed: string[];
 }

@@ -1,12 +1,12 @@
-/** A session's settings, and what the checks say of a `%%configure` cell. */
+/** A session's Spark settings, and how to read their values. */
 
 import type { Application } from '../application/application';
 import { asList } from '../values/json';
 
-/** By Spark's names. Secrets have been masked before they reach the page. */
+/** Values by Spark's keys. Secrets have been masked before they reach the page. */
 export type SparkSettings = Readonly<Partial<Record<string, string>>>;
 
-/** Those that the application started with. */
+/** The settings that the application started with. */
 export function settingsOf({ environment }: Application): SparkSettings {
   const pairs = asList(environment?.sparkProperties).map(asList);
   return Object.fromEntries(pairs.map(([key, value]) => [String(key), String(value)]));
@@ -21,11 +21,15 @@ const MASTERS: [ClusterManager, RegExp][] = [
   ['kubernetes', /^k8s/]
 ];
 
+/** The cluster manager that a value of `spark.master` names. */
 export function clusterManagerOf(master = ''): ClusterManager | undefined {
   return MASTERS.find(([, form]) => form.test(master))?.[0];
 }
 
-/** Spark's units are binary. `unit` is that of a bare number, which for memory is MiB. */
+/**
+ * Reads a size such as `4g`, in Spark's binary units. `unit` applies to a number without a unit,
+ * which for memory settings means MiB.
+ */
 export function sizeInBytes(text: string | undefined, unit = 'm'): number | undefined {
   const match = /^(\d+)(?:([kmgtp])b?|(b))?$/.exec(text?.trim().toLowerCase() ?? '');
   return match
@@ -33,6 +37,6 @@ export function sizeInBytes(text: string | undefined, unit = 'm'): number | unde
     : undefined;
 }
 
-/** Spark lists only the settings that were set, but it sets these itself. */
+/** Keys that Spark sets by itself. They appear in its list of settings though nobody chose them. */
 export const SET_BY_SPARK =
   /^spark\.(?:app\.(?:id|startTime|submitTime|initial\..*)|driver\.(?:host|port)|executor\.id|submit\.(?:deployMode|pyFiles)|scheduler\.mode|rdd\.compress|serializer\.objectStreamReset|repl\..*|ui\.showConsoleProgress)$/;

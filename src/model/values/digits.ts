@@ -1,4 +1,4 @@
-/** A whole number, with a comma before each three digits. */
+/** Writes a whole number with commas, such as `1,234,567`. */
 export function withThousandsCommas(whole: number | string): string {
   return String(whole).replace(/\B(?=(?:\d{3})+$)/g, ',');
 }

@@ -1,4 +1,7 @@
-/** Reads JSON of any shape without failing: what is missing or of another type is empty. */
+/**
+ * Reads JSON of any shape without failing. A value that is missing, or of the wrong type, reads as
+ * empty or undefined.
+ */
 
 export type Json = Partial<Record<string, unknown>>;
 
@@ -31,7 +34,7 @@ export function putAt(json: Json, path: readonly string[], value: unknown): void
   parent[path.at(-1) ?? ''] = value;
 }
 
-/** The sum of these fields of one of Spark's rows. */
+/** Adds up the named fields of one of Spark's rows. A missing field counts as zero. */
 export function sumOfFields(row: Json, ...names: string[]): number {
   return names.reduce((total, name) => total + (asNumber(row[name]) ?? 0), 0);
 }

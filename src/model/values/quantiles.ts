@@ -1,6 +1,7 @@
 /**
- * The value that a sort would put at `rank`, in a fraction of a sort's time. It leaves none greater
- * before that place, so that the next higher rank need only be sought from there.
+ * Quickselect: the value that sorting `values[from..to]` would put at index `rank`, much faster
+ * than a sort. It reorders the values so that none before `rank` is greater, so the search for a
+ * higher rank can start from `rank`.
  */
 export function selectByRank(values: Float64Array, from: number, to: number, rank: number): number {
   while (from < to) {

@@ -28,7 +28,7 @@ export class Canceller {
     }
     this._askedAt = this._gateway.now();
     try {
-      await this._gateway.cancel(this._kernelId, part.use.sessionId, tag, jobIds);
+      await this._gateway.cancel(this._kernelId, part.sessionUse.sessionId, tag, jobIds);
     } catch (error) {
       activity.cancelRequests.set(run.id, whyNot(problemOf(error)));
     }

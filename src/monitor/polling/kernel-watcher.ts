@@ -188,7 +188,7 @@ export class KernelWatcher {
         isStreaming(run) ||
         run.sessionUses.some(use => {
           const session = activity.sessions.get(use.sessionId);
-          return session && hasOpenStatement({ session, use });
+          return session && hasOpenStatement({ session, sessionUse: use });
         })
     );
   }

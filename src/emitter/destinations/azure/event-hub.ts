@@ -1,3 +1,5 @@
+/** Sends each record to an Azure Event Hub as one event. */
+
 import { EventHubProducerClient } from '@azure/event-hubs';
 
 import { Refusal } from '../../faults';
@@ -6,7 +8,7 @@ import { faultOfConnectionString, settingKeyOf } from '../../settings';
 import type { Opener } from '../destination';
 import { NO_RETRIES, secretOf } from './secrets';
 
-/** For AMQP's wrapping of an event, and of its batch. */
+/** Room for the AMQP headers of an event and of its batch. */
 const WRAPPING_BYTES = 1024;
 
 export const openEventHub: Opener = async (settings, secrets) => {
@@ -16,13 +18,13 @@ export const openEventHub: Opener = async (settings, secrets) => {
     throw new Refusal(`${settingKeyOf(settings, 'secret')} ${fault}`);
   }
   const client = new EventHubProducerClient(secret, NO_RETRIES);
-  // The hub tells its limit, which goes by its tier.
+  // The size limit depends on the hub's tier, and an empty batch reports it.
   const { maxSizeInBytes } = await client.createBatch().catch(async (error: unknown) => {
     await client.close();
     throw error;
   });
   return {
-    mostRecordBytes: maxSizeInBytes - WRAPPING_BYTES,
+    maxRecordBytes: maxSizeInBytes - WRAPPING_BYTES,
     async send(_origin, records, abortSignal) {
       let batch = await client.createBatch({ abortSignal });
       for (const record of records) {

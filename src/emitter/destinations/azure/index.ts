@@ -1,4 +1,4 @@
-/** The entry of the bundle that has Azure's clients. */
+/** The entry point of the separate bundle that holds Azure's clients. */
 
 import type { DestinationType } from '../../settings';
 import type { Opener } from '../destination';

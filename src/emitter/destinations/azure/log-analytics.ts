@@ -1,4 +1,4 @@
-/** The Data Collector API, for which Azure has no client. */
+/** Sends to Log Analytics through the Data Collector API, for which Azure has no client library. */
 
 import { createHmac } from 'node:crypto';
 
@@ -11,13 +11,13 @@ const TABLES = {
   EventLog: 'SparkListenerEvent',
   Metrics: 'SparkMetrics'
 };
-const MOST_FIELD_BYTES = 32_000;
+const MAX_FIELD_BYTES = 32_000;
 
 export const openLogAnalytics: Opener = async (settings, secrets) => {
   const key = Buffer.from(await secretOf(settings, secrets), 'base64');
   const { workspaceId, uri = `https://${workspaceId}.ods.opinsights.azure.com` } = settings.values;
   return {
-    mostRecordBytes: MOST_FIELD_BYTES,
+    maxRecordBytes: MAX_FIELD_BYTES,
     async send({ category }, records, signal) {
       const rows = records
         .map(rowOf)

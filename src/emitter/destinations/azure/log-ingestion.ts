@@ -1,3 +1,5 @@
+/** Sends to Log Analytics through the Logs Ingestion API. */
+
 import { ClientCertificateCredential, ClientSecretCredential } from '@azure/identity';
 import { isAggregateLogsUploadError, LogsIngestionClient } from '@azure/monitor-ingestion';
 
@@ -9,9 +11,9 @@ import { rowOf } from './rows';
 import { LOGIN_OPTIONS, NO_RETRIES, secretOf } from './secrets';
 
 const KINDS = { Log: 'log', EventLog: 'event', Metrics: 'metric' };
-const MOST_FIELD_BYTES = 64_000;
-/** A call may have 1 MB. */
-const MOST_CALL_BYTES = 900_000;
+const MAX_FIELD_BYTES = 64_000;
+/** The API accepts up to 1 MB in one call. */
+const MAX_CALL_BYTES = 900_000;
 const SUFFIXES: Partial<Record<string, string>> = { number: '_d', boolean: '_b' };
 
 export const openLogIngestion: Opener = async (settings, secrets) => {
@@ -29,7 +31,7 @@ export const openLogIngestion: Opener = async (settings, secrets) => {
     : new ClientSecretCredential(tenantId, clientId, secret, LOGIN_OPTIONS);
   const client = new LogsIngestionClient(dceUri.replace(/\/+$/, ''), credential, NO_RETRIES);
   return {
-    mostRecordBytes: MOST_FIELD_BYTES,
+    maxRecordBytes: MAX_FIELD_BYTES,
     async send({ category }, records, abortSignal) {
       const [rule = '', stream = ''] = ['Dcr', 'Stream'].map(key => values[KINDS[category] + key]);
       for (const rows of inCalls(records.map(rowOf).map(withSuffixes))) {
@@ -55,7 +57,7 @@ function inCalls(rows: Json[]): Json[][] {
     const size = Buffer.byteLength(JSON.stringify(row)) + 1;
     if (size > room) {
       calls.push([]);
-      room = MOST_CALL_BYTES;
+      room = MAX_CALL_BYTES;
     }
     calls.at(-1)?.push(row);
     room -= size;

@@ -1,4 +1,4 @@
-/** Log Analytics takes flat rows, under Synapse's names for the columns. */
+/** A record as a flat row for Log Analytics, with the column names that Synapse uses. */
 
 import { asObject, type Json } from '../../../model/values/json';
 import { type IRecord, isoOf } from '../../records';
@@ -6,7 +6,8 @@ import { type IRecord, isoOf } from '../../records';
 export function rowOf({ id, time, name, origin, properties, isCut }: IRecord): Json {
   const { sparkPool, ...shared } = origin;
   const text = properties.toString();
-  // As text, an event keeps its 64-bit numbers, and needs no column for each of its fields.
+  // An event goes as one text, so that it keeps its 64-bit numbers and needs no column for each
+  // field.
   const own =
     origin.category === 'EventLog' ? { Event: name, properties: text } : asObject(JSON.parse(text));
   return {

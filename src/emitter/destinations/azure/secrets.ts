@@ -4,12 +4,18 @@ import { SecretClient } from '@azure/keyvault-secrets';
 import { describeError, isRefusal, Refusal } from '../../faults';
 import { type IDestinationSettings, settingKeyOf } from '../../settings';
 
-/** The emitter has its own, longer patience. */
+/** Switches off the retries of Azure's clients, because `Sender` retries, and for longer. */
 export const NO_RETRIES = { retryOptions: { maxRetries: 0 } };
-/** An authority that is named is one of a private cloud, which the public one does not know. */
+/**
+ * If `AZURE_AUTHORITY_HOST` is set, it is taken to be a private cloud, which the public cloud's
+ * discovery service does not know.
+ */
 export const LOGIN_OPTIONS = { disableInstanceDiscovery: !!process.env.AZURE_AUTHORITY_HOST };
 
-/** The key's own value, or the one in its Key Vault. */
+/**
+ * A destination's secret or certificate: the value in its settings, or else the one in its Key
+ * Vault.
+ */
 export async function secretOf(
   settings: IDestinationSettings,
   secrets: string[],
@@ -36,7 +42,8 @@ async function fromVault(vault: string, name: string): Promise<string> {
     : `https://${vault.includes('.') ? vault : `${vault}.vault.azure.net`}`;
   const client = new SecretClient(url, new DefaultAzureCredential(LOGIN_OPTIONS), {
     ...NO_RETRIES,
-    // Through a tunnel, a vault does not have the name that it asks tokens for.
+    // A vault that is reached through a local tunnel asks for tokens under a name other than its
+    // address.
     disableChallengeResourceVerification: ['localhost', '127.0.0.1'].includes(new URL(url).hostname)
   });
   const { value } = await client.getSecret(name, { abortSignal: AbortSignal.timeout(60_000) });

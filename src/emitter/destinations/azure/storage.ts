@@ -9,15 +9,15 @@ import { settingKeyOf } from '../../settings';
 import { safeFileName, FILE_NAMES, type Opener } from '../destination';
 import { secretOf } from './secrets';
 
-/** A block may have 4 MiB, and a batch holds up to 1 MB before its last record. */
-const MOST_RECORD_BYTES = 3_000_000;
+/** A block can hold 4 MiB, and a batch can have up to 1 MB before its last record is added. */
+const MAX_RECORD_BYTES = 3_000_000;
 
-/** Append blobs of JSON lines, in the folders that Synapse uses. */
+/** Writes JSON lines to append blobs, in the folders that Synapse uses. */
 export const openStorage: Opener = async (settings, secrets) => {
   const secret = await secretOf(settings, secrets);
   const url = new URL(settings.values.uri ?? '');
   const steps = url.pathname.split('/').filter(Boolean).map(decodeURIComponent);
-  // An emulator has the account in its path.
+  // An emulator's URL has the account in the path, and not in the host name.
   const isByPath = url.hostname === 'localhost' || net.isIP(url.hostname) > 0;
   const root = steps.splice(0, isByPath ? 2 : 1);
   if (root.length < (isByPath ? 2 : 1)) {
@@ -34,7 +34,7 @@ export const openStorage: Opener = async (settings, secrets) => {
   );
   const numbers = new Map<string, number>();
   return {
-    mostRecordBytes: MOST_RECORD_BYTES,
+    maxRecordBytes: MAX_RECORD_BYTES,
     async send(origin, records, abortSignal) {
       const session = `${origin.workspaceName}.${origin.sparkPool}.${origin.livyId ?? origin.applicationId}`;
       const name = [

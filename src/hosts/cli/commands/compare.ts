@@ -1,3 +1,5 @@
+/** `sparkwatch compare` */
+
 import type { Command } from 'commander';
 
 import { summarize } from '../../../analysis/application/application-summary';
@@ -20,7 +22,7 @@ import { print } from '../output/terminal';
 import { labelOf, timeBar } from '../output/time-text';
 
 const FORMAT = 1;
-const MOST_ROWS = 15;
+const MAX_ROWS = 15;
 const LONGEST_VALUE = 40;
 
 export function addCompareCommand(program: Command): void {
@@ -57,9 +59,9 @@ function describe(result: IComparison, problems: string[]): string {
   const both = (pair: (typeof stages)[number], show: (stage: IStageFigures) => string): string =>
     [pair.before, pair.after].map(stage => (stage ? show(stage) : '-')).join(' → ');
   const listed = (heading: string[], rows: string[][], hasFigures = false): string[] => [
-    ...(rows.length ? table([heading, ...rows.slice(0, MOST_ROWS)], hasFigures) : []),
-    ...(rows.length > MOST_ROWS
-      ? [`And ${formatCount(rows.length - MOST_ROWS)} more, which --json lists.`]
+    ...(rows.length ? table([heading, ...rows.slice(0, MAX_ROWS)], hasFigures) : []),
+    ...(rows.length > MAX_ROWS
+      ? [`And ${formatCount(rows.length - MAX_ROWS)} more, which --json lists.`]
       : [])
   ];
   const title = Object.values(applications).map(({ name, id }) => `${name} (${id})`);

@@ -1,3 +1,5 @@
+/** `sparkwatch what-if` */
+
 import { type Command, InvalidArgumentError } from 'commander';
 
 import { findingsIn } from '../../../analysis/application/application-summary';
@@ -11,7 +13,7 @@ import { ATTEMPT_HELP, readSource, SOURCE_HELP } from '../input/source';
 import { print } from '../output/terminal';
 
 const FORMAT = 1;
-const MOST_STAGES = 8;
+const MAX_STAGES = 8;
 
 export function addWhatIfCommand(program: Command): void {
   program
@@ -59,7 +61,7 @@ async function run(
 
 function describe(result: IWhatIf, answer: string, problems: string[]): string {
   const { recordedMs, recordedSlots, criticalPath, skewGainMs, unit, sizes } = result;
-  const longest = criticalPath.stages.toSorted((a, b) => b.ms - a.ms).slice(0, MOST_STAGES);
+  const longest = criticalPath.stages.toSorted((a, b) => b.ms - a.ms).slice(0, MAX_STAGES);
   const path = criticalPath.stages.filter(each => longest.includes(each)).map(each => each.stage);
   const facts = [
     ['Recorded', `${formatDuration(recordedMs)} on ${plural(recordedSlots, 'core')}`],

@@ -1,4 +1,4 @@
-/** Decompresses a large file on a second thread, while this one parses what has come. */
+/** Decompresses a large file on a second thread, while the main thread parses the text so far. */
 
 import { on } from 'node:events';
 import { type MessagePort, Worker } from 'node:worker_threads';
@@ -6,16 +6,19 @@ import { type MessagePort, Worker } from 'node:worker_threads';
 import { BrokenStream, type Chunks } from '../../../sources/event-log/log-file';
 import { decoded } from '../../../sources/event-log/codecs';
 
-/** Text comes back in these slots of shared memory, in turn. */
+/** The second thread returns text through a ring of this many slots of shared memory. */
 const SLOTS = 4;
 const SLOT_SIZE = 1 << 19;
 
-/** A length says that the next slot is full, and `more` asks for input. */
+/**
+ * A message from the second thread. A number is the length of the text in the next slot, `more`
+ * asks for input, and an object ends the stream.
+ */
 type Report = number | 'more' | { fault?: BrokenStream['fault'] };
 
 export interface ISharedSlots {
   slots: SharedArrayBuffer;
-  /** One number: how many slots have been read so far. */
+  /** A single number: how many slots the main thread has read so far. */
   taken: Int32Array;
 }
 
@@ -59,7 +62,7 @@ export async function runDecodingThread(port: MessagePort, shared: ISharedSlots)
   const send = (): void => {
     report(length);
     length = 0;
-    // It sleeps only while every slot is unread.
+    // Sleeps only while every slot is full and unread.
     Atomics.wait(shared.taken, 0, ++filled - SLOTS);
   };
   try {
@@ -83,7 +86,7 @@ export async function runDecodingThread(port: MessagePort, shared: ISharedSlots)
   report({ fault });
 }
 
-/** It asks one chunk ahead. */
+/** The input from the main thread. It asks for the next chunk before it yields the present one. */
 async function* inputFrom(port: MessagePort): Chunks {
   const answers = on(port, 'message') as AsyncIterable<[Uint8Array | null]>;
   port.postMessage('more');

@@ -21,7 +21,7 @@ const CAUSES: Partial<Record<string, string>> = {
   EPERM: 'may not be read by this user'
 };
 
-/** The file, or those in the folder. */
+/** The file at a path or, for a folder, the files in it and in its subfolders. */
 export function filesAt(location: string): ILogFile[] {
   const stats = attempt(location, () => fs.statSync(location));
   if (stats.isFile()) {
@@ -92,7 +92,7 @@ function refuse(location: string, error: unknown): never {
   throw new InputError(`${location} ${CAUSES[code] ?? `cannot be read (${code})`}.`);
 }
 
-/** `name` is what messages call it. */
+/** `name` is what error messages call the log. */
 export function readFromDisk(
   location: string,
   name: string,

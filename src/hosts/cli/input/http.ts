@@ -1,4 +1,4 @@
-/** Requests to Spark's REST API. No message holds the login that the URL may have. */
+/** Requests to Spark's REST API. Error messages never include a login that is part of the URL. */
 
 import fs from 'node:fs';
 
@@ -14,7 +14,10 @@ const CAUSES: Partial<Record<string, string>> = {
 };
 
 export class SparkServer {
-  /** `base` is the path of Spark's UI on the host of `url`. Messages call it `name`. */
+  /**
+   * `base` is the path of Spark's UI on the host of `url`. `name` is what error messages call the
+   * server.
+   */
   constructor(
     url: URL,
     base: string,
@@ -25,7 +28,7 @@ export class SparkServer {
     this._headers = url.username ? { Authorization: `Basic ${login.toString('base64')}` } : {};
   }
 
-  /** `tail` follows `api/v1/applications`. Null where there is nothing. */
+  /** Gets `api/v1/applications` followed by `tail`. Returns null for a 404. */
   async json(tail: string): Promise<unknown> {
     const response = await this._get(tail);
     const text = await response.text().catch(this._fail);
@@ -45,7 +48,7 @@ export class SparkServer {
     }
   }
 
-  /** Returns the size, which is 0 if the server sends no zip. */
+  /** Saves a zip to `file` and returns its size, which is 0 if the server sends no zip. */
   async download(tail: string, file: string, onProgress: (bytes: number) => void): Promise<number> {
     const response = await this._get(tail);
     if (
@@ -61,14 +64,14 @@ export class SparkServer {
       fs.appendFileSync(file, chunk);
       onProgress((size += chunk.length));
     };
-    // If the connection drops, the zip is read as one that is cut off.
+    // A dropped connection is no error here. The zip is then read like any other that is cut off.
     await response.body
       .pipeTo(new WritableStream({ write }))
       .catch((error: Error) => error instanceof TypeError || this._fail(error));
     return size;
   }
 
-  /** It follows redirects, as YARN's proxy needs, and takes the login to no other origin. */
+  /** Follows redirects, which YARN's proxy needs, but never sends the login to another origin. */
   private async _get(tail: string): Promise<Response> {
     const url = new URL(`${this._base}/api/v1/applications${tail}`);
     const first = await fetch(url, { headers: this._headers, redirect: 'manual' }).catch(
@@ -79,7 +82,8 @@ export class SparkServer {
       return first;
     }
     await first.body?.cancel();
-    // Asked from its own machine, YARN's proxy takes that path for a loop, and gives an error page.
+    // For a request from its own machine, YARN's proxy takes `/proxy/redirect/` for a loop and
+    // returns an error page.
     const next = new URL(location.replace('/proxy/redirect/', '/proxy/'), url);
     const headers = next.origin === url.origin ? this._headers : {};
     return fetch(next, { headers }).catch(this._fail);

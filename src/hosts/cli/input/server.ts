@@ -1,4 +1,4 @@
-/** An application on a driver or a History Server. */
+/** Finds and reads an application on a driver or a History Server. */
 
 import fs from 'node:fs';
 import os from 'node:os';
@@ -12,18 +12,20 @@ import { readSnapshot } from '../../../sources/spark-rest/snapshot';
 import { readFromDisk } from './disk';
 import { SparkServer } from './http';
 
-/** The tabs of Spark's UI. A URL is usually copied from one of them. */
+/**
+ * The paths of the tabs of Spark's UI. They are stripped, since a URL is usually copied from a tab.
+ */
 const PAGE =
   /\/(?:jobs|stages|storage|environment|executors|allexecutors|SQL|sql|StreamingQuery|streaming|connect|logs)(?:\/.*)?$/;
 const APPLICATION = /^(.*?)\/(?:api\/v1\/applications|history)(?:\/([^/]+)(?:\/([^/]+))?)?$/;
-/** What a driver answers for its logs. */
-const EMPTY_ZIP = 22;
+/** The size in bytes of an empty zip, which is what a driver returns when asked for its logs. */
+const EMPTY_ZIP_BYTES = 22;
 
 export interface IServedApplication {
   server: SparkServer;
   application: Json;
   attemptId: string | undefined;
-  /** Its path below `api/v1/applications/`. */
+  /** The application's path below `api/v1/applications/`. */
   prefix: string;
 }
 
@@ -76,7 +78,11 @@ async function findApplication(server: SparkServer, id: string | undefined): Pro
   return application;
 }
 
-/** A History Server takes far longer to replay a log than to send it, and drops old jobs. */
+/**
+ * Downloads the application's log and calls `work` with the zip. Undefined if the server has no log
+ * to give. The log is better than the REST API: a History Server takes far longer to replay a log
+ * than to send it, and drops old jobs.
+ */
 export async function withDownloadedLog<T>(
   { server, prefix }: IServedApplication,
   onProgress: IReadOptions['onProgress'],
@@ -89,7 +95,7 @@ export async function withDownloadedLog<T>(
   try {
     const zip = path.join(folder, 'logs.zip');
     const size = await server.download(`/${prefix}/logs`, zip, done => onProgress?.({ done }));
-    return size > EMPTY_ZIP ? await work(zip) : undefined;
+    return size > EMPTY_ZIP_BYTES ? await work(zip) : undefined;
   } finally {
     process.off('SIGINT', interrupt);
     remove();

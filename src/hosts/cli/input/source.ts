@@ -1,4 +1,4 @@
-/** What a SOURCE on the command line stands for. */
+/** Reads the SOURCE argument of a command: a log on disk, or the URL of an application. */
 
 import fs from 'node:fs';
 import { fileURLToPath } from 'node:url';
@@ -13,7 +13,7 @@ export const SOURCE_HELP =
   'an event log (file, folder or zip), or the URL of an application on a driver or a History Server';
 export const ATTEMPT_HELP = 'of an application that was tried several times (default: the latest)';
 
-/** With a progress bar, on a terminal. */
+/** Shows a progress bar while it reads, if standard error is a terminal. */
 export async function readSource(source: string, options: IReadOptions): Promise<IRecording> {
   const bar = new ProgressBar();
   return read(source, { ...options, onProgress: bar.show }).finally(bar.clear);
@@ -27,7 +27,7 @@ function read(source: string, options: IReadOptions): Promise<IRecording> {
 }
 
 export function locationOf(source: string): { url: string } | { path: string } {
-  // One letter before a colon is a drive.
+  // A scheme needs two letters or more, since one letter before a colon is a Windows drive.
   const scheme = /^([a-z][a-z\d+.-]+):\//i.exec(source)?.[1]?.toLowerCase();
   if (scheme === 'http' || scheme === 'https') {
     return { url: source };

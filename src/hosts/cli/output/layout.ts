@@ -4,7 +4,7 @@ import { printable } from './terminal';
 
 const WIDTH = 96;
 
-/** A section without lines is left out. */
+/** A heading, followed by sections with indented lines. A section without lines is left out. */
 export function layOutSections(
   heading: string,
   sections: [title: string, lines: string[]][]
@@ -15,7 +15,7 @@ export function layOutSections(
   return `${[heading, ...lines].map(printable).join('\n')}\n`;
 }
 
-/** Lines after the first are indented. */
+/** Wraps text to the terminal's width, and indents the lines after the first. */
 export function wrap(words: string, firstIndent = ''): string[] {
   const lines = words.match(new RegExp(`\\S.{0,${WIDTH - 5}}(?=\\s|$)|\\S+`, 'g')) ?? [];
   return lines.map((line, place) => (place ? '  ' : firstIndent) + line);

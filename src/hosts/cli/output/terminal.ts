@@ -7,10 +7,15 @@ import type { IReadProgress } from '../../../model/recording/reading';
 const BATCH = 65_536;
 const REDRAW_MS = 100;
 const BAR_WIDTH = 30;
-/** With spaces, since a notebook's output knows no code for erasing. */
+/**
+ * Clears the line with spaces, since a notebook's output does not understand the code for erasing.
+ */
 const CLEAR_LINE = `\r${' '.repeat(BAR_WIDTH + 'Reading  100%'.length)}\r`;
 
-/** A log's text must not move the cursor, set the title or turn the line round. */
+/**
+ * Replaces control characters, so that text from a log cannot move the cursor, set the window's
+ * title or reverse the direction of the line.
+ */
 export function printable(line: string): string {
   return line.replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, character =>
     /\s/.test(character) ? ' ' : '\ufffd'

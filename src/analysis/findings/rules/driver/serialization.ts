@@ -5,17 +5,17 @@ import { ruleForEachStage } from '../../rule';
 import { wallClockMs, slotsDuring, stageTotal } from '../../stage-facts';
 
 const FLOOR_MS = 2000;
-/** Every task takes some milliseconds to unpack. */
+/** Every task takes some milliseconds to deserialize, so less than this is normal. */
 const TASK_FLOOR_MS = 50;
 
-/** Unpacking a task, or packing its result, takes much of its time. */
+/** Deserializing a task, or serializing its result, takes much of the task's time. */
 export const serialization = ruleForEachStage((attempt, input) => {
   const { tasks, record } = attempt;
   if (stageTotal(attempt, 'executorDeserializeTime', 'resultSerializationTime') < FLOOR_MS) {
     return undefined;
   }
-  // The first wave also loads classes, so it must not make up the floor, and the median
-  // tells only once there have been three.
+  // The first wave of tasks also loads classes, which counts as deserializing. So this goes by the
+  // median task, and only once there have been three waves.
   const rows = rowsOf(tasks, 'SUCCESS');
   const [unpackMs = 0, packMs = 0, wholeMs = 0] = [
     columnOf('executorDeserializeTime'),

@@ -25,6 +25,7 @@ import {
 import { slowListing } from '../files/slow-listing';
 import { accountedMs, placeOfActions, rowsReadBy, wallClockShare } from '../../stage-facts';
 
+/** The advice for each way in which a plan can grow. */
 const REMEDIES = {
   columns:
     'Each call analyses the whole plan again. Gather the columns in a dict, and add them in one withColumns({name: column, …}) or one select().',
@@ -48,7 +49,7 @@ const REMEDIES = {
 
 type Growth = keyof typeof REMEDIES;
 
-/** The calls that lengthen a plan. */
+/** The PySpark calls that make a plan longer, each with its key in `REMEDIES`. */
 const CALLS: [RegExp, Growth][] = [
   [/^withColumn$/, 'columns'],
   [/^pandas\.(?:__setitem__|assign|insert)$/, 'assignments'],
@@ -59,27 +60,30 @@ const CALLS: [RegExp, Growth][] = [
   [/^functions\.(?:isin|lit|create_map)$/, 'values'],
   [/^(?:select|selectExpr|withColumns|filter|where|ml\.transform)$/, 'steps']
 ];
+
+/** A plan counts as large once it has this many of any of these. */
 const LARGE = { branches: 200, columns: 200, unions: 50, joins: 20, steps: 300 };
 const MANY_VIEWS = 10;
-/** A row is taken to spend no more task time on one branch of a CASE. */
-const MS_A_BRANCH = 0.00004;
-/** The calls' own time must be this much of all planning, or the cause is elsewhere. */
-const LEAST_SHARE = 0.25;
+/** The most task time that one row is taken to spend on one branch of a CASE. */
+const MS_PER_BRANCH = 0.00004;
+/** Those calls must take this share of all planning time. Otherwise the cause is something else. */
+const MIN_SHARE = 0.25;
 
 /** The driver spends its time on plans that a loop has made large. */
 export const slowPlanning: Rule = input => {
-  const byCalls = fromCalls(input);
-  return [...(byCalls.length ? byCalls : fromPlans(input)), ...slowListing(input)];
+  const byCalls = findInCalls(input);
+  return [...(byCalls.length ? byCalls : findInPlans(input)), ...slowListing(input)];
 };
 
-const fromCalls: Rule = input => {
+const findInCalls: Rule = input => {
   const { driver = [], timeline } = input;
   const planningIn = (spans: IDriverSpan[]): number =>
     overlap(timeline.spans.planning, spansOf(spans));
   const calls = [...groupBy(driver, span => span.call ?? '')].flatMap(([call, spans]) => {
     const growth = CALLS.find(([form]) => form.test(call))?.[1];
     if (growth === 'views') {
-      // A view's query is analysed in `spark.sql`. Only a loop of views makes that a call to be blamed.
+      // A view's query is analysed in `spark.sql`. That call gets the blame only in a loop of
+      // views.
       const queries = driver.filter(span => span.call === 'sql');
       return isChainOfViews(spans, input)
         ? { call: 'sql', growth, ms: planningIn([...spans, ...queries]) }
@@ -90,12 +94,13 @@ const fromCalls: Rule = input => {
   const [worst] = calls.toSorted((a, b) => b.ms - a.ms);
   const planningMs = timeline.time.parts.planning;
   const callsMs = sum(calls, each => each.ms);
-  // One large call is the mended form of a loop.
+  // One large `select` or `withColumns` is what we advise in place of a loop, so it has a higher
+  // floor.
   const floor = worst?.growth === 'steps' ? highFloorMs(input) : causeFloorMs(input);
-  if (!worst || callsMs < Math.max(floor, LEAST_SHARE * planningMs)) {
+  if (!worst || callsMs < Math.max(floor, MIN_SHARE * planningMs)) {
     return [];
   }
-  const large = timeline.actions.filter(sizeOf);
+  const large = timeline.actions.filter(largeSizeOf);
   const ordinary = spansOf(timeline.actions.filter(action => !large.includes(action)));
   const name =
     worst.call === 'pandas.__setitem__'
@@ -112,16 +117,19 @@ const fromCalls: Rule = input => {
   ];
 };
 
-/** Many views were made, and few of them were used by an action. */
+/** Whether many views were created and few actions ran, which suggests views built on views. */
 function isChainOfViews(spans: readonly IDriverSpan[], { timeline }: IRuleInput): boolean {
   const withJobs = timeline.actions.filter(action => action.jobs.length > 0);
   return spans.length >= Math.max(MANY_VIEWS, 2 * withJobs.length);
 }
 
-/** Spark Connect plans only when an action comes, and a log has no calls at all. */
-const fromPlans: Rule = input =>
+/**
+ * Goes by the size of each plan, for when no calls are to blame: Spark Connect plans only when an
+ * action runs, and a log records no calls.
+ */
+const findInPlans: Rule = input =>
   input.timeline.actions.flatMap((action, place, actions): IObservation[] => {
-    const size = sizeOf(action);
+    const size = largeSizeOf(action);
     if (!size) {
       return [];
     }
@@ -135,7 +143,8 @@ const fromPlans: Rule = input =>
       cause: size.growth,
       ...placeOfActions([action], input)
     };
-    // Each turn of a loop can have an action, and a larger plan than the last.
+    // The low floor below lets small costs add up: a loop can run an action in each turn, each with
+    // a larger plan.
     const inTasks = costInTasks([action], input);
     if (planningMs >= floor / 10 && planningMs + inTasks.ms >= unknownMs) {
       const message = `The driver spent ${wholeSeconds(planningMs)} on a plan of ${size.words}.${inTasks.words}`;
@@ -148,7 +157,8 @@ const fromPlans: Rule = input =>
         }
       ];
     }
-    // Without a kernel's samples, the pause may as well have been the user's.
+    // Without the kernel's samples, the pause may have been the user's own code, so no cost is
+    // claimed.
     const message = `A plan of ${size.words} came after ${wholeSeconds(planningMs + unknownMs)} in which Spark ran nothing.`;
     const isLoopLike = size.growth === 'columns' || size.growth === 'unions';
     return isLoopLike && planningMs + unknownMs >= floor
@@ -157,8 +167,9 @@ const fromPlans: Rule = input =>
   });
 
 /**
- * What large plans cost once they run. Each part of a union has tasks of its own, however few its
- * rows, each broadcast join holds a table in the heap, and a row goes through a CASE branch by branch.
+ * What large plans cost once they run. Each part of a union gets its own tasks, however few its
+ * rows. Each broadcast join holds a table in the heap. Each row goes through a CASE branch by
+ * branch.
  */
 function costInTasks(
   actions: readonly IAction[],
@@ -175,7 +186,9 @@ function costInTasks(
         const branches = branchesIn(operator);
         const own =
           branches < LARGE.branches ? [] : stagesRunning(input.application, query, [operator]);
-        return own.length && wallClockShare(rowsIn(operator) * branches * MS_A_BRANCH, own, input);
+        return (
+          own.length && wallClockShare(rowsIn(operator) * branches * MS_PER_BRANCH, own, input)
+        );
       })
   );
   const sentences = [
@@ -189,15 +202,20 @@ function costInTasks(
   };
 }
 
-/** Of its longest CASE, which is what a chain of `when` makes. */
+/**
+ * The number of branches in an operator's longest CASE, which is what a chain of `when` becomes.
+ */
 function branchesIn(operator: IOperator): number {
   const { summary } = operator;
   const cases = computesForEachRow(operator) ? summary.split('CASE WHEN ').slice(1) : [];
   return highest(cases, each => each.split(' WHEN ').length);
 }
 
-/** Undefined for a plan of ordinary size. */
-function sizeOf({ queries }: IAction): { growth: Growth; words: string } | undefined {
+/**
+ * The way in which an action's plan is large, such as "300 columns". Undefined for an ordinary
+ * plan.
+ */
+function largeSizeOf({ queries }: IAction): { growth: Growth; words: string } | undefined {
   const operators = queries.flatMap(operatorsOf);
   const sizes: [keyof typeof LARGE, number, string][] = [
     ['branches', highest(operators, branchesIn), 'branches of when()'],

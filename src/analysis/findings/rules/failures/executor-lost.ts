@@ -6,14 +6,21 @@ import { failureCauseOf, costOfFailures, failedTasks } from './failed-tasks';
 import type { IRuleInput, Rule } from '../../rule';
 import { stageDuration } from '../../stage-facts';
 
-/** Given back when idle, retired in good order, or ended with the application. */
+/**
+ * Reasons for removing an executor on purpose: it was idle, decommissioned, or its application
+ * ended.
+ */
 const ON_PURPOSE =
   /killed by driver|explicit termination request|idle|decommission|commanded a shutdown|exited with code 0\b/i;
-/** As when a cluster shuts down. It matters only if it cost something. */
+/**
+ * The executor was told to end, as when a cluster shuts down. That is reported only if tasks
+ * failed.
+ */
 const ASKED_TO_END = /\b143\b|SIGTERM/;
-/** The driver learns of a death after the tasks that it fails. */
+/** The driver learns of an executor's death up to this long after the tasks that it made fail. */
 const NOTICE_MS = 2000;
 
+/** The executors that died during the work. Those that were removed on purpose do not count. */
 export function lostExecutors({ application, start, now }: IRuleInput): IExecutor[] {
   return (application.executors ?? []).filter(
     ({ removeTime = NaN, row }) =>
@@ -23,7 +30,7 @@ export function lostExecutors({ application, start, now }: IRuleInput): IExecuto
   );
 }
 
-/** An executor died, with its tasks and the shuffle data that it held. */
+/** An executor died, and its tasks and shuffle data were lost with it. */
 export const executorLost: Rule = input => {
   const lost = lostExecutors(input).sort((a, b) => (a.removeTime ?? 0) - (b.removeTime ?? 0));
   const failed = lost.length ? failedTasks(input.attempts) : [];

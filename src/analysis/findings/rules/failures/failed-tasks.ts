@@ -1,4 +1,4 @@
-/** What the rules about failures share: the tasks that failed, each with its cause. */
+/** The tasks that failed, each with its cause. The rules about failures share this. */
 
 import type { ITask } from '../../../../model/application/records';
 import type { StageAttempt } from '../../../../model/application/stage-attempt';
@@ -7,7 +7,10 @@ import { sum } from '../../../statistics';
 import type { IRuleInput } from '../../rule';
 import { wallClockMs } from '../../stage-facts';
 
-/** The first that matches. Exit code 52 is Spark's own for a full heap. */
+/**
+ * Each cause with the errors that show it. The first match wins. Spark exits with code 52 when the
+ * heap is full.
+ */
 const CAUSES = {
   heap: /Java heap space|GC overhead limit|SparkOutOfMemoryError|java\.lang\.OutOfMemoryError(?!: \S)|SPARK_OUT_OF_MEMORY|(?:code|status):? 52\b|JVM OOM/,
   container:
@@ -34,7 +37,7 @@ export function failureCauseOf(error: string): FailureCause {
   return names.find(name => CAUSES[name].test(error)) ?? 'code';
 }
 
-/** In the order of their launch. */
+/** The failed tasks, in the order of their launch. */
 export function failedTasks(attempts: readonly StageAttempt[]): IFailedTask[] {
   const failed = attempts.flatMap(attempt =>
     [...attempt.tasks.errorMessages]
@@ -49,14 +52,17 @@ export function failedTasks(attempts: readonly StageAttempt[]): IFailedTask[] {
   return failed.filter(task => !isOfShutdown(task)).sort((a, b) => a.taskId - b.taskId);
 }
 
-/** As a stage is cancelled or its application stops, the tasks that still run fail in any way. */
+/**
+ * Whether a task failed only because Spark was shutting down. Tasks that are still running then
+ * fail with all sorts of errors.
+ */
 function isOfShutdown({ attempt: { record }, launchTime, duration, error }: IFailedTask): boolean {
   const { failureReason = '', completionTime = Infinity } = record;
   const isNearTheEnd = launchTime + duration >= completionTime - SHUTDOWN_MS;
   return SHUTDOWN.test(error) || (isNearTheEnd && /SparkContext was shut down/.test(failureReason));
 }
 
-/** It is an error only if a job failed for it. */
+/** The time that failed tasks lost. The severity is `error` only if they made a job fail. */
 export function costOfFailures(
   failed: readonly IFailedTask[],
   input: IRuleInput

@@ -8,13 +8,16 @@ import { overlap } from '../../../time/spans';
 import { GOOD_FILE_BYTES } from './small-files';
 import { estimatedCost, type IObservation, type Rule } from '../../rule';
 
-/** Fewer files are worth a shuffle only if they are this many times fewer. */
+/** A shuffle before the write is advised only if it cuts the number of files by this factor. */
 const FACTOR = 3;
-/** A commit with no remedy is worth words only from this share of its write. */
-const LEAST_SHARE = 0.25;
-/** With less time for a file, the committer does not copy them. */
+/** A commit with no remedy is reported only if it takes this share of the write's time. */
+const MIN_SHARE = 0.25;
+/** A commit that takes less time than this for each file is not copying the files. */
 const COPY_MS = 20;
-/** For smaller files, a committer that copies nothing costs the tasks as much as it saves. */
+/**
+ * For files smaller than this, a committer that avoids the copy costs the tasks as much as it
+ * saves.
+ */
 const COPIED_BYTES = 10e6;
 const OBJECT_STORE = /^(?:s3[an]?|gs|wasbs?|oss|cos):/;
 
@@ -31,7 +34,7 @@ export const slowCommit: Rule = input =>
     const { files = 0, ...target } = write ? writeOf(write) : {};
     const name = sourceName(target);
     const remedy = write && remedyFor(write, ms);
-    if (!remedy && ms < LEAST_SHARE * (end - start)) {
+    if (!remedy && ms < MIN_SHARE * (end - start)) {
       return [];
     }
     return [
@@ -51,7 +54,9 @@ export const slowCommit: Rule = input =>
     ];
   });
 
-/** `share` is the part of the commit that it saves. */
+/**
+ * Advice for a slow commit. `share` is the part of the commit's time that the advice would save.
+ */
 function remedyFor(write: IOperator, ms: number): { advice: string; share: number } | undefined {
   const { files = 0, bytes = 0, path = '', format } = writeOf(write);
   const folders = write.metric('number of dynamic part') ?? 0;

@@ -9,8 +9,8 @@ import { sum } from '../../../statistics';
 import { estimatedCost, type Rule } from '../../rule';
 import { accountedMs } from '../../stage-facts';
 
-/** Of the listed folders. If more are read, naming them would save little. */
-const MOST_READ = 0.2;
+/** If the query reads more than this share of the listed folders, naming them would save little. */
+const MAX_READ_SHARE = 0.2;
 
 /** A reader lists every folder of a table before it knows the filter, which then keeps a few. */
 export const slowListing: Rule = input => {
@@ -23,12 +23,12 @@ export const slowListing: Rule = input => {
   return listings.flatMap(stage => {
     const [, count, firstPath = ''] =
       /for (\d+) paths:<br\/>([^<,]*)/.exec(asText(stage.record.row.description) ?? '') ?? [];
-    // A table in the catalog is not listed whole.
+    // Only reads by path count, since Spark does not list every folder of a table in the catalog.
     const own = scans.filter(({ read }) => !read.table && firstPath.startsWith(`${read.path}/`));
     const [first] = own;
     const folders = sum(own, ({ scan }) => scan.metric('number of partitions read') ?? Infinity);
     const [column] = first ? partitionColumnsOf(first.scan) : [];
-    if (!first || !column || folders > MOST_READ * Number(count)) {
+    if (!first || !column || folders > MAX_READ_SHARE * Number(count)) {
       return [];
     }
     const ms = accountedMs([stage], input);

@@ -7,9 +7,10 @@ import { quoted, sourceName } from '../../../plan/wording';
 import type { Rule } from '../../rule';
 import { wallClockShare } from '../../stage-facts';
 
+/** The size of file that the advice aims for. */
 export const GOOD_FILE_BYTES = 128e6;
-/** A file is taken to cost no more task time than this. The rest of the stage is other work. */
-const MOST_MS_A_FILE = { read: 10, write: 40, remote: 200 };
+/** The most task time that one file is taken to cost. The rest of the stage is other work. */
+const MAX_MS_PER_FILE = { read: 10, write: 40, remote: 200 };
 
 /** A query reads or writes many files that each hold little. */
 export const smallFiles: Rule = input =>
@@ -30,7 +31,7 @@ export const smallFiles: Rule = input =>
       const fitting = Math.ceil(bytes / GOOD_FILE_BYTES);
       const stages = stagesRunning(input.application, query, [operator]);
       const fileMs =
-        MOST_MS_A_FILE[path.startsWith('file:') ? (isWrite ? 'write' : 'read') : 'remote'];
+        MAX_MS_PER_FILE[path.startsWith('file:') ? (isWrite ? 'write' : 'read') : 'remote'];
       const taskMs = Math.min(files * fileMs, operator.ms('scan time') ?? Infinity);
       return {
         message:
@@ -54,7 +55,8 @@ function fewerFiles(write: IOperator, fitting: number, smallBytes: number): stri
   if (folders === 0) {
     return `Use repartition(${fitting}) before writing`;
   }
-  // With one file in each folder, they would still be small, and hardly fewer.
+  // `repartition()` leaves one file in each folder. That is no help if there would be hardly fewer
+  // files, or if they would still be small.
   return files < 2 * folders || (files < 4 * folders && bytes / folders < smallBytes)
     ? 'Give partitionBy a column with fewer values'
     : `Use repartition(${quoted(folderColumnsOf(write))}) before writing, with the columns of partitionBy`;

@@ -32,19 +32,31 @@ import { INDEX_ADVICE, numberingStages } from '../repetition/extra-passes';
 import { estimatedCost, type IObservation, type IRuleInput, type Rule } from '../../rule';
 import { savedByFewerRows } from '../../stage-facts';
 
-/** A folder that is skipped costs nothing. A file must still be opened. */
-const MOST_KEPT = { byFolders: 1 / 3, byFiles: 0.2 };
-/** A row that is read and dropped is taken to cost no more. The rest of the stage is other work. */
-const MOST_MS_A_ROW = 0.004;
+/**
+ * The largest share of its rows that a filter may keep for the scan to be reported. Skipping a
+ * folder costs nothing, while a skipped file must still be opened, so the limit for files is lower.
+ */
+const MAX_KEPT_SHARE = { byFolders: 1 / 3, byFiles: 0.2 };
+/**
+ * The most task time that reading and dropping a row is taken to cost. The rest of the stage is
+ * other work.
+ */
+const MAX_MS_PER_ROW = 0.004;
+
+/** Column names that suggest a date or a time. */
 const TIME_NAME = /(?:^|_)(?:ds|dt|ts)(?:_|$)|date|day|time|month|year|hour|week|_at$/i;
 const TIME_FUNCTION =
   /\b(?:from_unixtime|date_format|to_date|date_trunc|trunc|year|month|dayofmonth|timestamp_seconds|gettimestamp)\(| as date\)/;
-/** A comparison with one of these can be written as a comparison with the column itself. */
-const WRAPPED =
+/**
+ * A column wrapped in one of these functions. A comparison with it could be rewritten as a
+ * comparison with the column itself.
+ */
+const WRAPPED_COLUMN =
   /\b(?:cast|from_unixtime|date_format|to_date|date_trunc|year|timestamp_seconds|substring|substr)\(([^\s,()#]+)#\d+/g;
-/** A sample has to read everything. */
+/** Marks of a filter that takes a sample, which has to read every row. */
 const SAMPLING = /% \d|\b(?:rand|hash|xxhash64|pmod)\(/;
 
+/** Functions whose result depends on which rows they get, or on chance. */
 const UNREPEATABLE =
   /\b(monotonically_increasing_id|randn?|uuid|input_file_name|SPARK_PARTITION_ID)\(/;
 const ROW_BY_ROW = [FILTER, PROJECT, /ColumnarToRow|EvalPython$/, PANDAS_INDEX];
@@ -70,10 +82,12 @@ function observe(
   const filters = steps.filter(each => FILTER.test(each.name));
   const reading = stagesRunning(input.application, query, [scan]);
   const remedy = join
-    ? byJoinKeys(scan, join, steps)
-    : (byOrderOfSteps(scan, steps) ??
-      byPartitions(scan, filters, reading, kept) ??
-      (kept <= MOST_KEPT.byFiles * rows ? byFiles(scan, filters, reading, kept) : undefined));
+    ? remedyForJoin(scan, join, steps)
+    : (remedyForStepOrder(scan, steps) ??
+      remedyForFolders(scan, filters, reading, kept) ??
+      (kept <= MAX_KEPT_SHARE.byFiles * rows
+        ? remedyForWrappedColumn(scan, filters, reading, kept)
+        : undefined));
   if (!remedy) {
     return undefined;
   }
@@ -83,7 +97,7 @@ function observe(
   ];
   const name = sourceName(read) ?? 'a table';
   const isPython = steps.some(each => PYTHON.test(each.name));
-  const droppedMs = isPython ? Infinity : (rows - kept) * MOST_MS_A_ROW;
+  const droppedMs = isPython ? Infinity : (rows - kept) * MAX_MS_PER_ROW;
   const share = kept < rows / 100 ? 'under 1%' : formatShare(kept / rows);
   return {
     message: `The scan of ${name} reads ${formatRows(rows)} rows${remedy.extent}, and ${join ? nameOfOperator(join) : 'its filter'} keeps ${share}.`,
@@ -96,7 +110,10 @@ function observe(
   };
 }
 
-/** The steps that drop most of a scan's rows: its filters, or else the first join that takes them. */
+/**
+ * The steps that drop most of a scan's rows: its filters, or else the first join that reads the
+ * rows.
+ */
 function narrowingOf(
   scan: IOperator,
   rows: number
@@ -107,7 +124,7 @@ function narrowingOf(
     return later.slice(0, end < 0 ? undefined : end);
   };
   const isFew = (kept: number | undefined, of: number): kept is number =>
-    of > 0 && kept !== undefined && kept <= MOST_KEPT.byFolders * of;
+    of > 0 && kept !== undefined && kept <= MAX_KEPT_SHARE.byFolders * of;
   const steps = stepsOf(ROW_BY_ROW);
   const filters = steps.filter(each => FILTER.test(each.name));
   const [last] = filters.slice(-1);
@@ -126,12 +143,16 @@ function narrowingOf(
     : undefined;
 }
 
+/** `extent` ends the message's account of the scan, such as " in all 30 partitions". */
 interface IRemedy {
   extent: string;
   advice: string;
 }
 
-/** Undefined unless the table has several, and the scan skipped none. */
+/**
+ * The partition columns of a table whose folders were all read. Undefined if the table has few
+ * folders, or if the scan had a filter on them.
+ */
 function unskippedFoldersOf(scan: IOperator): { columns: string[]; extent: string } | undefined {
   const partitions = scan.metric('number of partitions read') ?? 0;
   const columns = partitionColumnsOf(scan);
@@ -143,8 +164,11 @@ function unskippedFoldersOf(scan: IOperator): { columns: string[]; extent: strin
     : { columns, extent: ` in all ${plural(partitions, 'partition')}` };
 }
 
-/** Spark moves no filter ahead of a step whose result depends on which rows it gets. */
-function byOrderOfSteps(scan: IOperator, steps: IOperator[]): IRemedy | undefined {
+/**
+ * The remedy where a filter follows a step such as `monotonically_increasing_id()`. Spark cannot
+ * move a filter ahead of a step whose result depends on which rows it gets.
+ */
+function remedyForStepOrder(scan: IOperator, steps: IOperator[]): IRemedy | undefined {
   const place = steps.findIndex(
     ({ name, summary }) =>
       PANDAS_INDEX.test(name) || (PROJECT.test(name) && UNREPEATABLE.test(summary))
@@ -163,8 +187,11 @@ function byOrderOfSteps(scan: IOperator, steps: IOperator[]): IRemedy | undefine
   };
 }
 
-/** Spark skips folders for a join only if the other side has a filter, and the key is the folders' column. */
-function byJoinKeys(scan: IOperator, join: IOperator, steps: IOperator[]): IRemedy | undefined {
+/**
+ * The remedy where a join drops the rows. Spark skips folders for a join only if the other side has
+ * a filter and the key is the partition column.
+ */
+function remedyForJoin(scan: IOperator, join: IOperator, steps: IOperator[]): IRemedy | undefined {
   const folders = unskippedFoldersOf(scan);
   const side = join.inputs.indexOf(steps.at(-1) ?? scan);
   const keys = keyExpressions(join, side);
@@ -184,7 +211,8 @@ function byJoinKeys(scan: IOperator, join: IOperator, steps: IOperator[]): IReme
     : undefined;
 }
 
-function byPartitions(
+/** The remedy where a filter could have skipped the folders of a partitioned table. */
+function remedyForFolders(
   scan: IOperator,
   filters: IOperator[],
   stages: StageAttempt[],
@@ -212,8 +240,11 @@ function byPartitions(
   };
 }
 
-/** Parquet, ORC and a database skip by a column's values, but not by a function of them. */
-function byFiles(
+/**
+ * The remedy where a function hides a column from the source. Parquet, ORC and databases can skip
+ * data by a column's values, but not by a function of them.
+ */
+function remedyForWrappedColumn(
   scan: IOperator,
   filters: IOperator[],
   stages: StageAttempt[],
@@ -221,8 +252,10 @@ function byFiles(
 ): IRemedy | undefined {
   const { format = '' } = readOf(scan);
   const condition = filters.map(filter => filter.summary).join(' ');
-  const wrapped = [...new Set([...condition.matchAll(WRAPPED)].map(([, name = '']) => name))];
-  // The cast that a hash or a pattern needs is no comparison.
+  const wrapped = [
+    ...new Set([...condition.matchAll(WRAPPED_COLUMN)].map(([, name = '']) => name))
+  ];
+  // A cast that only feeds a hash or a regular expression cannot be rewritten as a comparison.
   const isCompared =
     / (?:=|[<>]=?|IN|INSET) /.test(condition) && !/\b(?:sha\d?|md5|regexp_\w+)\(/.test(condition);
   const canSkip = /^(?:parquet|orc|delta|jdbc)$/.test(format) && pushedFiltersOf(scan).length === 0;
@@ -256,7 +289,10 @@ function filteredColumns(filters: IOperator[]): string[] {
   return [...new Set(conditions)];
 }
 
-/** Whether few tasks had rows to pass on. Undefined where the tasks' own counts cannot tell. */
+/**
+ * Whether the rows that passed the filter came from only a few tasks, and so from only a few files.
+ * Undefined if the tasks' counts cannot show that.
+ */
 function areKeptRowsTogether([stage]: StageAttempt[], kept: number): boolean | undefined {
   const rows = stage?.hasEveryTask ? rowsOf(stage.tasks, 'SUCCESS') : [];
   const passed = rows.map(
@@ -265,7 +301,8 @@ function areKeptRowsTogether([stage]: StageAttempt[], kept: number): boolean | u
       (stage?.tasks.value(row, COLUMN.shuffleWriteRecords) ?? 0)
   );
   const withRows = passed.filter(Boolean).length;
-  // An aggregation with no keys passes one row on whatever it read, and a few rows lie anywhere.
+  // The counts show nothing if few rows were kept, since they could lie anywhere, or if every task
+  // passed on one row, as an aggregation without keys does.
   if (
     rows.length < 4 ||
     kept < 20 * rows.length ||

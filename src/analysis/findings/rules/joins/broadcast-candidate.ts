@@ -11,21 +11,24 @@ import { sum } from '../../../statistics';
 import type { Rule } from '../../rule';
 import { asSizeSetting, SQL_KEYS, Tuning } from '../../tuning';
 
-/** How many times larger the other side must be, and how large at least. */
+/** The large side must be this many times the small side, and at least `FLOOR_BYTES`. */
 const FACTOR = 10;
 const FLOOR_BYTES = 50e6;
-/** Spark goes by an estimate of the size. */
+/** The advised threshold is this many times the small side, since Spark only estimates sizes. */
 const HEADROOM = 2;
-/** Spark does not time the packing and unpacking of shuffled rows, which is most of their cost. */
-const MS_A_ROW = 0.0008;
-/** They pass rows on unchanged. */
-const PASSING = /^(?:Sort|AQEShuffleRead|CustomShuffleReader)$/;
+/**
+ * Task time to serialize and deserialize one shuffled row. That is most of a shuffle's cost, and
+ * Spark does not measure it.
+ */
+const MS_PER_ROW = 0.0008;
+/** Operators between a shuffle and its join that pass every row on unchanged. */
+const PASS_THROUGH = /^(?:Sort|AQEShuffleRead|CustomShuffleReader)$/;
 
-/** The side whose every row must be kept cannot be the broadcast one. */
+/** Join types that must keep every row of one side. Spark cannot broadcast that side. */
 const KEEPS_LEFT = /\b(?:FullOuter|Left(?:Outer|Semi|Anti|Single)|ExistenceJoin)\b/;
 const KEEPS_RIGHT = /\b(?:FullOuter|RightOuter)\b/;
 
-/** A join shuffles a large side to meet one that is small enough to be sent whole. */
+/** A join shuffles a large side, though the other side is small enough to broadcast. */
 export const broadcastCandidate: Rule = input =>
   input.queries.flatMap(query =>
     operatorsOf(query).flatMap(join => {
@@ -42,9 +45,10 @@ export const broadcastCandidate: Rule = input =>
         return [];
       }
       const slots = sum(input.application.executors ?? [], each => each.maxTasks);
-      const lostMs = Math.max(large.ms, (rowsOut(large.top) ?? 0) * MS_A_ROW) / Math.max(slots, 1);
+      const lostMs =
+        Math.max(large.ms, (rowsOut(large.top) ?? 0) * MS_PER_ROW) / Math.max(slots, 1);
       const tuning = new Tuning(input, query);
-      const isBarred = tuning.bytes(SQL_KEYS.broadcastSize) < small.bytes;
+      const isOverThreshold = tuning.bytes(SQL_KEYS.broadcastSize) < small.bytes;
       const hint = 'Wrap that side in broadcast(), in place of any other join hint';
       return {
         message:
@@ -52,7 +56,7 @@ export const broadcastCandidate: Rule = input =>
           `it with only ${formatBytes(small.bytes)}${ofTables(small.top)}.`,
         ...tuning.advise(
           `${hint}, or let Spark do it`,
-          isBarred
+          isOverThreshold
             ? {
                 [SQL_KEYS.broadcastSize]: asSizeSetting(
                   Math.max(HEADROOM * small.bytes, 10 * 2 ** 20)
@@ -70,10 +74,13 @@ export const broadcastCandidate: Rule = input =>
     })
   );
 
-/** Its size is NaN unless it comes straight from a shuffle. `ms` is summed over tasks. */
+/**
+ * One side of a join. `bytes` is NaN unless the side comes straight from a shuffle. `ms` is the
+ * task time spent on shuffling and sorting it.
+ */
 function sideOf(top: IOperator): { top: IOperator; bytes: number; ms: number } {
   let [operator, ms]: [IOperator | undefined, number] = [top, 0];
-  for (; operator && PASSING.test(operator.name); operator = operator.inputs[0]) {
+  for (; operator && PASS_THROUGH.test(operator.name); operator = operator.inputs[0]) {
     ms += operator.ms('sort time') ?? 0;
   }
   const bytes = operator?.name === 'Exchange' ? operator.metric('data size') : undefined;

@@ -8,12 +8,20 @@ import { highest } from '../../../statistics';
 import type { Rule } from '../../rule';
 import { wallClockShare } from '../../stage-facts';
 
-/** Joining a few rows to each, such as a total, is what a cross join is for. */
+/**
+ * With fewer rows on one side, a cross join is taken to be intended, as when it adds a total to
+ * every row.
+ */
 const FEW_ROWS = 100;
-/** Without its figures, a query must have run this long. */
+/**
+ * A cartesian product whose rows have not been counted is reported once its query has run this
+ * long.
+ */
 const FLOOR_MS = 10_000;
-/** A pair is taken to cost no more task time. The rest of the stage is other work. */
-const MOST_MS_A_PAIR = 0.002;
+/**
+ * The most task time that one pair of rows is taken to cost. The rest of the stage is other work.
+ */
+const MAX_MS_PER_PAIR = 0.002;
 
 /** A join compares every row of one side with every row of the other. */
 export const cartesianJoin: Rule = input =>
@@ -25,7 +33,8 @@ export const cartesianJoin: Rule = input =>
       }
       const stages = stagesRunning(input.application, query, [join]);
       const [left = NaN, right = NaN] = join.inputs.map(rowsOut);
-      // A cartesian product has a task for each pair of partitions, and each counts its rows anew.
+      // A cartesian product has a task for each pair of partitions, and every task counts its input
+      // rows again.
       const tasks = isLoop ? 1 : highest(stages, stage => stage.record.numTasks);
       const pairs = Math.round(Math.max((left * right) / tasks || 0, join.metric(ROWS) ?? 0));
       const ms = sumOfFields(query.row, 'duration');
@@ -43,12 +52,13 @@ export const cartesianJoin: Rule = input =>
         cause: `${join.name}${ofTables(join)}`,
         lostMs: isRunning
           ? ms
-          : wallClockShare(isLoop ? pairs * MOST_MS_A_PAIR : Infinity, stages, input),
+          : wallClockShare(isLoop ? pairs * MAX_MS_PER_PAIR : Infinity, stages, input),
         costIs: isRunning ? undefined : 'estimated'
       };
     })
   );
 
+/** Advice by the form of the join's condition, which shows why Spark found no key in it. */
 function adviceFor(condition: string): string {
   const remedies: [RegExp, string][] = [
     [

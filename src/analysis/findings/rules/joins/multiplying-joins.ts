@@ -1,4 +1,7 @@
-/** Joins on keys that repeat on both sides: one alone, several in a row, and one whose condition hides it. */
+/**
+ * Joins that multiply rows because their keys repeat on both sides: a single join, a chain of
+ * joins, and a join whose range condition hides the multiplication.
+ */
 
 import type { IRecordedQuery } from '../../../../model/application/query';
 import { formatCount, formatRows } from '../../../format';
@@ -33,46 +36,58 @@ import { estimatedCost, type IObservation, type IRuleInput } from '../../rule';
 import { wallClockShare, stageTotal } from '../../stage-facts';
 
 export interface IGrowth {
-  /** The rows that there would be without it. */
+  /** The number of rows before the operator multiplied them. */
   before: number;
   message: string;
   advice: string;
   hasNoRemedy?: boolean;
 }
 
-/** A join that makes fewer rows for each that it reads is not counted among several that multiply. */
-const LEAST_STEP = 1.5;
-/** The most task time that ordinary work takes: for a row that is joined or written, and for a byte that is moved. */
-const USUAL_MS = { aRow: 0.002, aByte: 0.00005 };
-/** A join must compute this many times as long as that, for its pairs to be the cause. */
-const UNUSUAL = 4;
-/** A stage that took longer, even had all rows the same key, was slow for another cause. */
-const MOST_MS_A_PAIR = 0.00005;
+/**
+ * A join counts as multiplying only if it makes at least this many rows for each row that it reads.
+ */
+const MIN_GROWTH_FACTOR = 1.5;
+/**
+ * The most task time that ordinary work takes, for each row that is joined or written and for each
+ * byte that is moved.
+ */
+const USUAL_MS = { perRow: 0.002, perByte: 0.00005 };
+/** A stage must compute for this many times the ordinary time before hidden pairs get the blame. */
+const UNUSUAL_FACTOR = 4;
+/**
+ * The most task time that testing one pair takes. If a stage took longer than pairing every row
+ * with every other would, it was slow for some other reason.
+ */
+const MAX_MS_PER_PAIR = 0.00005;
 
 export function describeGrowth(before: number, rows: number): string {
   return `${formatRows(before)} rows into ${formatRows(rows)}`;
 }
 
-/** Joins that each make under `factor` rows of one are taken together, at the last of them. */
+/**
+ * How a join multiplies rows. Consecutive joins that each multiply by less than `factor` are
+ * reported together, at the last join of the chain.
+ */
 export function growthOfJoin(join: IOperator, factor: number): IGrowth | undefined {
-  // With both sides aggregated, the pairs are meant, and nothing is left to advise.
+  // If both sides are aggregated already, the pairs are intended and there is nothing to advise.
   const isAggregated = (side: IOperator): boolean =>
     AGGREGATE.test(upstream(side).find(each => !onlyPassesRowsOn(each))?.name ?? '');
-  if (!(factorOf(join) >= LEAST_STEP) || join.inputs.every(isAggregated)) {
+  if (!(factorOf(join) >= MIN_GROWTH_FACTOR) || join.inputs.every(isAggregated)) {
     return undefined;
   }
   const chain = chainUpTo(join, factor);
   if (downstream(join).some(later => chainUpTo(later, factor).includes(join))) {
     return undefined;
   }
-  return chain.length > 1 ? ofChain(chain) : ofOneJoin(join);
+  return chain.length > 1 ? growthOfChain(chain) : growthOfOneJoin(join);
 }
 
+/** How many rows a join makes for each row of its larger side. */
 function factorOf(join: IOperator): number {
   return (join.metric(ROWS) ?? 0) / highest(join.inputs, side => rowsOut(side) ?? NaN);
 }
 
-/** The place among its inputs of the side with fewer rows. */
+/** The index in `inputs` of the side with fewer rows. */
 function smallerSideOf({ inputs }: IOperator): number {
   const [left = NaN, right = NaN] = inputs.map(rowsOut);
   return Number(!(right > left));
@@ -87,11 +102,11 @@ function nameOfSmallerSide(join: IOperator): string | undefined {
   return tables.length === 1 ? tables.find(each => !others.includes(each)) : undefined;
 }
 
-function keepOne(keys: readonly string[]): string {
+function dropDuplicatesCall(keys: readonly string[]): string {
   return keys.length ? `dropDuplicates([${quoted(keys)}])` : 'dropDuplicates() with the keys';
 }
 
-function ofOneJoin(join: IOperator): IGrowth {
+function growthOfOneJoin(join: IOperator): IGrowth {
   const rows = join.metric(ROWS) ?? 0;
   const before = rows / factorOf(join);
   const keys = keysOf(join, smallerSideOf(join));
@@ -105,15 +120,18 @@ function ofOneJoin(join: IOperator): IGrowth {
     advice:
       next && JOIN.test(next.name)
         ? `${nameOfOperator(next).replace(/^t/, 'T')} then drops most of them. Join that table first, so that its keys are a part of this join's condition.`
-        : `If you mean one row for each, call ${keepOne(keys)} on ${name} before the join. ` +
+        : `If you mean one row for each, call ${dropDuplicatesCall(keys)} on ${name} before the join. ` +
           'If you mean all pairs, aggregate each side before the join as far as the result allows.'
   };
 }
 
-/** The joins that each add some rows, one after another up to this one. The first comes first. */
+/**
+ * The chain of joins that ends with `last`, in which each join multiplies the rows by less than
+ * `factor`. The earliest join comes first.
+ */
 function chainUpTo(last: IOperator, factor: number): IOperator[] {
   const isStep = (each: IOperator): boolean =>
-    KEYED_JOIN.test(each.name) && factorOf(each) >= LEAST_STEP && factorOf(each) < factor;
+    KEYED_JOIN.test(each.name) && factorOf(each) >= MIN_GROWTH_FACTOR && factorOf(each) < factor;
   const chain: IOperator[] = [];
   let next: IOperator | undefined = isStep(last) ? last : undefined;
   while (next) {
@@ -131,7 +149,7 @@ function chainUpTo(last: IOperator, factor: number): IOperator[] {
   return chain;
 }
 
-function ofChain(joins: IOperator[]): IGrowth {
+function growthOfChain(joins: IOperator[]): IGrowth {
   const rows = joins.at(-1)?.metric(ROWS) ?? 0;
   const before = joins.reduce((count, join) => count / factorOf(join), rows);
   const keys = [...new Set(joins.flatMap(join => keysOf(join, smallerSideOf(join))))];
@@ -144,14 +162,15 @@ function ofChain(joins: IOperator[]): IGrowth {
       `${formatCount(joins.length)} joins${listedAfter('on', keys)} turn ${describeGrowth(before, rows)}: ` +
       `a row finds several in each of ${tables}, and each join multiplies the rows of the one before.`,
     advice:
-      `If you mean one row for each, call ${keepOne(isOneKey ? keys : [])} on ${tables} before the joins. ` +
+      `If you mean one row for each, call ${dropDuplicatesCall(isOneKey ? keys : [])} on ${tables} before the joins. ` +
       'Otherwise aggregate each of those to one row for a key.'
   };
 }
 
 /**
- * Spark counts a join's rows after its whole condition, so the pairs that a range then drops are in
- * no metric. They show as time that nothing else in the stage accounts for.
+ * Finds joins that pair many rows by key and then drop most pairs with a range condition. Spark
+ * counts a join's rows only after the whole condition, so no metric shows those pairs. They show
+ * only as CPU time that nothing else in the stage explains.
  */
 export function rangeJoinObservations(query: IRecordedQuery, input: IRuleInput): IObservation[] {
   return [...stageFragments(input.application, query)].flatMap(([stage, { operators }]) => {
@@ -170,12 +189,12 @@ export function rangeJoinObservations(query: IRecordedQuery, input: IRuleInput):
     const rows = sum(joins, each => rowsIn(each) + (each.metric(ROWS) ?? 0));
     const bytes = stageTotal(stage, 'shuffleReadBytes', 'shuffleWriteBytes', 'outputBytes');
     const usualMs =
-      rows * USUAL_MS.aRow +
-      bytes * USUAL_MS.aByte +
+      rows * USUAL_MS.perRow +
+      bytes * USUAL_MS.perByte +
       sum(operators, each => columnarScanMs(each) ?? each.ms('sort time') ?? 0);
     const computedMs = stageTotal(stage, 'executorCpuTime') / 1e6;
     const [left = 0, right = 0] = join.inputs.map(rowsOut);
-    if (computedMs < UNUSUAL * usualMs || computedMs > left * right * MOST_MS_A_PAIR) {
+    if (computedMs < UNUSUAL_FACTOR * usualMs || computedMs > left * right * MAX_MS_PER_PAIR) {
       return [];
     }
     const keys = listed(keysOf(join)) || 'its key';

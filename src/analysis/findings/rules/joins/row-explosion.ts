@@ -28,38 +28,43 @@ import { estimatedCost, type IObservation, type IRuleInput, type Rule } from '..
 import { isMllibQuery, savedByFewerRows } from '../../stage-facts';
 
 const GENERATE = /Generate$/;
-/** Fewer added rows than this cannot be why a stage is slow. */
+/** An operator that makes fewer rows than this cannot be why a stage is slow. */
 const FLOOR_ROWS = 100_000;
-/** An added row is taken to cost no more, unless the plan shows that it goes through Python. */
-const MOST_MS_A_ROW = 0.02;
-/** Each distinct count copies every row, and the copies are costly: all of them are shuffled. */
+/** The most task time that an added row is taken to cost, unless the row goes through Python. */
+const MAX_MS_PER_ROW = 0.02;
+/**
+ * The factor for distinct counts. It is low because each count copies every row, and all the copies
+ * are shuffled.
+ */
 const DISTINCT_FACTOR = 2;
 
 interface IExplosion extends IGrowth {
-  /** From this many rows for each one, it counts. */
+  /** The operator is reported if it makes at least this many rows for each row that it reads. */
   factor: number;
 }
 
 /** An operator makes many times the rows that it reads, and the rest of its stage works on them all. */
 export const rowExplosion: Rule = input =>
   input.queries.flatMap(query => [
-    ...counted(query, input),
+    ...countedExplosions(query, input),
     ...rangeJoinObservations(query, input)
   ]);
 
-function counted(query: IRecordedQuery, input: IRuleInput): IObservation[] {
+function countedExplosions(query: IRecordedQuery, input: IRuleInput): IObservation[] {
   return operatorsOf(query).flatMap(operator => {
     const rows = operator.metric(ROWS) ?? 0;
     const explosion =
-      rows >= FLOOR_ROWS && !isSparksOwn(operator, query) && explosionOf(operator, query, input);
+      rows >= FLOOR_ROWS && !isAddedBySpark(operator, query) && explosionOf(operator, query, input);
     return explosion && explosion.before > 0 && rows >= explosion.factor * explosion.before
       ? observe(operator, rows, explosion, query, input)
       : [];
   });
 }
 
-/** `approxQuantile`, and an estimator for many columns, explode those columns themselves. */
-function isSparksOwn({ summary }: IOperator, query: IRecordedQuery): boolean {
+/**
+ * Whether Spark added this explode itself, as `approxQuantile` and estimators for many columns do.
+ */
+function isAddedBySpark({ summary }: IOperator, query: IRecordedQuery): boolean {
   return (
     summary.startsWith('posexplode(array(') &&
     (isMllibQuery(query) || /\[index#\d+, value#\d+\]$/.test(summary))
@@ -78,7 +83,7 @@ function observe(
   const burdened = [operator, ...(shrinking < 0 ? later : later.slice(0, shrinking + 1))];
   const stages = stagesRunning(input.application, query, burdened);
   const isUnbounded = burdened.some(each => /Python|InPandas/.test(each.name));
-  const addedMs = isUnbounded ? Infinity : (rows - before) * MOST_MS_A_ROW;
+  const addedMs = isUnbounded ? Infinity : (rows - before) * MAX_MS_PER_ROW;
   const lostMs = savedByFewerRows(stages, 1 - before / rows, addedMs, input);
   return {
     message,
@@ -87,7 +92,7 @@ function observe(
     sqlId: sqlIdOf(query),
     stages,
     cause: `${nameOfOperator(operator)} ${advice.replace(/\d/g, '')}`,
-    // With no later step that merges or drops the rows, they are the result that was asked for.
+    // If no later step merges or drops the added rows, they are the result that the user asked for.
     ...((hasNoRemedy || (shrinking < 0 && !JOIN.test(operator.name))) && { severity: 'info' }),
     ...estimatedCost(lostMs, input)
   };
@@ -103,31 +108,33 @@ function explosionOf(
   const factor = input.thresholds.rowExplosionFactor;
   if (KEYED_JOIN.test(name)) {
     const joined = growthOfJoin(operator, factor);
-    // A join makes more rows than its larger side has only where keys repeat on both sides.
+    // Half the factor is enough for a join, which outgrows its larger side only if keys repeat on
+    // both sides.
     return joined && { factor: factor / 2, ...joined };
   }
   if (GENERATE.test(name)) {
     const isFirstOfTwo = downstream(operator).some(each => explodeBeside(each) === operator);
-    return isFirstOfTwo ? undefined : { factor, ...ofExplode(operator, rows) };
+    return isFirstOfTwo ? undefined : { factor, ...growthOfExplode(operator, rows) };
   }
   if (!/Expand$/.test(name)) {
     return undefined;
   }
-  // Spark's own columns tell what the copies are for. Those of `unpivot` are its result.
+  // An Expand copies rows, and the columns that Spark adds show why. The copies of `unpivot` are
+  // its result, and are not reported.
   const reader = downstream(operator).find(each => AGGREGATE.test(each.name));
   const text = `${operator.summary} ${reader?.summary}`;
   if (/\bwindow#\d+/.test(operator.summary) || operator.summary.includes('named_struct(start,')) {
-    return { factor, ...ofSlidingWindow(operator, rows) };
+    return { factor, ...growthOfSlidingWindow(operator, rows) };
   }
   if (/\bspark_grouping_id#/.test(text)) {
-    return { factor, ...ofCube(operator, rows, reader) };
+    return { factor, ...growthOfCube(operator, rows, reader) };
   }
   return /\bgid#/.test(text)
-    ? { factor: DISTINCT_FACTOR, ...ofDistinct(operator, rows, query) }
+    ? { factor: DISTINCT_FACTOR, ...growthOfDistinct(operator, rows, query) }
     : undefined;
 }
 
-/** The explode just before this one, if that is of another array of the same row. */
+/** The explode just before this one, if the two explode different arrays of the same row. */
 function explodeBeside(generate: IOperator): IOperator | undefined {
   const earlier = GENERATE.test(generate.name)
     ? upstream(generate)
@@ -140,7 +147,7 @@ function explodeBeside(generate: IOperator): IOperator | undefined {
   return arrays.length > 0 && arrays.every(id => ids.includes(id)) ? earlier : undefined;
 }
 
-function ofExplode(generate: IOperator, rows: number): IGrowth {
+function growthOfExplode(generate: IOperator, rows: number): IGrowth {
   const before = rowsIn(generate);
   const name = /^\w+/.exec(itemsOf(generate.summary)[0] ?? '')?.[0] ?? 'explode';
   const next = downstream(generate).find(each => (rowsOut(each) ?? rows) < rows / 2);
@@ -165,7 +172,7 @@ function ofExplode(generate: IOperator, rows: number): IGrowth {
   };
 }
 
-function ofCube(expand: IOperator, rows: number, aggregate: IOperator | undefined): IGrowth {
+function growthOfCube(expand: IOperator, rows: number, aggregate: IOperator | undefined): IGrowth {
   const before = rowsIn(expand);
   const hasFewGroups = 10 * ((aggregate && rowsOut(aggregate)) ?? rows) < rows;
   return {
@@ -177,7 +184,7 @@ function ofCube(expand: IOperator, rows: number, aggregate: IOperator | undefine
   };
 }
 
-function ofSlidingWindow(expand: IOperator, rows: number): IGrowth {
+function growthOfSlidingWindow(expand: IOperator, rows: number): IGrowth {
   const before = rowsIn(expand);
   return {
     before,
@@ -186,7 +193,7 @@ function ofSlidingWindow(expand: IOperator, rows: number): IGrowth {
   };
 }
 
-function ofDistinct(expand: IOperator, rows: number, query: IRecordedQuery): IGrowth {
+function growthOfDistinct(expand: IOperator, rows: number, query: IRecordedQuery): IGrowth {
   const before = rowsIn(expand);
   const call = asText(query.row.description)?.startsWith('nunique at')
     ? 'nunique(approx=True)'

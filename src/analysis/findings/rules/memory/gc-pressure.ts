@@ -6,8 +6,12 @@ import { type Advice, ruleForEachStage, type IRuleInput } from '../../rule';
 import { wallClockMs, stageTotal } from '../../stage-facts';
 import { asSizeSetting, Tuning } from '../../tuning';
 
+/** Less garbage collection than this is not reported, in task time or in wall-clock time. */
 const FLOOR_MS = 2000;
-/** Each broadcast table takes whole pages of memory, however few its rows. */
+/**
+ * This many broadcast joins can fill the heap, since each table takes whole pages of memory however
+ * few rows it has.
+ */
 const MANY_BROADCASTS = 20;
 const FEWER_JOINS =
   'If a loop joins one column at a time, compute them all in one groupBy().agg() or pivot(), and join once.';
@@ -17,7 +21,8 @@ export const gcPressure = ruleForEachStage((attempt, input) => {
   const { stageId, executorRunTime, numTasks, status } = attempt.record;
   const gcMs = stageTotal(attempt, 'jvmGcTime');
   const share = gcMs / executorRunTime;
-  // Running tasks report their GC time, but their run time only as they end.
+  // A running task reports its GC time at once, but its run time only when it ends. So the share is
+  // too high until most tasks have ended.
   const isKnown =
     attempt.hasEnded || attempt.donePartitions >= Math.max(numTasks / 2, 4 * attempt.running);
   if (
@@ -40,7 +45,9 @@ export const gcPressure = ruleForEachStage((attempt, input) => {
           (isFromJoins
             ? ` It holds the tables of ${formatCount(broadcasts)} broadcast joins at once.`
             : ''),
-        ...(isFromJoins ? { advice: FEWER_JOINS, causedBy: 'slow-planning' } : moreRoom(input)),
+        ...(isFromJoins
+          ? { advice: FEWER_JOINS, causedBy: 'slow-planning' }
+          : adviseLargerHeap(input)),
         stageId,
         stages: [attempt],
         cause: isFromJoins ? 'joins' : 'heap',
@@ -55,7 +62,7 @@ export function broadcastsGcMs(attempts: StageAttempt[], input: IRuleInput): num
   return sum(observations, each => (each.causedBy ? (each.lostMs ?? 0) : 0));
 }
 
-function moreRoom(input: IRuleInput): Advice {
+function adviseLargerHeap(input: IRuleInput): Advice {
   const tuning = new Tuning(input);
   const fewer = 'Cache less, or make fewer objects';
   return tuning.advise(

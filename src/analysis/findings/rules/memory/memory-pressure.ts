@@ -8,6 +8,8 @@ import type { Advice, IObservation, IRuleInput, Rule } from '../../rule';
 import { asSizeSetting, Tuning } from '../../tuning';
 
 const OVERHEAD = 'spark.executor.memoryOverhead';
+
+/** A smaller cache is not reported, however full the memory is. */
 const CACHE_FLOOR_BYTES = 100e6;
 
 /** The heap or the container ran out, or cached data has filled the memory. */
@@ -28,7 +30,7 @@ export const memoryPressure: Rule = input => {
     const effect = tasks.length
       ? ` ${plural(tasks.length, 'task')} of stage ${stageId} failed for it.`
       : '';
-    const [words, advice] = (cause === 'heap' ? ofHeap : ofContainer)(input);
+    const [words, advice] = (cause === 'heap' ? describeFullHeap : describeFullContainer)(input);
     return {
       severity: severity ?? ('warning' as const),
       message: `Executor ${executorId} ${words}.${effect}`,
@@ -42,9 +44,9 @@ export const memoryPressure: Rule = input => {
   return [...ranOut, ...(input.isWhole ? fullCache(input) : [])];
 };
 
-type Words = [string, Advice];
+type EventAndAdvice = [string, Advice];
 
-function ofHeap(input: IRuleInput): Words {
+function describeFullHeap(input: IRuleInput): EventAndAdvice {
   const tuning = new Tuning(input);
   const heap = tuning.bytes(tuning.heapKey, 'm');
   const lead = "The JVM's own heap ran out, so more overhead will not help. Use smaller partitions";
@@ -58,9 +60,10 @@ function ofHeap(input: IRuleInput): Words {
   ];
 }
 
-function ofContainer(input: IRuleInput): Words {
+function describeFullContainer(input: IRuleInput): EventAndAdvice {
   const { settings } = input;
-  // It was in a container, whatever its master is called.
+  // The error shows that the executor ran in a container, so assume YARN unless the master is
+  // Kubernetes.
   const manager =
     clusterManagerOf(settings['spark.master']) === 'kubernetes' ? 'kubernetes' : 'yarn';
   const { container, overhead } = executorMemory(settings, manager);
@@ -75,7 +78,10 @@ function ofContainer(input: IRuleInput): Words {
   ];
 }
 
-/** It is the state of the session, and would otherwise stand under every cell. */
+/**
+ * A full cache is a state of the whole session. It is reported only for a whole application, or it
+ * would appear under every cell.
+ */
 function fullCache({ application, thresholds }: IRuleInput): IObservation[] {
   const [fullest] = application.workers
     .filter(

@@ -10,15 +10,29 @@ import { spreadOf } from '../skew/task-spread';
 import { wallClockMs, placeOf, queryOf, taskMsOf, stageTotal } from '../../stage-facts';
 import { asSizeSetting, SQL_KEYS, Tuning } from '../../tuning';
 
-/** Tasks differ in size, and compete for memory. */
+/**
+ * Advise this many times the partitions that would just fit, since tasks differ in size and compete
+ * for memory.
+ */
 const HEADROOM = 2;
-/** Where Spark does not tell how much a task could hold, as for RDDs. */
+/**
+ * If Spark does not report a task's peak memory, as for RDDs, assume that its data was this many
+ * times what fits.
+ */
 const USUAL_EXCESS = 2;
-/** Spark does not time spilling. A task writes and reads back about this much of its memory. */
-const SPILLED_BYTES_A_MS = 200_000;
-const MOST_SHARE = 0.5;
-/** Before a shuffle, smaller partitions did not gain: only a spill that weighs is worth words. */
-const LEAST_SHARE_BEFORE_SHUFFLE = 0.25;
+/**
+ * Spark does not time spilling. A task writes and reads back about this many bytes of memory in a
+ * millisecond.
+ */
+const SPILLED_BYTES_PER_MS = 200_000;
+
+/** At most this share of a stage's task time is put down to spilling. */
+const MAX_SHARE = 0.5;
+/**
+ * In a stage that mostly reads files, a spill is reported only if it takes this share of the task
+ * time. Smaller partitions did not make such stages faster.
+ */
+const MIN_SHARE_BEFORE_SHUFFLE = 0.25;
 
 /** Tasks wrote to disk what did not fit in memory. */
 export const spill = ruleForEachStage((attempt, input) => {
@@ -33,11 +47,11 @@ export const spill = ruleForEachStage((attempt, input) => {
     tasks.value(tasks.rowOf(task.taskId) ?? -1, COLUMN.diskBytesSpilled)
   );
   const { stageId, numTasks, numCompleteTasks, shuffleReadBytes, inputBytes } = record;
-  const taskMs = Math.min(inMemory / SPILLED_BYTES_A_MS, MOST_SHARE * taskMsOf([attempt]));
+  const taskMs = Math.min(inMemory / SPILLED_BYTES_PER_MS, MAX_SHARE * taskMsOf([attempt]));
   const isAfterShuffle = shuffleReadBytes > inputBytes;
   if (
     2 * ofLarge > onDisk ||
-    (!isAfterShuffle && taskMs < LEAST_SHARE_BEFORE_SHUFFLE * taskMsOf([attempt]))
+    (!isAfterShuffle && taskMs < MIN_SHARE_BEFORE_SHUFFLE * taskMsOf([attempt]))
   ) {
     return undefined;
   }

@@ -1,4 +1,4 @@
-/** Why a stage has so few tasks, as its plan states it, and the remedy for that cause alone. */
+/** Works out from the plan why a stage has so few tasks, and gives the remedy for that cause. */
 
 import type { StageAttempt } from '../../../../model/application/stage-attempt';
 import { readOf, SCAN } from '../../../data';
@@ -32,35 +32,39 @@ import { REPARTITION_BY_NUMBER, SQL_KEYS, type Tuning } from '../../tuning';
 export interface IFewTasksCause extends Advice {
   /** A clause that follows "because". */
   reason: string;
-  /** Whether the advice is only what is known, with no remedy. */
+  /** Whether the advice only explains the cause, because no remedy would help. */
   hasNoRemedy?: boolean;
-  /** Whether the remedy does away with the stage, and does not merely spread it. */
+  /** Whether the remedy removes the stage altogether, instead of spreading it over more tasks. */
   isNeedless?: boolean;
-  /** What the remedy itself costs, on the clock. */
+  /** The wall-clock time that the remedy itself costs. */
   remedyMs?: number;
 }
 
 export interface IStageWithFewTasks {
   attempt: StageAttempt;
   fragment: IFragment;
-  /** The tasks that have rows. */
+  /** How many of the stage's tasks have rows. */
   busy: number;
-  /** How many it should have. */
+  /** How many tasks the stage should have. */
   fitting: number;
-  /** What all cores would save. */
+  /** The wall-clock time that using all cores would save. */
   gainMs: number;
   tuning: Tuning;
-  /** Whether pandas-on-Spark made its query. */
+  /** Whether pandas-on-Spark built the stage's query. */
   isPandas: boolean;
 }
 
-/** Spark's `openCostInBytes`: it splits no file more finely. */
+/** Spark's default `openCostInBytes`. Spark does not split a file into smaller pieces than this. */
 const SMALLEST_SPLIT_BYTES = 4 * 2 ** 20;
-/** `repartition(n)` sorts and writes every row, in the few tasks that there are. */
-const SHUFFLE_MS = { aRow: 0.0015, aValue: 0.0002 };
-const LEAST_SPLITS = 'spark.sql.files.minPartitionNum';
-const LEAST_MERGED_SIZE = 'spark.sql.adaptive.coalescePartitions.minPartitionSize';
+/**
+ * The task time that `repartition(n)` takes for each row and each value. The few existing tasks
+ * must sort and write all of them.
+ */
+const SHUFFLE_MS = { perRow: 0.0015, perValue: 0.0002 };
+const MIN_PARTITIONS_KEY = 'spark.sql.files.minPartitionNum';
+const MIN_PARTITION_SIZE_KEY = 'spark.sql.adaptive.coalescePartitions.minPartitionSize';
 
+/** Undefined if the plan shows no cause, or if the stage has few tasks on purpose. */
 export function causeOfFewTasks(stage: IStageWithFewTasks): IFewTasksCause | undefined {
   const { operators, sources } = stage.fragment;
   const coalesce = operators.find(each => /^(?:Gpu)?Coalesce$/.test(each.name));
@@ -72,26 +76,32 @@ export function causeOfFewTasks(stage: IStageWithFewTasks): IFewTasksCause | und
   ) {
     return undefined;
   }
-  // To number rows, pandas-on-Spark counts those of every partition but the last.
+  // Leave out the pass in which pandas-on-Spark numbers rows. It reads all partitions but the last.
   const index = operators.find(each => PANDAS_INDEX.test(each.name));
   if (index && rowsReadBy(stage.attempt) < (rowsOut(index) ?? 0)) {
     return undefined;
   }
-  // A sorted limit shuffles by itself, with no exchange in the plan.
+  // A sorted limit does its own shuffle, which the plan does not show as an exchange.
   if (
     stageTotal(stage.attempt, 'shuffleReadRecords') > 0 &&
     !sources.some(each => SHUFFLE.test(each.name))
   ) {
     const limit = operators.find(each => /TakeOrdered|CollectLimit/.test(each.name));
-    return limit && ofLimit(limit, stage);
+    return limit && causeInLimit(limit, stage);
   }
   if (coalesce && parseInt(coalesce.summary) === stage.attempt.record.numTasks) {
-    return ofCoalesce(coalesce, stage);
+    return causeInCoalesce(coalesce, stage);
   }
-  return source && (SHUFFLE.test(source.name) ? ofShuffle(source, stage) : ofSource(source, stage));
+  return (
+    source &&
+    (SHUFFLE.test(source.name) ? causeInShuffle(source, stage) : causeInSource(source, stage))
+  );
 }
 
-function ofCoalesce(coalesce: IOperator, { attempt, fitting }: IStageWithFewTasks): IFewTasksCause {
+function causeInCoalesce(
+  coalesce: IOperator,
+  { attempt, fitting }: IStageWithFewTasks
+): IFewTasksCause {
   const count = attempt.record.numTasks;
   const isNarrowed = 2 * (rowsOut(coalesce) ?? Infinity) <= rowsReadBy(attempt);
   return {
@@ -102,7 +112,10 @@ function ofCoalesce(coalesce: IOperator, { attempt, fitting }: IStageWithFewTask
   };
 }
 
-function ofShuffle(exchange: IOperator, stage: IStageWithFewTasks): IFewTasksCause | undefined {
+function causeInShuffle(
+  exchange: IOperator,
+  stage: IStageWithFewTasks
+): IFewTasksCause | undefined {
   const { attempt, fragment, fitting, tuning } = stage;
   const { numTasks, shuffleReadBytes } = attempt.record;
   const readers = downstream(exchange).filter(each => fragment.operators.includes(each));
@@ -118,12 +131,12 @@ function ofShuffle(exchange: IOperator, stage: IStageWithFewTasks): IFewTasksCau
   const isSingle =
     exchange.summary.startsWith('SinglePartition') && tuning.get(SQL_KEYS.partitions) !== '1';
   if (isSingle || readers.some(isWindowOverAll)) {
-    return ofSinglePartition(readers, stage);
+    return causeInSinglePartition(readers, stage);
   }
   if (tuning.get(SQL_KEYS.partitions) === String(numTasks)) {
     const fallback = `Raise ${SQL_KEYS.partitions}.`;
     return (
-      ofSinglePartition(readers, stage, true) ?? {
+      causeInSinglePartition(readers, stage, true) ?? {
         reason: `${SQL_KEYS.partitions} is ${numTasks}`,
         ...tuning.advise('Raise it', { [SQL_KEYS.partitions]: fitting }, fallback)
       }
@@ -131,7 +144,7 @@ function ofShuffle(exchange: IOperator, stage: IStageWithFewTasks): IFewTasksCau
   }
   if (
     !readers.some(each => SHUFFLE_READ.test(each.name)) ||
-    shuffleReadBytes > 2 * numTasks * tuning.bytes(LEAST_MERGED_SIZE)
+    shuffleReadBytes > 2 * numTasks * tuning.bytes(MIN_PARTITION_SIZE_KEY)
   ) {
     return undefined;
   }
@@ -148,36 +161,43 @@ function ofShuffle(exchange: IOperator, stage: IStageWithFewTasks): IFewTasksCau
     reason: `adaptive execution merged its partitions: it goes by their ${formatBytes(shuffleReadBytes)}, and not by the work that they make`,
     ...tuning.advise(
       'Let it merge less',
-      { [LEAST_MERGED_SIZE]: `${kibibytes}k` },
+      { [MIN_PARTITION_SIZE_KEY]: `${kibibytes}k` },
       `Call repartition(${fitting}) before the costly step.`
     )
   };
 }
 
-/** Spark 3 keeps a constant, as in `partitionBy(lit(1))`, as a key. */
+/**
+ * Whether a window has no column to partition by. Spark 3 lists a constant, as in
+ * `partitionBy(lit(1))`, as a key, so this looks for a key with a column id.
+ */
 function isWindowOverAll(operator: IOperator): boolean {
   return WINDOW.test(operator.name) && !keyExpressions(operator).some(key => key.includes('#'));
 }
 
-/** With `isOnlyIfStated`, an aggregation does not count: one shuffle partition looks the same. */
-function ofSinglePartition(
+/**
+ * The cause where a window, a limit or an aggregation gathers all rows in one task.
+ * `ignoresAggregates` is for a plan with one shuffle partition, in which an aggregation with keys
+ * looks the same as one without.
+ */
+function causeInSinglePartition(
   readers: IOperator[],
   stage: IStageWithFewTasks,
-  isOnlyIfStated = false
+  ignoresAggregates = false
 ): IFewTasksCause | undefined {
   const window = readers.find(isWindowOverAll);
   if (window) {
     return {
       reason:
         'a window with no partitionBy(), or only a constant in it, sends every row to one task',
-      ...forWindow(window, stage)
+      ...adviceForWindow(window, stage)
     };
   }
   const limit = readers.find(each => each.name.endsWith('GlobalLimit'));
   if (limit) {
-    return ofLimit(limit, stage);
+    return causeInLimit(limit, stage);
   }
-  const aggregate = !isOnlyIfStated && readers.find(each => AGGREGATE.test(each.name));
+  const aggregate = !ignoresAggregates && readers.find(each => AGGREGATE.test(each.name));
   if (!aggregate) {
     return undefined;
   }
@@ -195,7 +215,7 @@ function ofSinglePartition(
       };
 }
 
-function forWindow(
+function adviceForWindow(
   window: IOperator,
   { isPandas }: IStageWithFewTasks
 ): Omit<IFewTasksCause, 'reason'> {
@@ -228,14 +248,14 @@ function forWindow(
   };
 }
 
-function ofLimit({ summary }: IOperator, stage: IStageWithFewTasks): IFewTasksCause {
+function causeInLimit({ summary }: IOperator, stage: IStageWithFewTasks): IFewTasksCause {
   return {
     reason: 'limit() gathers its rows in one task, and the steps after it stay there',
     ...adviseRepartition('right after the limit()', Number(/\d+/.exec(summary)?.[0]), stage)
   };
 }
 
-function ofSource(source: IOperator, stage: IStageWithFewTasks): IFewTasksCause {
+function causeInSource(source: IOperator, stage: IStageWithFewTasks): IFewTasksCause {
   const { attempt, busy, fitting } = stage;
   const { numTasks } = attempt.record;
   const {
@@ -248,21 +268,22 @@ function ofSource(source: IOperator, stage: IStageWithFewTasks): IFewTasksCause 
   const name = sourceName({ ...read, path }) || 'its input';
   const columns = lengthOfList(source.field('Output'));
   if (format === 'jdbc') {
-    return ofJdbc(name, stage);
+    return causeInJdbc(name, stage);
   }
-  // A bucket's files are always read by one task.
+  // A bucketed table is left out: one task reads all files of a bucket, whatever the settings say.
   if (files >= 2 * numTasks && busy === numTasks && !source.field('SelectedBucketsCount')) {
     const byHand = `Lower ${SQL_KEYS.splitSize}.`;
     return {
       reason: `Spark's settings pack the ${plural(files, 'file')} of ${name} together`,
-      ...stage.tuning.advise('Ask for more partitions', { [LEAST_SPLITS]: fitting }, byHand)
+      ...stage.tuning.advise('Ask for more partitions', { [MIN_PARTITIONS_KEY]: fitting }, byHand)
     };
   }
   const isText = /^(?:csv|json|text|xml)$/.test(format);
-  // A union reads several sources in one stage.
+  // Count the files of all sources, since a union reads several sources in one stage.
   const allFiles = sum(stage.fragment.sources, each => each.metric('number of files read') ?? 0);
-  const isSplitless = files > 0 && numTasks <= allFiles && bytes / files > 2 * SMALLEST_SPLIT_BYTES;
-  if (isText && (isSplitless || /\.gz\b|gzip/.test(path)) && !isAtSplitSize(bytes, stage)) {
+  const isUnsplittable =
+    files > 0 && numTasks <= allFiles && bytes / files > 2 * SMALLEST_SPLIT_BYTES;
+  if (isText && (isUnsplittable || /\.gz\b|gzip/.test(path)) && !isAtSplitSize(bytes, stage)) {
     const subject =
       /\.\w+$/.test(name) && files === 1
         ? `${name} is one file`
@@ -307,7 +328,7 @@ function ofSource(source: IOperator, stage: IStageWithFewTasks): IFewTasksCause 
   };
 }
 
-function ofJdbc(name: string, { attempt, busy, fitting }: IStageWithFewTasks): IFewTasksCause {
+function causeInJdbc(name: string, { attempt, busy, fitting }: IStageWithFewTasks): IFewTasksCause {
   const { numTasks } = attempt.record;
   const source = name === 'a query' ? 'a JDBC query' : `the JDBC source ${name}`;
   if (busy < numTasks) {
@@ -326,14 +347,14 @@ function ofJdbc(name: string, { attempt, busy, fitting }: IStageWithFewTasks): I
   };
 }
 
-/** A shuffle of its own pays only where a row takes much longer to compute than to shuffle. */
+/** Advises `repartition()` only if it gains more than twice what its own shuffle costs. */
 export function adviseRepartition(
   where: string,
   rows: number,
   { busy, fitting, gainMs }: Omit<IStageWithFewTasks, 'fragment'>,
   columns = 1
 ): Omit<IFewTasksCause, 'reason'> {
-  const remedyMs = (rows * (SHUFFLE_MS.aRow + columns * SHUFFLE_MS.aValue)) / busy;
+  const remedyMs = (rows * (SHUFFLE_MS.perRow + columns * SHUFFLE_MS.perValue)) / busy;
   return 2 * remedyMs < gainMs
     ? { advice: `Call repartition(${fitting}) ${where}.`, remedyMs }
     : {
@@ -343,7 +364,11 @@ export function adviseRepartition(
       };
 }
 
-/** Under dynamic allocation, Spark splits by the cores that it has as it plans, which can be few. */
+/**
+ * Whether the partitions are as small as the settings ask for. Under dynamic allocation, Spark
+ * splits files by the cores that it has while planning, so even files that can be split may get few
+ * tasks.
+ */
 function isAtSplitSize(bytes: number, { attempt, tuning }: IStageWithFewTasks): boolean {
   return (
     attempt.record.numTasks > 1 &&

@@ -28,12 +28,15 @@ import {
 } from '../../stage-facts';
 import { SQL_KEYS, Tuning } from '../../tuning';
 
-/** With fewer records, nothing shows that the work could be divided. */
+/** With fewer records than this, nothing shows that the work could be divided. */
 const FLOOR_RECORDS = 1000;
-/** Or they are large: what an aggregation has gathered in each task is one record. */
+/**
+ * A stage with few records still counts if it reads this many bytes from a shuffle. An aggregation
+ * can gather all of a task's data into one record.
+ */
 const FLOOR_BYTES = 1e6;
 /** A task should have about this much work at least. */
-const LEAST_TASK_MS = 1000;
+const MIN_TASK_MS = 1000;
 
 /** A long stage leaves half of the cores or more without a task. */
 export const tooFewPartitions = ruleForEachStage((attempt, input) => {
@@ -46,8 +49,8 @@ export const tooFewPartitions = ruleForEachStage((attempt, input) => {
   const fragment = fragmentOf(input.application, attempt);
   const query = queryOf(attempt, input);
   const tuning = new Tuning(input, query);
-  const [busy, slots] = [busyTasksOf(attempt), slotsToBeHad(attempt, tuning, input)];
-  // A few rows can make much work, where the plan multiplies them.
+  const [busy, slots] = [busyTasksOf(attempt), obtainableSlots(attempt, tuning, input)];
+  // Count the rows written too, since a plan can multiply a few input rows into much work.
   const rows = Math.max(
     rowsReadBy(attempt),
     stageTotal(attempt, 'shuffleWriteRecords', 'outputRecords')
@@ -58,17 +61,17 @@ export const tooFewPartitions = ruleForEachStage((attempt, input) => {
     return undefined;
   }
   const bytes = bytesReadBy(input.application, attempt.record);
-  const byWork = Math.max(Math.ceil((ms * busy) / LEAST_TASK_MS), 4 * busy);
+  const byWork = Math.max(Math.ceil((ms * busy) / MIN_TASK_MS), 4 * busy);
   const fitting = Math.max(Math.min(2 * slots, byWork), Math.ceil(bytes / PARTITION_BYTES));
-  // One slow task among quick ones, or one that is slow to start, is another matter.
+  // Go by the mean task's run time. One slow task, or a slow start, is not a lack of partitions.
   const workMs = attempt.hasEnded ? Math.min(attempt.record.executorRunTime / busy, ms) : ms;
   const gainMs = workMs * (1 - busy / Math.min(slots, fitting));
   const stage = { attempt, busy, fitting, gainMs, tuning, isPandas: isPandasQuery(query, input) };
-  const pin = fragment ? causeOfFewTasks({ ...stage, fragment }) : withoutPlan(stage, input);
-  if (!pin) {
+  const cause = fragment ? causeOfFewTasks({ ...stage, fragment }) : causeWithoutPlan(stage, input);
+  if (!cause) {
     return undefined;
   }
-  const { reason, hasNoRemedy, isNeedless, remedyMs = 0, ...advice } = pin;
+  const { reason, hasNoRemedy, isNeedless, remedyMs = 0, ...advice } = cause;
   const size = bytes ? formatBytes(bytes) : `${formatRows(rowsReadBy(attempt) || rows)} rows`;
   return {
     message:
@@ -85,7 +88,10 @@ export const tooFewPartitions = ruleForEachStage((attempt, input) => {
   };
 });
 
-/** A file is split by its bytes, and a task whose part begins no row group gets no rows. */
+/**
+ * How many tasks had rows. Spark splits a file by bytes, and a task gets no rows if no row group
+ * begins in its piece.
+ */
 function busyTasksOf({ record, tasks, hasEveryTask, hasEnded }: StageAttempt): number {
   if (!hasEnded || !hasEveryTask || record.shuffleReadBytes > 0) {
     return record.numTasks;
@@ -97,10 +103,11 @@ function busyTasksOf({ record, tasks, hasEveryTask, hasEnded }: StageAttempt): n
 }
 
 /**
- * Dynamic allocation keeps no more executors than there are tasks. So it counts those that could be
- * had, as far as each would get a partition of Spark's usual size.
+ * How many tasks could run at once. Dynamic allocation asks for no more executors than there are
+ * tasks, so this includes the executors that it could add, as long as each slot would get a
+ * partition of the usual size.
  */
-function slotsToBeHad(attempt: StageAttempt, tuning: Tuning, input: IRuleInput): number {
+function obtainableSlots(attempt: StageAttempt, tuning: Tuning, input: IRuleInput): number {
   const present = slotsDuring(attempt, input);
   if (!tuning.hasDynamicAllocation) {
     return present;
@@ -114,7 +121,11 @@ function slotsToBeHad(attempt: StageAttempt, tuning: Tuning, input: IRuleInput):
   return Math.max(present, Math.min(most, byBytes));
 }
 
-function withoutPlan(
+/**
+ * The cause for a stage whose operators are not known: its query is still running, or it has no
+ * query.
+ */
+function causeWithoutPlan(
   stage: Omit<IStageWithFewTasks, 'fragment'>,
   input: IRuleInput
 ): IFewTasksCause | undefined {
@@ -132,7 +143,8 @@ function withoutPlan(
   if (isWithinLibrary(attempt)) {
     return undefined;
   }
-  // A DataFrame that became an RDD has no plan on record either.
+  // A DataFrame that was turned into an RDD has no recorded plan, but its shuffle follows the
+  // setting.
   const isSetting =
     stage.tuning.get(SQL_KEYS.partitions) === String(attempt.record.numTasks) &&
     /sql\.\S*Dataset/.test(asText(attempt.record.row.details) ?? '');

@@ -13,13 +13,15 @@ import {
 } from '../../stage-facts';
 import { SQL_KEYS, Tuning } from '../../tuning';
 
-/** A task that is over sooner spends much of its time on being a task. */
+/** A task that ends sooner than this spends much of its time on scheduling and starting. */
 const TINY_MS = 50;
 const FLOOR_MS = 1000;
+
+/** A task with fewer rows than this counts as almost empty. */
 const FEW_ROWS = 1000;
-/** The least reduction that is worth advice. */
+/** Fewer partitions are advised only if they would be this many times fewer. */
 const FACTOR = 10;
-/** Enough for a median. */
+/** This many tasks are enough for a median. */
 const SAMPLE = 2000;
 
 const runTime = columnOf('executorRunTime');
@@ -47,7 +49,7 @@ export const tooManyPartitions = ruleForEachStage((attempt, input) => {
   const query = queryOf(attempt, input);
   const tuning = new Tuning(input, query);
   const lostMs = wallClockMs(
-    // In a task with next to no rows, the run time is overhead too.
+    // In a task with almost no rows, the run time is overhead too.
     (overheadMs + (rowsReadBy(attempt) < FEW_ROWS * numTasks ? computeMs : 0)) *
       (numCompleteTasks - fitting),
     attempt,

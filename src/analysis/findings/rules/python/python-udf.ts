@@ -20,16 +20,21 @@ import {
 } from '../../rule';
 import { placeOf, wallClockShare, stageTotal } from '../../stage-facts';
 
-/** Of a stage's task time. */
-const LEAST_SHARE = 0.4;
-/** A function that takes this long for a row computes or waits, and no built-in stands for it. */
-const OWN_WORK_MS_A_ROW = 1;
-const FOR_GROUPS = /Groups|Aggregate|Window/;
+/** Python must take at least this share of a stage's task time. */
+const MIN_SHARE = 0.4;
+/**
+ * A function that takes this long for each row does real work or waits for something. No built-in
+ * function could replace it.
+ */
+const OWN_WORK_MS_PER_ROW = 1;
+
+/** The Python operators that call their function once for each group or window. */
+const GROUPED_OPERATORS = /Groups|Aggregate|Window/;
 
 /** Much of a stage's time goes to a Python function. */
-export const pythonUdf: Rule = input => [...inPlans(input), ...inRdds(input)];
+export const pythonUdf: Rule = input => [...findInPlans(input), ...findInRdds(input)];
 
-const inPlans = ruleForEachStage((attempt, input) => {
+const findInPlans = ruleForEachStage((attempt, input) => {
   const operators = (fragmentOf(input.application, attempt)?.operators ?? [])
     .filter(each => PYTHON.test(each.name))
     .sort((a, b) => (measuredPythonMs(b) ?? 0) - (measuredPythonMs(a) ?? 0));
@@ -43,7 +48,7 @@ const inPlans = ruleForEachStage((attempt, input) => {
   const isPickled =
     operator.name === 'BatchEvalPython' && rows >= input.thresholds.pythonUdfFloorRows;
   const subject = nameOfPython(operators);
-  const remedy = (share >= LEAST_SHARE || isPickled) && remedyFor(operator, taskMs, attempt, input);
+  const remedy = (share >= MIN_SHARE || isPickled) && remedyFor(operator, taskMs, attempt, input);
   return remedy
     ? {
         message:
@@ -57,15 +62,18 @@ const inPlans = ruleForEachStage((attempt, input) => {
     : undefined;
 });
 
-/** Spark counts an RDD's rows only where it reads them from files. Elsewhere it counts batches. */
-const inRdds = ruleForEachStage((attempt, input) => {
+/**
+ * Looks only at RDDs that read files, because only there does Spark count rows. Elsewhere it counts
+ * batches.
+ */
+const findInRdds = ruleForEachStage((attempt, input) => {
   const rows = stageTotal(attempt, 'inputRecords');
   if (!attempt.hasEnded || !rows || !runsPythonRdd(input.application, attempt)) {
     return undefined;
   }
   const taskMs = pythonMsOf(input.application, attempt);
   const share = pythonShareOf(input.application, attempt);
-  if (share < LEAST_SHARE || taskMs >= OWN_WORK_MS_A_ROW * rows) {
+  if (share < MIN_SHARE || taskMs >= OWN_WORK_MS_PER_ROW * rows) {
     return undefined;
   }
   const isToDriver =
@@ -92,7 +100,7 @@ function remedyFor(
 ): Omit<IObservation, 'message'> | undefined {
   const ms = wallClockShare(taskMs, [attempt], input);
   const rowMs = taskMs / rowsIn(operator);
-  if (rowMs < OWN_WORK_MS_A_ROW) {
+  if (rowMs < OWN_WORK_MS_PER_ROW) {
     return { advice: adviceFor(operator), stages: [attempt], ...estimatedCost(ms, input) };
   }
   const advice = `That is ${formatDuration(rowMs)} for a row, so the time is the function's own and not Spark's. Only a quicker function, fewer calls or more cores shorten it.`;
@@ -100,7 +108,7 @@ function remedyFor(
 }
 
 function adviceFor(operator: IOperator): string {
-  if (FOR_GROUPS.test(operator.name)) {
+  if (GROUPED_OPERATORS.test(operator.name)) {
     return "It is called once for each group. Where Spark's built-in aggregates or window functions can do the same, use those.";
   }
   if (upstream(operator).some(each => /UDF\(struct\(/.test(each.summary))) {

@@ -18,24 +18,31 @@ import { accountedMs, placeOfActions, slotsDuring } from '../../stage-facts';
 import { Tuning } from '../../tuning';
 
 const ARROW = 'spark.sql.execution.arrow.pyspark.enabled';
-/** What is left of a transfer's time once it goes through Arrow. */
+/** The share of a transfer's time that would remain if it went through Arrow. */
 const ARROW_SHARE = 0.15;
-/** In a log, a `toPandas` of this many rows without Arrow is worth a word. */
+/**
+ * A log has no time for a transfer, so there a `toPandas` without Arrow is reported from this many
+ * rows.
+ */
 const FLOOR_ROWS = 500_000;
 
 /** Rows move between the JVM and the driver's Python one by one. */
 export const slowTransfer: Rule = input => {
   const { driver, timeline } = input;
   if (!driver?.some(span => span.call)) {
-    return timeline.actions.flatMap(action => fromTitle(action, input) ?? []);
+    return timeline.actions.flatMap(action => observeWithoutSamples(action, input) ?? []);
   }
   const moving = driver.filter(span => span.call && (span.part === 'transfer' || span.route));
   return [...groupBy(moving, span => span.call ?? '')].flatMap(
-    ([call, spans]) => fromCall(call, spans, input) ?? []
+    ([call, spans]) => observeCall(call, spans, input) ?? []
   );
 };
 
-function fromCall(call: string, own: IDriverSpan[], input: IRuleInput): IObservation | undefined {
+function observeCall(
+  call: string,
+  own: IDriverSpan[],
+  input: IRuleInput
+): IObservation | undefined {
   const spans = spansOf(own);
   const ms = overlap(input.timeline.spans.transfer, spans);
   if (ms <= causeFloorMs(input)) {
@@ -79,9 +86,10 @@ function fromCall(call: string, own: IDriverSpan[], input: IRuleInput): IObserva
   return { ...place, advice, severity: 'info', lostMs: ms, floorMs: highFloorMs(input) };
 }
 
-/** What their stages of one task each would save by running side by side. */
+/** The time that the actions' one-task stages would save if they ran side by side. */
 function idleMsOf(actions: readonly IAction[], input: IRuleInput): number {
-  // By their jobs: an iterator's query ends at once, and so short a query is not read under a cell.
+  // Find the stages through the jobs. An iterator's query ends at once, and the monitor does not
+  // read the plan of so short a query.
   const stageIds = new Set(actions.flatMap(({ jobs }) => jobs.flatMap(job => job.stageIds)));
   const single = input.attempts.filter(
     ({ record }) => stageIds.has(record.stageId) && record.numTasks === 1
@@ -90,8 +98,11 @@ function idleMsOf(actions: readonly IAction[], input: IRuleInput): number {
   return accountedMs(single, input) * (1 - 1 / atOnce);
 }
 
-/** A log shows the setting and the rows, but not the time that Python took over them. */
-function fromTitle(action: IAction, input: IRuleInput): IObservation | undefined {
+/**
+ * For when the kernel's samples are missing, as in a log. The Arrow setting and the rows are known,
+ * but not the time that Python spent on them.
+ */
+function observeWithoutSamples(action: IAction, input: IRuleInput): IObservation | undefined {
   const [query] = action.queries;
   const rows = action.title.startsWith('toPandas at') ? rowsReturnedBy(action) : 0;
   if (rows < FLOOR_ROWS || new Tuning(input, query).isOn(ARROW)) {
@@ -125,7 +136,7 @@ function adviceFor(name: string, isToSpark: boolean, input: IRuleInput, action?:
 function rowsReturnedBy({ queries }: IAction): number {
   const operators = operatorsOf(queries.at(-1));
   const [root] = operators;
-  // A limit counts no rows of its own.
+  // A limit has no row count of its own, so the number that it returned is not known.
   const isLimited = operators.some(each => /CollectLimit|TakeOrdered/.test(each.name));
   return (!isLimited && root && rowsOut(root)) || 0;
 }

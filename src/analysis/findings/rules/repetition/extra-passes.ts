@@ -1,4 +1,7 @@
-/** Passes over the rows that Spark makes for its own ends, before the one that the code asked for. */
+/**
+ * Extra passes over the rows that Spark makes by itself: to sample the keys of a sort, to find the
+ * values of a pivot, and to number rows for pandas-on-Spark.
+ */
 
 import type { IRecordedQuery } from '../../../../model/application/query';
 import type { StageAttempt } from '../../../../model/application/stage-attempt';
@@ -22,13 +25,16 @@ export const INDEX_ADVICE =
   'Name a column as the index: give index_col to the reader, or to pandas_api().';
 
 export const extraPasses: Rule = input => [
-  ...forSorts(input),
-  ...forPivots(input),
-  ...forIndexes(input)
+  ...findSortSamples(input),
+  ...findPivotQueries(input),
+  ...findIndexNumbering(input)
 ];
 
-/** To split the range of a key, Spark first runs all that leads up to the sort, and keeps a sample. */
-const forSorts: Rule = input =>
+/**
+ * To choose the key ranges of a sort, Spark first runs every step before the sort and samples the
+ * keys.
+ */
+const findSortSamples: Rule = input =>
   input.queries.flatMap(query =>
     [...stageFragments(input.application, query)].flatMap(([stage, fragment]) => {
       const isSample =
@@ -53,7 +59,7 @@ const forSorts: Rule = input =>
     })
   );
 
-const forPivots: Rule = input =>
+const findPivotQueries: Rule = input =>
   input.timeline.actions.filter(isForPivot).map(action => {
     const { sqlId, explains: stages } = placeOfActions([action], input);
     const distinct = operatorsOf(action.queries[0]).find(each => AGGREGATE.test(each.name));
@@ -69,8 +75,11 @@ const forPivots: Rule = input =>
     };
   });
 
-/** That pass also keeps the rows for the next. So only after light steps is all of it needless. */
-const forIndexes: Rule = input =>
+/**
+ * The numbering pass also stores the rows for the main pass. So it is wholly wasted only if the
+ * steps before it are light.
+ */
+const findIndexNumbering: Rule = input =>
   input.queries.flatMap(query =>
     operatorsOf(query).flatMap(index => {
       const isAlone =
@@ -93,7 +102,10 @@ const forIndexes: Rule = input =>
     })
   );
 
-/** To number rows, Spark first counts those of every partition but the last. */
+/**
+ * The stages that number the rows. Spark first counts the rows of every partition but the last, so
+ * such a stage has one task fewer than the main stage.
+ */
 export function numberingStages(
   index: IOperator,
   query: IRecordedQuery,

@@ -1,4 +1,7 @@
-/** One query, run again with another value in its filter each time. Each turn reads all the same files. */
+/**
+ * A loop runs one query again and again with a different value in its filter, and every turn reads
+ * the same files.
+ */
 
 import type { StageAttempt } from '../../../../model/application/stage-attempt';
 import { readOf, SCAN } from '../../../data';
@@ -24,14 +27,17 @@ import { actionsThatCouldShareCache } from './repeated-plans';
 import { estimatedCost, type IObservation, type IRuleInput, type Rule } from '../../rule';
 import { accountedMs } from '../../stage-facts';
 
-const LEAST_TURNS = 3;
+const MIN_TURNS = 3;
 
 export const loopsOverValues: Rule = input =>
   [
     ...groupBy(actionsThatCouldShareCache(input), action => shapeOf(action) ?? action).values()
-  ].flatMap(turns => (turns.length >= LEAST_TURNS && observe(turns, input)) || []);
+  ].flatMap(turns => (turns.length >= MIN_TURNS && observe(turns, input)) || []);
 
-/** Equal for two that differ only in their filters' values, and in where they write. */
+/**
+ * A key that is equal for two actions if they differ only in their filters' values and in where
+ * they write.
+ */
 function shapeOf({ queries, title }: IAction): string | undefined {
   const steps = queries.flatMap(operatorsOf).filter(each => !onlyPassesRowsOn(each));
   const describe = (step: IOperator): unknown => {
@@ -52,10 +58,10 @@ function observe(turns: IAction[], input: IRuleInput): IObservation | undefined 
       .flatMap(query => [...stageFragments(application, query)])
       .filter(([, { sources }]) => sources.every(each => SCAN.test(each.name)))
   );
-  const turnsWith = groupBy(readings.flat(), ([, { top }]) => fingerprintOf(top));
+  const readingsByFingerprint = groupBy(readings.flat(), ([, { top }]) => fingerprintOf(top));
   const isCommon = ({ top }: IFragment): boolean =>
-    (turnsWith.get(fingerprintOf(top))?.length ?? 0) >= turns.length;
-  // The cells of a notebook, run one after another, are no loop.
+    (readingsByFingerprint.get(fingerprintOf(top))?.length ?? 0) >= turns.length;
+  // A long pause between turns suggests notebook cells that were run one by one, and not a loop.
   const hasPause = turns.some(
     ({ start }, place) =>
       overlap(timeline.spans.other, [[turns[place - 1]?.end ?? start, start]]) > LONGEST_PAUSE_MS
@@ -86,7 +92,7 @@ function observe(turns: IAction[], input: IRuleInput): IObservation | undefined 
   };
 }
 
-/** Of the rows that it scans. */
+/** The share of the scanned rows that the fragment's filters drop. */
 function droppedShareOf({ operators, sources }: IFragment): number {
   const scanned = sum(sources, each => rowsOut(each) ?? 0);
   const filters = operators.filter(each => FILTER.test(each.name));

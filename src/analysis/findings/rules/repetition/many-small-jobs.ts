@@ -9,28 +9,34 @@ import { overlap, type Span, spansOf } from '../../../time/spans';
 import { estimatedCost, type IObservation, type IRuleInput, type Rule } from '../../rule';
 import { isHousekeeping, isWithinLibrary, slotsDuring, stageTotal } from '../../stage-facts';
 
-const LONGEST_MS = 3000;
-/** With a longer pause between two actions, they are not of one loop. */
+/** An action that takes longer than this is not small. */
+const LONGEST_SMALL_ACTION_MS = 3000;
+/** Two actions with a longer pause between them are not taken to be in the same loop. */
 export const LONGEST_PAUSE_MS = 3000;
 const LONG_WAIT_MS = 100;
-/** Of the cores' time during the loop. With more, the actions are real work. */
-const MOST_COMPUTING = 0.5;
-/** The jobs in which a reader looks for files and their schema. */
-const READING = /^(?:load|parquet|orc|csv|json|table|sql)$/;
-/** A union of this many parts was made in a loop. */
+/** If the tasks computed for more than this share of the loop's time, the actions are real work. */
+const MAX_COMPUTING_SHARE = 0.5;
+/** The names of jobs that `spark.read` starts to find files and their schema. */
+const READER_JOBS = /^(?:load|parquet|orc|csv|json|table|sql)$/;
+/** A union of this many parts is taken to have been built in a loop. */
 const MANY_PARTS = 10;
-const FOR_MANY_COLUMNS = /\b(StringIndexer|Imputer|QuantileDiscretizer|OneHotEncoder)\b/;
+
+/**
+ * MLlib estimators that can fit many columns at once, so that a loop over columns is the user's to
+ * fix.
+ */
+const MULTI_COLUMN_ESTIMATORS = /\b(StringIndexer|Imputer|QuantileDiscretizer|OneHotEncoder)\b/;
 
 export const WRITE_ONCE_ADVICE =
   'Write once, in one query. partitionBy() gives a folder for each value.';
 
 interface ISmallAction extends IAction {
   stages: StageAttempt[];
-  /** Whether a reader ran it, for a schema or a header. */
+  /** Whether `spark.read` ran the action, to get a schema or a header. */
   isReading: boolean;
 }
 
-/** A loop runs action after action, and each is mostly the fixed cost of being one. */
+/** A loop runs many small actions, whose time goes mostly to planning and starting each one. */
 export const manySmallJobs: Rule = input => {
   const { timeline, thresholds } = input;
   const least = thresholds.smallJobsFloor / 2;
@@ -56,7 +62,7 @@ function asSmall(
   const { jobs, start, end } = action;
   if (
     !jobs.length ||
-    end - start > LONGEST_MS ||
+    end - start > LONGEST_SMALL_ACTION_MS ||
     jobs.some(job => job.streamingBatch !== undefined)
   ) {
     return undefined;
@@ -67,16 +73,21 @@ function asSmall(
   const isFitting = driver.some(
     ({ from, to, call }) => from <= start && start < to && call?.startsWith('ml.')
   );
-  // A library's own loop is not the user's to rewrite.
-  const isLibrarys =
-    (isFitting || stages.some(isWithinLibrary)) && !FOR_MANY_COLUMNS.test(action.title);
+  // A loop inside a library, such as the iterations of a model, is not for the user to rewrite.
+  const isLibraryLoop =
+    (isFitting || stages.some(isWithinLibrary)) && !MULTI_COLUMN_ESTIMATORS.test(action.title);
   const isReading = action.queries.length
     ? action.title.startsWith('csv at ') && !action.writtenAt
-    : READING.test(jobs[0]?.action ?? '');
-  return isLibrarys || stages.some(isHousekeeping) ? undefined : { ...action, stages, isReading };
+    : READER_JOBS.test(jobs[0]?.action ?? '');
+  return isLibraryLoop || stages.some(isHousekeeping)
+    ? undefined
+    : { ...action, stages, isReading };
 }
 
-/** A cell that opens many tables is no loop to be rewritten. One that unites many files is. */
+/**
+ * Leaves out the actions that only open a table, since opening many tables is normal. They stay in
+ * if the parts then go into one large union, because one `spark.read` could replace them.
+ */
 function withoutOpeningOfTables(loop: ISmallAction[], { queries }: IRuleInput): ISmallAction[] {
   const others = loop.filter(action => !action.isReading);
   const isUnited = (): boolean =>
@@ -88,7 +99,8 @@ function withoutOpeningOfTables(loop: ISmallAction[], { queries }: IRuleInput): 
 
 function observe(all: ISmallAction[], input: IRuleInput): IObservation | undefined {
   const { spans } = input.timeline;
-  // The cells of a notebook, run one after another, are no loop. A loop calls from the same places.
+  // In a whole application, notebook cells that ran one after another can look like a loop. A real
+  // loop calls from the same lines again and again, so only those actions are kept.
   const places = groupBy(all, action =>
     action.title.includes(' at ') ? action.title : action.title.replace(/\d+/g, '').slice(0, 20)
   );
@@ -100,8 +112,8 @@ function observe(all: ISmallAction[], input: IRuleInput): IObservation | undefin
     : all;
   const [first] = actions;
   const stages = actions.flatMap(action => action.stages);
-  const byData = [...groupBy(actions, action => dataOf(action) ?? action).values()];
-  // A loop over values reads the same data in each turn, and so costs much with half as many turns.
+  const byData = [...groupBy(actions, action => dataKeyOf(action) ?? action).values()];
+  // A loop that reads the same data in every turn wastes more, so half as many turns are enough.
   const isRescanning = 4 * byData.length <= actions.length;
   if (!first || actions.length < input.thresholds.smallJobsFloor / (isRescanning ? 2 : 1)) {
     return undefined;
@@ -111,9 +123,9 @@ function observe(all: ISmallAction[], input: IRuleInput): IObservation | undefin
   const sparkMs =
     overlap(spans.planning, whole) +
     sum([spans.tasks, spans.waiting, spans.commit, spans.transfer], each => overlap(each, during));
-  // One query would still do this much.
+  // The work that would remain if the loop were one query.
   const workMs = sum(byData, group => highest(group, action => workMsOf(action, input)));
-  if (workMs > MOST_COMPUTING * sparkMs) {
+  if (workMs > MAX_COMPUTING_SHARE * sparkMs) {
     return undefined;
   }
   const advice = adviceFor(actions);
@@ -131,8 +143,11 @@ function observe(all: ISmallAction[], input: IRuleInput): IObservation | undefin
   };
 }
 
-/** Equal for two that read the same columns of the same files. Undefined where the plan does not tell. */
-function dataOf({ queries }: IAction): string | undefined {
+/**
+ * A key that is equal for two actions if they read the same columns of the same files. Undefined if
+ * the plan does not show what they read.
+ */
+function dataKeyOf({ queries }: IAction): string | undefined {
   const operators = queries.flatMap(operatorsOf);
   const scans = operators.filter(each => SCAN.test(each.name));
   const isOfFiles = scans.length > 0 && !operators.some(each => CACHE_SCAN.test(each.name));
@@ -140,7 +155,10 @@ function dataOf({ queries }: IAction): string | undefined {
   return isOfFiles && scans.every(rowsOut) ? reads.join() : undefined;
 }
 
-/** On the clock. Python's work is not in a task's CPU time, so a long wait counts as work too. */
+/**
+ * The wall-clock time of an action's real work. A task's CPU time leaves out Python workers, so run
+ * time beyond `LONG_WAIT_MS` for each task counts as work too.
+ */
 function workMsOf({ stages }: ISmallAction, input: IRuleInput): number {
   return sum(stages, stage => {
     const waitedMs = stage.record.executorRunTime - LONG_WAIT_MS * stage.record.numTasks;
@@ -159,7 +177,9 @@ function adviceFor(actions: readonly ISmallAction[]): string {
   if (areMost(action => action.title.startsWith('approxQuantile at '))) {
     return 'Compute them in one query: give approxQuantile() the list of all the columns.';
   }
-  const estimators = actions.flatMap(action => FOR_MANY_COLUMNS.exec(action.title)?.[1] ?? []);
+  const estimators = actions.flatMap(
+    action => MULTI_COLUMN_ESTIMATORS.exec(action.title)?.[1] ?? []
+  );
   if (2 * estimators.length >= actions.length) {
     return `Fit one ${estimators[0]} for all the columns, with inputCols and outputCols, in place of one for each.`;
   }

@@ -1,6 +1,7 @@
 /**
- * A costly column that several actions compute for the same rows. Spark moves its expression into
- * each action's own filter or aggregation, so that their plans have no step in common but the scan.
+ * Finds a costly column that several actions compute for the same rows. Spark moves the column's
+ * expression into each action's own filter or aggregation, so the plans share only the scan, and
+ * `repeated-plans.ts` cannot see the repetition.
  */
 
 import type { IRecordedQuery } from '../../../../model/application/query';
@@ -39,26 +40,28 @@ import {
 import { actionsThatCouldShareCache } from './repeated-plans';
 import { estimatedCost, type IObservation, type IRuleInput } from '../../rule';
 
-/** The costly one, and one more that the actions need beside it. */
+/** A cache is taken to hold the costly column and one other column that the actions need. */
 const CACHED_COLUMNS = 2;
 
 interface IComputation {
-  /** Equal for the same calls over the same rows. */
+  /** Equal for two computations that make the same calls over the same rows. */
   key: string;
   operator: IOperator;
   functions: string[];
-  /** How often the plan spells the calls out. Each `where` on a computed column adds them again. */
+  /**
+   * How many times the calls appear in the plan. Each `where` on a computed column repeats them.
+   */
   callCount: number;
   stage: StageAttempt;
   query: IRecordedQuery;
-  /** The stage's task time, less that of its scan. */
+  /** The stage's task time, less the time of its scan. */
   taskMs: number;
 }
 
-/** `told` are the stages that another finding of repeated work has. */
+/** `reported` holds the stages that another finding of repeated work covers already. */
 export function repeatedExpressions(
   input: IRuleInput,
-  told: ReadonlySet<StageAttempt>
+  reported: ReadonlySet<StageAttempt>
 ): IObservation[] {
   const all = actionsThatCouldShareCache(input).flatMap(({ queries, start, end }) => {
     const own = queries.flatMap(query =>
@@ -66,16 +69,17 @@ export function repeatedExpressions(
         ([stage, fragment]) => computationIn(fragment, stage, query) ?? []
       )
     );
-    // Within one action, a cache is no remedy.
+    // Count each computation once for an action: a cache does not help within a single action.
     const distinct = new Map(own.map(each => [each.key, each]));
     return [...distinct.values()].map(each => ({ ...each, actionMs: end - start }));
   });
   return [...groupBy(all, each => each.key).values()].flatMap(group => {
     const [first, second] = group;
-    if (!first || !second || group.some(each => told.has(each.stage))) {
+    if (!first || !second || group.some(each => reported.has(each.stage))) {
       return [];
     }
-    // A filter does not tell how many rows reached its costly part, so all that it read are counted.
+    // A filter does not say how many rows reached its costly part, so count all the rows that it
+    // read.
     const rows = lowest(group, each => rowsIn(each.operator));
     const savedMs = savedByCache(group);
     const stages = group.slice(1).map(each => each.stage);
@@ -102,14 +106,20 @@ export function repeatedExpressions(
   });
 }
 
-/** The quickest action tells what the calls cost. A slower one counts for more only if it has more calls. */
+/**
+ * The task time that computing the column once would save. The quickest action shows what the calls
+ * cost. A slower action is charged more only if it makes more calls.
+ */
 function savedByCache(group: readonly IComputation[]): number {
   const onceMs = lowest(group, each => each.taskMs);
   const fewest = lowest(group, each => each.callCount);
   return sum(group, each => Math.min(each.taskMs, (onceMs * each.callCount) / fewest)) - onceMs;
 }
 
-/** Undefined unless the stage reads one table, and all its other work is light. */
+/**
+ * The costly calls in a stage. Undefined unless the stage reads one table and all its other work is
+ * light.
+ */
 function computationIn(
   { top, operators, sources }: IFragment,
   stage: StageAttempt,
@@ -130,11 +140,12 @@ function computationIn(
     return undefined;
   }
   const calls = computing.flatMap(each => costlyCallsIn(withoutColumnIds(each.summary)));
-  // A cache does not spare an action its own aggregate.
+  // The costly call is an aggregate, which each action would still compute after a cache.
   if (calls.some(call => call.startsWith('partial_'))) {
     return undefined;
   }
-  // Spark tests a condition's parts in order, so the plain ones decide which rows the calls get.
+  // Spark tests the parts of a condition in order, so the cheap parts decide which rows reach the
+  // calls.
   const plainConditions = steps
     .slice(0, steps.indexOf(operator) + 1)
     .filter(each => FILTER.test(each.name))

@@ -1,4 +1,4 @@
-/** The parts of plans that several actions computed again, where keeping the result would gain. */
+/** Finds the parts of plans that several actions each computed, where a cache would save time. */
 
 import type { IRecordedQuery } from '../../../../model/application/query';
 import type { StageAttempt } from '../../../../model/application/stage-attempt';
@@ -32,18 +32,21 @@ import type { IRuleInput } from '../../rule';
 import { accountedMs, taskMsOf, stageTotal } from '../../stage-facts';
 
 export interface IRepeat {
-  /** The last operator that the actions have in common, as the first of them ran it. */
+  /**
+   * The last operator that the actions have in common, taken from the first action that ran it in
+   * full.
+   */
   operator: IOperator;
   rows: number;
   count: number;
-  /** Whether it is no more than a scan and plain filters. */
+  /** Whether the repeated part is only a scan and cheap filters. */
   isScan: boolean;
   fitsInMemory: boolean;
-  /** The second action's. */
+  /** The query of the second action, which is the first to repeat the work. */
   query: IRecordedQuery;
-  /** Those of every action but the first. */
+  /** The stages of every action but the first. */
   stages: StageAttempt[];
-  /** What the actions after the first spent on it, less what keeping it would cost. */
+  /** The time that the later actions spent on the repeated part, less what a cache would cost. */
   gainMs: number;
 }
 
@@ -51,22 +54,34 @@ interface IOccurrence {
   operator: IOperator;
   query: IRecordedQuery;
   actionMs: number;
-  /** Whether `show` or `take` stopped it after a few rows. The shuffles before it still ran whole. */
+  /**
+   * Whether `show` or `take` stopped the operator after a few rows. Earlier shuffles still ran in
+   * full.
+   */
   isCutShort: boolean;
 }
 
-/** A shorter action has nothing that is worth keeping. */
+/** An action that is shorter than this has nothing worth caching. */
 const FLOOR_MS = 300;
-/** Each place in a plan costs a walk through it. The best place for a cache is near the top. */
-const MOST_PLACES = 50;
-/** Task time for a row in the steps after the common part, by the heaviest of them. */
-const MS_A_ROW = { light: 0.0001, shuffle: 0.001, heavy: 0.002 };
+/**
+ * How many operators of a plan are tried as the place for a cache, from the top down. Each try
+ * walks the plan, and the best place is near the top.
+ */
+const MAX_PLACES = 50;
+/**
+ * The task time for each row in the steps after the shared part, by the heaviest kind among them.
+ */
+const MS_PER_ROW = { light: 0.0001, shuffle: 0.001, heavy: 0.002 };
 
-const KNOWN = new WeakMap<IRuleInput, IRepeat[]>();
+const REPEATS_CACHE = new WeakMap<IRuleInput, IRepeat[]>();
 
+/**
+ * The repeats, the greatest gain first. Several rules ask, so they are worked out once for each
+ * input.
+ */
 export function repeatsIn(input: IRuleInput): IRepeat[] {
-  const repeats = KNOWN.get(input) ?? findRepeats(input);
-  KNOWN.set(input, repeats);
+  const repeats = REPEATS_CACHE.get(input) ?? findRepeats(input);
+  REPEATS_CACHE.set(input, repeats);
   return repeats;
 }
 
@@ -79,7 +94,8 @@ function findRepeats(input: IRuleInput): IRepeat[] {
     })
     .sort((a, b) => b.repeat.gainMs - a.repeat.gainMs)
     .filter(({ occurrences }) => {
-      // One cache at the best place serves all that lies before it, and shortens all that follows.
+      // Keep only the best place along each path. A cache there covers the steps before it, and
+      // reduces what a later cache could save.
       const isNew = !occurrences.some(({ operator }) => covered.has(operator));
       for (const { operator } of isNew ? occurrences : []) {
         [...upstream(operator), ...downstream(operator)].forEach(each => covered.add(each));
@@ -89,12 +105,15 @@ function findRepeats(input: IRuleInput): IRepeat[] {
     .map(each => each.repeat);
 }
 
-/** Given no values, `pivot` runs a query of its own to find them. */
+/** Whether this is the query that `pivot` runs to find its values when it is given none. */
 export function isForPivot({ title }: IAction): boolean {
   return title.startsWith('pivot at ');
 }
 
-/** Those that could share a cache. */
+/**
+ * Leaves out short actions, a pivot's own query and streaming batches. Empty if fewer than two are
+ * left.
+ */
 export function actionsThatCouldShareCache({ timeline }: IRuleInput): IAction[] {
   const actions = timeline.actions.filter(
     action =>
@@ -105,9 +124,11 @@ export function actionsThatCouldShareCache({ timeline }: IRuleInput): IAction[] 
   return actions.length < 2 ? [] : actions;
 }
 
-/** By what is computed: one from each action that computed it. */
+/** Groups the operators that compute the same rows. A group has one operator from each action. */
 function occurrencesIn(input: IRuleInput): IOccurrence[][] {
-  /** By path, when it was last written. What is read after a write is other data. */
+  /**
+   * When each path was last written. A read after a write gets different data, and is no repeat.
+   */
   const writes = new Map<unknown, number>();
   const all = actionsThatCouldShareCache(input).flatMap(({ queries, start, end }) => {
     const own = new Map<string, IOccurrence>();
@@ -119,7 +140,7 @@ function occurrencesIn(input: IRuleInput): IOccurrence[][] {
       const limited = fragmentsOf(query).find(each =>
         each.operators.some(({ name }) => name.endsWith('CollectLimit'))
       );
-      for (const operator of operators.filter(canBeKept).slice(0, MOST_PLACES)) {
+      for (const operator of operators.filter(canBeCached).slice(0, MAX_PLACES)) {
         const key = [fingerprintOf(operator), Math.max(0, ...data)].join();
         const isCutShort = !!limited?.operators.includes(operator);
         own.set(key, own.get(key) ?? { operator, query, actionMs: end - start, isCutShort });
@@ -135,7 +156,10 @@ function occurrencesIn(input: IRuleInput): IOccurrence[][] {
   );
 }
 
-/** Nearly the same are enough: which rows pass `dropDuplicates` and a filter differs from run to run. */
+/**
+ * Splits a group by the number of rows. The counts need agree only to three digits, since a filter
+ * after `dropDuplicates` passes slightly different rows each time.
+ */
 function withSameRows(alike: IOccurrence[]): IOccurrence[][] {
   const whole = alike.filter(each => !each.isCutShort);
   const groups = groupBy(whole, each => rowsOut(each.operator)?.toPrecision(3));
@@ -144,8 +168,8 @@ function withSameRows(alike: IOccurrence[]): IOccurrence[][] {
   );
 }
 
-/** Whether a DataFrame can end with it, and it ran. */
-function canBeKept(operator: IOperator): boolean {
+/** Whether the operator ran, and its result is a DataFrame that the user could cache. */
+function canBeCached(operator: IOperator): boolean {
   const { name, parent } = operator;
   const isPartial =
     AGGREGATE.test(name) &&
@@ -172,7 +196,7 @@ function repeatOf(occurrences: IOccurrence[], input: IRuleInput): IRepeat | unde
   const costs = occurrences.map(each => ({ ...each, ...costOf(each, rows, input) }));
   const whole = costs.filter(each => !each.isCutShort);
   const isMeasured = whole.some(each => each.ownMs !== undefined);
-  // The same work takes the same time, so the least that any action can have spent on it holds.
+  // The same work takes the same time, so the cheapest action gives the cost of computing it once.
   const onceMs = lowest(
     whole,
     ({ belowMs, ownMs }) => belowMs + (ownMs ?? (isMeasured ? Infinity : 0))
@@ -200,7 +224,10 @@ function repeatOf(occurrences: IOccurrence[], input: IRuleInput): IRepeat | unde
   };
 }
 
-/** Two aggregations of the same rows are one only if Spark has merely pruned some measures from either. */
+/**
+ * Whether aggregations of the same rows are the same aggregation. Spark prunes the measures that an
+ * action does not use, so each list of measures must be a subset of the longest.
+ */
 function haveSameMeasures(occurrences: readonly IOccurrence[]): boolean {
   const lists = occurrences.map(({ operator: { name, summary } }) => {
     const measures = AGGREGATE.test(name) ? /functions=(\[.*\])/.exec(summary)?.[1] : undefined;
@@ -210,14 +237,18 @@ function haveSameMeasures(occurrences: readonly IOccurrence[]): boolean {
   return lists.every(list => list.every(measure => fullest.includes(measure)));
 }
 
-/** Task time: of the stages wholly before the operator, and of its own stage up to it, if that can be told. */
+/**
+ * The task time up to an operator. `belowMs` is for the earlier stages that feed it. `ownMs` is for
+ * its own stage as far as the operator, and is undefined if the later steps' time cannot be
+ * estimated.
+ */
 function costOf(
   { operator, query }: IOccurrence,
   rows: number,
   { application }: IRuleInput
 ): { stages: StageAttempt[]; belowMs: number; ownMs?: number } {
   const before = new Set(upstream(operator));
-  // A sort's sample is a repeat of its own.
+  // Leave out a sort's sampling pass, which `extra-passes.ts` reports.
   const ran = [...stageFragments(application, query)].filter(
     ([stage, { top }]) => !isSort(top) || stageTotal(stage, 'shuffleWriteRecords') > 0
   );
@@ -239,7 +270,7 @@ function costOf(
   );
   const heavy = rest.filter(each => !isLight(each));
   const isShuffled = heavy.every(each => SHUFFLE.test(each.name) && !isSort(each));
-  const restMs = rows * MS_A_ROW[heavy.length === 0 ? 'light' : isShuffled ? 'shuffle' : 'heavy'];
+  const restMs = rows * MS_PER_ROW[heavy.length === 0 ? 'light' : isShuffled ? 'shuffle' : 'heavy'];
   const ownMs =
     columnarScanMs(operator) ?? (isOpaque ? undefined : Math.max(taskMsOf(own) - restMs, 0));
   return { stages: [...below, ...own], belowMs: taskMsOf(below), ownMs };

@@ -9,17 +9,20 @@ import { repeatsIn } from './repeated-plans';
 import { ruleForEachStage, estimatedCost, type Rule } from '../../rule';
 import { stageDuration, stageTotal } from '../../stage-facts';
 
+/** Inferring a schema from fewer rows than this is not reported. */
 const INFERENCE_FLOOR_ROWS = 10_000;
 
 /** The same data is read again and again, or read once more just for its schema. */
 export const repeatedScan: Rule = input => {
   const loops = loopsOverValues(input);
   const looped = new Set(loops.flatMap(each => each.stages ?? []));
-  const others = sameData(input).filter(each => !each.stages?.some(stage => looped.has(stage)));
-  return [...loops, ...others, ...inference(input)];
+  const others = findScansOfSameData(input).filter(
+    each => !each.stages?.some(stage => looped.has(stage))
+  );
+  return [...loops, ...others, ...findSchemaInference(input)];
 };
 
-const sameData: Rule = input =>
+const findScansOfSameData: Rule = input =>
   repeatsIn(input).flatMap(({ isScan, operator, count, fitsInMemory, query, stages, gainMs }) => {
     const scan = isScan && upstream(operator).find(each => SCAN.test(each.name));
     const read = scan ? readOf(scan) : undefined;
@@ -48,8 +51,11 @@ const sameData: Rule = input =>
     };
   });
 
-/** Such a stage is named for the reader, belongs to no query's scan, and writes nothing. */
-const inference = ruleForEachStage((attempt, input) => {
+/**
+ * Finds stages that read files only to infer their schema. Such a stage is named after the reader,
+ * such as `csv`, and writes nothing.
+ */
+const findSchemaInference = ruleForEachStage((attempt, input) => {
   const { stageId, action, inputBytes, row } = attempt.record;
   const rows = stageTotal(attempt, 'inputRecords');
   if (

@@ -36,18 +36,21 @@ import {
 } from '../../stage-facts';
 import { Tuning } from '../../tuning';
 
-/** Stages whose times differ by more did not do the same work. */
-const ALIKE = 1.6;
+/** Two stages whose times differ by more than this factor did not do the same work. */
+const SAME_WORK_FACTOR = 1.6;
 
-/** The same costly steps run again: in several actions, for Spark's own ends, or in jobs of RDDs. */
+/**
+ * The same costly steps run more than once: in several actions, in Spark's own extra passes, or in
+ * several RDD jobs.
+ */
 export const repeatedWork: Rule = input => [
-  ...inActions(input),
+  ...findInActions(input),
   ...repeatedExpressions(input, new Set(repeatsIn(input).flatMap(repeat => repeat.stages))),
   ...extraPasses(input),
-  ...inRddJobs(input)
+  ...findInRddJobs(input)
 ];
 
-const inActions: Rule = input =>
+const findInActions: Rule = input =>
   repeatsIn(input)
     .filter(repeat => !repeat.isScan)
     .map(({ operator, rows, count, fitsInMemory: fits, query, stages, gainMs }) => {
@@ -73,13 +76,13 @@ function howToKeep(operator: IOperator, isPandas: boolean, input: IRuleInput): s
   const isMerged = upstream(operator).some(
     each => SHUFFLE_READ.test(each.name) && each.summary.includes('coalesced')
   );
-  // A checkpoint is lost with its executor, so it is not for those that come and go.
+  // A local checkpoint is lost with its executor, so it is not advised under dynamic allocation.
   return isMerged && !new Tuning(input).hasDynamicAllocation
     ? `${advice} ${checkpoint} in place of ${cache} is quicker still, since it lets Spark merge the small partitions.`
     : advice;
 }
 
-/** The last step up to the operator that is not light. */
+/** Names the last costly step, looking back from the operator. */
 function nameOfStep(operator: IOperator): string {
   const step =
     upstream(operator).find(each => !isLight(each) && !onlyPassesRowsOn(each)) ?? operator;
@@ -89,8 +92,11 @@ function nameOfStep(operator: IOperator): string {
     : nameOfOperator(step);
 }
 
-/** There is no plan, so stages are compared: by their source or their name, their rows and their time. */
-const inRddJobs: Rule = input => {
+/**
+ * RDD jobs have no plan. Their stages count as the same work if they have the same source or name,
+ * the same rows, and about the same time.
+ */
+const findInRddJobs: Rule = input => {
   const candidates = input.attempts.filter(
     stage =>
       stage.record.status === 'COMPLETE' &&
@@ -104,37 +110,39 @@ const inRddJobs: Rule = input => {
   const reading = candidates.filter(stage =>
     readsFiles(stage, bySource.get(sourceOf(stage))?.[0], input)
   );
-  const told = new Set<StageAttempt>();
+  const reported = new Set<StageAttempt>();
   return [sourceOf, (stage: StageAttempt): unknown => stage.record.row.name].flatMap(keyOf => {
-    const left = reading.filter(stage => !told.has(stage));
+    const left = reading.filter(stage => !reported.has(stage));
     const groups = groupBy(left, stage =>
       [keyOf(stage), stage.record.numTasks, rowsReadBy(stage)].join()
     );
     return [...groups.values()].flatMap(group => {
       const least = lowest(group, stage => taskMsOf([stage]));
       const isAlike = (stage: StageAttempt): boolean =>
-        taskMsOf([stage]) >= least / ALIKE && taskMsOf([stage]) <= ALIKE * least;
+        taskMsOf([stage]) >= least / SAME_WORK_FACTOR &&
+        taskMsOf([stage]) <= SAME_WORK_FACTOR * least;
       const ofRdds = group.filter(isAlike);
-      // Some of MLlib's estimators take their figures with a query.
+      // Some MLlib estimators compute their statistics with a SQL query, so look at those stages
+      // too.
       const ofMllib =
         ofRdds.length < 2
           ? []
           : input.attempts.filter(
               stage =>
-                !told.has(stage) &&
+                !reported.has(stage) &&
                 rowsReadBy(stage) === rowsReadBy(ofRdds[0] ?? stage) &&
                 isAlike(stage) &&
                 isMllibQuery(queryOf(stage, input))
             );
       const alike = [...ofRdds, ...ofMllib].sort((a, b) => a.record.stageId - b.record.stageId);
-      const observation = ofRddStages(alike, least, input);
-      alike.forEach(stage => observation && told.add(stage));
+      const observation = observeRddStages(alike, least, input);
+      alike.forEach(stage => observation && reported.add(stage));
       return observation ?? [];
     });
   });
 };
 
-function ofRddStages(
+function observeRddStages(
   [first, ...again]: StageAttempt[],
   onceMs: number,
   input: IRuleInput
@@ -161,7 +169,10 @@ function sourceOf({ record }: StageAttempt): number {
   return Math.min(...asList(record.row.rddIds).flatMap(id => asNumber(id) ?? []));
 }
 
-/** Spark counts reading a cache as input too, but then with other bytes than the `first` read of the source had. */
+/**
+ * Whether a stage read files, and not a cache. Spark counts both as input, but a cache has a
+ * different size in bytes from the `first` read of the same source.
+ */
 function readsFiles(
   stage: StageAttempt,
   first: StageAttempt | undefined,
@@ -172,7 +183,7 @@ function readsFiles(
     return false;
   }
   const cachedBytes = sum(application.executors ?? [], each => each.memoryUsed);
-  // Of a part of an application, the stage that filled a cache may be missing.
+  // If the application's first jobs are not known, the stage that filled a cache may be missing.
   const mayBeCache =
     !application.jobs.has(0) && cachedBytes >= 0.9 * inputBytes && inputBytes > rowsReadBy(stage);
   return !mayBeCache && Math.abs((first?.record.inputBytes ?? 0) / inputBytes - 1) < 0.05;

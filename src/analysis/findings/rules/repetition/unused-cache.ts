@@ -21,14 +21,17 @@ import { CACHING_MS_PER_VALUE, columnarScanMs, isLight, isLightOrColumnarScan } 
 import { estimatedCost, type IObservation, type IRuleInput, type Rule } from '../../rule';
 import { accountedMs, placeOfActions, wallClockShare, taskMsOf } from '../../stage-facts';
 
-/** Where the steps before or after a cache are costly, no more of their stages' time is put down to it. */
-const MOST_SHARE = 0.5;
+/**
+ * If costly steps run in the same stages as a cache, at most this share of the stages' time is put
+ * down to filling the cache.
+ */
+const MAX_SHARE = 0.5;
 const CHECKPOINT = /^(?:localC|c)heckpoint at /;
 
 /** Filling a cache cost more than its later reads gave back. */
-export const unusedCache: Rule = input => [...ofCaches(input), ...ofCheckpoints(input)];
+export const unusedCache: Rule = input => [...findCaches(input), ...findCheckpoints(input)];
 
-const ofCaches: Rule = input =>
+const findCaches: Rule = input =>
   input.timeline.actions.flatMap((action, place, actions) =>
     action.queries.flatMap(query =>
       operatorsOf(query).flatMap(read => {
@@ -41,8 +44,11 @@ const ofCaches: Rule = input =>
     )
   );
 
-/** Spark keeps a checkpoint's rows whole, which are slower to read than the columns that they came from. */
-const ofCheckpoints: Rule = input =>
+/**
+ * Finds a checkpoint of rows that were only read from files. A checkpoint stores whole rows, which
+ * are slower to read than the columns of those files.
+ */
+const findCheckpoints: Rule = input =>
   input.timeline.actions.flatMap(action => {
     const steps = CHECKPOINT.test(action.title) ? operatorsOf(action.queries[0]) : [];
     const [top] = steps;
@@ -82,23 +88,24 @@ function observe(
   const scanMs = sum(steps, each => columnarScanMs(each) ?? 0);
   const estimatedMs = Math.min(
     sum(caches, valuesIn) * CACHING_MS_PER_VALUE,
-    MOST_SHARE * taskMsOf(stages)
+    MAX_SHARE * taskMsOf(stages)
   );
   const laterWork = downstream(read).filter(each => !isLight(each));
-  const isShared = stagesRunning(input.application, query, laterWork).some(stage =>
+  const sharesStageWithLaterWork = stagesRunning(input.application, query, laterWork).some(stage =>
     stages.includes(stage)
   );
-  const cachingMs = isCheap && !isShared ? taskMsOf(stages) - scanMs : estimatedMs;
-  const againMs = isCheap && isShared ? scanMs : taskMsOf(stages) - cachingMs;
-  // A cache that another is made from is in the plan of each read of that one, and runs in the first.
+  const cachingMs = isCheap && !sharesStageWithLaterWork ? taskMsOf(stages) - scanMs : estimatedMs;
+  const recomputeMs = isCheap && sharesStageWithLaterWork ? scanMs : taskMsOf(stages) - cachingMs;
+  // If one cache is built from another, every read of the outer cache shows the inner cache in its
+  // plan. Only the first of those reads really reads it.
   const laterReads = readsOf(read, actions) - 1;
   const reads = highest(
     caches,
     cache => readsOf(cache, actions) - (cache === read ? 0 : laterReads)
   );
-  // A cell that only counts a cache fills it for the cells to come.
+  // A cell that only counts a cache of costly steps is taken to fill it for later cells.
   const isForLater = !input.isWhole && !isCheap && reads === 1 && onlyCounts(read);
-  const lostMs = wallClockShare(cachingMs - (reads - 1) * againMs, stages, input);
+  const lostMs = wallClockShare(cachingMs - (reads - 1) * recomputeMs, stages, input);
   if (isForLater || lostMs <= 0) {
     return undefined;
   }
@@ -108,9 +115,9 @@ function observe(
   return {
     message:
       `Filling ${subject}${ofTables(read)} added about ${onClock(cachingMs)}, and ${caches.length > 1 ? 'they were' : 'it was'} read ${times}${input.isWhole ? '' : ' so far'}. ` +
-      `Computing the rows again takes about ${onClock(againMs)}.`,
+      `Computing the rows again takes about ${onClock(recomputeMs)}.`,
     advice:
-      `Remove the cache(), persist() or CACHE TABLE, unless the rows will be read more than ${Math.ceil(cachingMs / Math.max(againMs, 1))} more times.` +
+      `Remove the cache(), persist() or CACHE TABLE, unless the rows will be read more than ${Math.ceil(cachingMs / Math.max(recomputeMs, 1))} more times.` +
       (isCheap ? ' Without it, Spark reads only the columns that each action needs.' : ''),
     stageId: stages[0]?.record.stageId,
     sqlId: sqlIdOf(query),
@@ -120,19 +127,25 @@ function observe(
   };
 }
 
-/** An action whose plan is not known may have read it: a short query, or a job of RDDs. */
+/**
+ * How many times the actions may have read a cache. An action without a known plan, such as a short
+ * query or an RDD job, counts as one read.
+ */
 function readsOf(cache: IOperator, actions: readonly IAction[]): number {
-  const likeness = fingerprintOf(cache);
+  const fingerprint = fingerprintOf(cache);
   return sum(actions, ({ queries, jobs }) => {
     const operators = queries.flatMap(operatorsOf);
     return operators.length
-      ? operators.filter(each => CACHE_SCAN.test(each.name) && fingerprintOf(each) === likeness)
+      ? operators.filter(each => CACHE_SCAN.test(each.name) && fingerprintOf(each) === fingerprint)
           .length
       : Number(jobs.length > 0);
   });
 }
 
-/** A cache holds every column of its DataFrame, however few the action asks for. */
+/**
+ * The rows times the columns of a cache. It holds every column of its DataFrame, however few the
+ * action needs.
+ */
 function valuesIn(cache: IOperator): number {
   const lists = upstream(cache)
     .slice(1)

@@ -8,12 +8,16 @@ import { stageSpan } from '../../stage-facts';
 import { Tuning } from '../../tuning';
 
 const DYNAMIC = 'spark.dynamicAllocation';
-/** Of all the executors' time. */
+/** Executors must have been idle for this share of the total time that they were held. */
 const IDLE_SHARE = 0.5;
-/** Pauses are found to within one part in this many of the whole time. */
+/**
+ * The time is cut into this many steps, and an executor counts as busy or idle for a whole step.
+ */
 const STEPS = 1000;
 
-/** Executors were held for long without work. Under a cell, only the run's own time counts. */
+/**
+ * Executors were held for a long time without work. Under a cell, only the time of that run counts.
+ */
 export const idleExecutors: Rule = input => {
   const { application, start, now, thresholds } = input;
   const floor = thresholds.idleFloorSeconds * 1000;
@@ -58,6 +62,10 @@ export const idleExecutors: Rule = input => {
   ];
 };
 
+/**
+ * For each executor, how long it was held, and how much of that it spent in pauses of at least
+ * `floor`.
+ */
 function longPauses(
   workers: IExecutor[],
   floor: number,

@@ -2,8 +2,10 @@ import { formatCount, formatDuration } from '../../../format';
 import { sum } from '../../../statistics';
 import type { Rule } from '../../rule';
 
-/** Rates within this factor are level. */
+/** Rates and times that are within this factor of each other count as equal. */
 const MARGIN = 1.2;
+
+/** A query whose latest batch took less than this is not reported as falling behind. */
 const FLOOR_MS = 1000;
 
 /** Rows arrive faster than a streaming query processes them, so that its batches grow. */
@@ -18,7 +20,8 @@ export const streamingBacklog: Rule = ({ application, jobs, thresholds }) => {
     if (!first || !last || recent.length < thresholds.backlogBatches) {
       return [];
     }
-    // Spark's own input rate is since its last look, and so far too high after an idle moment.
+    // Work out the rates here. Spark measures its input rate since it last looked for data, which
+    // gives far too high a rate after an idle moment.
     const rows = sum(recent, batch => batch.rows);
     const incoming = (1000 * rows) / (last.time - first.time);
     const processed = (1000 * rows) / sum(recent, batch => batch.durationMs);

@@ -17,7 +17,7 @@ export const waitingForResources: Rule = input =>
       waitForFirstTask(application, job) ?? (isWaiting ? completionTime - submissionTime : 0);
     const floor = thresholds.waitFloorSeconds * 1000;
     const wait: Span = [submissionTime, submissionTime + waitMs];
-    const lostMs = waitMs > floor ? waitMs - overlap([wait], ownWork(job, input)) : 0;
+    const lostMs = waitMs > floor ? waitMs - overlap([wait], relatedJobSpans(job, input)) : 0;
     if (lostMs <= floor) {
       return [];
     }
@@ -31,8 +31,9 @@ export const waitingForResources: Rule = input =>
       message:
         `Job ${jobId} ${verb} ${wholeSeconds(lostMs)} for its first task, as ` +
         (hadExecutors ? 'other jobs held the cores.' : 'there was no executor.'),
-      ...(hadExecutors ? forHeldCores(input) : forNoExecutor(input)),
-      // To a program that runs its jobs side by side, busy cores are no loss.
+      ...(hadExecutors ? adviceForHeldCores(input) : adviceForNoExecutor(input)),
+      // Outside a notebook, a program that runs jobs side by side loses nothing while its cores are
+      // busy.
       ...(hadExecutors && !input.isNotebook && { severity: 'info' as const }),
       stageId: attempts.find(each => each.record.submissionTime)?.record.stageId,
       cause: String(hadExecutors),
@@ -41,15 +42,19 @@ export const waitingForResources: Rule = input =>
   });
 
 /**
- * When the rest of the same work ran, or waited ahead of it. The sides of a join are jobs of their
- * own, and one queues behind the other at no loss, whichever came first.
+ * The times at which related jobs ran, or were ahead in the queue. Waiting for those is no loss:
+ * for example, the two sides of a join are separate jobs, and one of them has to go second.
  */
-function ownWork(job: IJob, { application, jobs, timeline, isWhole, now }: IRuleInput): Span[] {
+function relatedJobSpans(
+  job: IJob,
+  { application, jobs, timeline, isWhole, now }: IRuleInput
+): Span[] {
   const action = timeline.actions.find(each => each.jobs.includes(job));
   const isRelated = (other: IJob): boolean =>
     !isWhole ||
     !!action?.jobs.includes(other) ||
-    // A broadcast runs in a group of its own, and older Sparks do not link it to its query.
+    // A broadcast runs in its own job group, and older versions of Spark do not link it to its
+    // query.
     [job, other].some(each => /broadcast exchange/.test(each.description ?? ''));
   return jobs
     .filter(other => other !== job && isRelated(other))
@@ -61,7 +66,7 @@ function ownWork(job: IJob, { application, jobs, timeline, isWhole, now }: IRule
     });
 }
 
-function forHeldCores({ isNotebook }: IRuleInput): Advice {
+function adviceForHeldCores({ isNotebook }: IRuleInput): Advice {
   return {
     advice: isNotebook
       ? 'They are no part of this query. Cancel them if they are no longer needed, or ask for more cores.'
@@ -69,7 +74,7 @@ function forHeldCores({ isNotebook }: IRuleInput): Advice {
   };
 }
 
-function forNoExecutor(input: IRuleInput): Advice {
+function adviceForNoExecutor(input: IRuleInput): Advice {
   const tuning = new Tuning(input);
   const isGivenBack =
     tuning.hasDynamicAllocation && tuning.get('spark.dynamicAllocation.minExecutors') === '0';

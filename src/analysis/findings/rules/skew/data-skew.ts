@@ -25,7 +25,10 @@ import {
 import { placeOf, queryOf, slotsDuring, taskMsOf, stageDuration } from '../../stage-facts';
 import { SQL_KEYS, Tuning } from '../../tuning';
 
-/** Below this, a large task ended with the rest, and it would be untrue to say the stage waited. */
+/**
+ * If less time was lost, the large task ended with the others, and the message must not say that
+ * the stage waited for it.
+ */
 const WAITED_MS = 1000;
 const SKEW_JOIN = 'spark.sql.adaptive.skewJoin';
 
@@ -45,7 +48,8 @@ export const dataSkew = ruleForEachStage((attempt, input) => {
   );
   const isShuffled = worst.shuffleReadBytes > worst.inputBytes;
   const hasWaited = lostMs >= WAITED_MS;
-  // Files and row groups are never of one size, and a filter skips some.
+  // Uneven input that lost no time is normal: files and row groups differ in size, and a filter
+  // skips some of them.
   if (!hasWaited && (!isShuffled || spread !== plain)) {
     return undefined;
   }
@@ -61,7 +65,9 @@ export const dataSkew = ruleForEachStage((attempt, input) => {
   ];
   return {
     message: sentences.filter(Boolean).join(' '),
-    ...(isShuffled ? forKeys(exchange, fragment, spread, worst, input) : forFiles(fragment)),
+    ...(isShuffled
+      ? adviceForKeys(exchange, fragment, spread, worst, input)
+      : adviceForFiles(fragment)),
     ...placeOf(attempt, input),
     taskId: worst.taskId,
     executorId: worst.executorId,
@@ -72,7 +78,10 @@ export const dataSkew = ruleForEachStage((attempt, input) => {
   };
 });
 
-/** The large task's rows do not vanish: at best, all cores share them. */
+/**
+ * The most that removing the skew could save. The large task's rows must still be processed, at
+ * best by all cores together.
+ */
 function mostToGain(attempt: StageAttempt, input: IRuleInput): number {
   const evenMs = taskMsOf([attempt]) / slotsDuring(attempt, input);
   return attempt.hasEnded ? Math.max(stageDuration(attempt, input) - evenMs, 0) : Infinity;
@@ -90,7 +99,10 @@ function describeSizes(
   return `Task ${worst.taskId} ${worst.isRunning ? 'has read' : 'read'} ${format(worst.size)}; ${usual} ${format(spread.usualSize)}.`;
 }
 
-/** Of a join's two, the one whose largest partition has most of its bytes, or else the one with most rows. */
+/**
+ * The shuffle that brought the skewed rows. A join reads two: take the one whose largest partition
+ * has the greater share of its bytes, or else the one with more rows.
+ */
 function skewedShuffle(fragment: IFragment | undefined): IOperator | undefined {
   const shuffles = fragment?.sources.filter(each => SHUFFLE.test(each.name)) ?? [];
   const shareOf = ({ parent }: IOperator): number =>
@@ -100,7 +112,7 @@ function skewedShuffle(fragment: IFragment | undefined): IOperator | undefined {
   )[0];
 }
 
-function forFiles(fragment: IFragment | undefined): Advice {
+function adviceForFiles(fragment: IFragment | undefined): Advice {
   const formats =
     fragment?.sources.flatMap(each => (SCAN.test(each.name) && readOf(each).format) || []) ?? [];
   if (formats.includes('jdbc')) {
@@ -122,7 +134,7 @@ function forFiles(fragment: IFragment | undefined): Advice {
   };
 }
 
-function forKeys(
+function adviceForKeys(
   exchange: IOperator | undefined,
   fragment: IFragment | undefined,
   spread: IStageSpread,
@@ -139,7 +151,7 @@ function forKeys(
   );
   const find = keys.length ? `groupBy(${quoted(keys)}).count() shows which. ` : '';
   if (reader && SHUFFLE_JOIN.test(reader.name)) {
-    return forJoin(reader, readers, key, spread, worst, input);
+    return adviceForJoin(reader, readers, key, spread, worst, input);
   }
   if (reader && WINDOW.test(reader.name)) {
     return {
@@ -161,7 +173,7 @@ function forKeys(
   };
 }
 
-function forJoin(
+function adviceForJoin(
   join: IOperator,
   readers: IOperator[],
   key: string,
@@ -188,7 +200,7 @@ function forJoin(
         'Set any other frequent value apart in the same way, and join it with broadcast().'
     };
   }
-  // Spark's limits are for each side of the join, and the task's bytes are of both.
+  // Spark's limits apply to each side of the join, while the task's bytes cover both sides.
   const tuning = new Tuning(input, queryOf(spread.attempt, input));
   const factor = `${SKEW_JOIN}.skewedPartitionFactor`;
   const wanted = {
@@ -204,7 +216,8 @@ function forJoin(
   const lead = 'Let Spark split their partitions';
   const byHand = `Set the frequent values of ${key} apart, and join those rows with broadcast().`;
   const advice = tuning.advise(lead, wanted, byHand);
-  // Spark does not split by itself where what follows would need a new shuffle.
+  // If all of those are set already, force the split: Spark does not split partitions by itself
+  // when a later step would then need a new shuffle.
   return advice.changes
     ? advice
     : tuning.advise(lead, { 'spark.sql.adaptive.forceOptimizeSkewedJoin': true }, byHand);

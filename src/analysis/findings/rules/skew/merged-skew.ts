@@ -1,6 +1,7 @@
 /**
- * Skew that adaptive execution hides. It merges the small partitions up to a target size, which
- * leaves a few tasks with a high median. A task well above that target is one partition, unmerged.
+ * Finds skew that adaptive execution hides. Spark merges small partitions up to a target size,
+ * which leaves a few tasks with a high median. A task well above that target must be a single large
+ * partition, so it is compared with the mean partition before the merge.
  */
 
 import type { ITask } from '../../../../model/application/records';
@@ -14,20 +15,26 @@ import type { IStageSpread } from './task-spread';
 import { queryOf, slotsDuring, stageSpan, stageDuration } from '../../stage-facts';
 import { SQL_KEYS, Tuning } from '../../tuning';
 
-/** Spark lets a merged partition pass its target by a fifth. */
+/**
+ * A task counts as unmerged from this many times the target. Spark lets a merged partition exceed
+ * its target by a fifth.
+ */
 const ABOVE_TARGET = 1.25;
-/** With more, the median is of many merged tasks, and shows the skew by itself. */
-const MOST_TASKS = 64;
+/** With more tasks than this, the plain median shows the skew well enough. */
+const MAX_TASKS = 64;
 /** A metric of the operator that reads a shuffle. */
 export const PARTITION_SIZE = 'partition data size';
 
+/**
+ * Like `spreadOf`, for a stage whose partitions Spark has merged. Undefined for any other stage.
+ */
 export function mergedSpreadOf(attempt: StageAttempt, input: IRuleInput): IStageSpread | undefined {
   const { record, tasks, hasEnded } = attempt;
   const { dataSkewFactor, dataSkewFloorMB, fewPartitionsFloorSeconds } = input.thresholds;
   if (
     !hasEnded ||
     !record.shuffleReadBytes ||
-    record.numTasks > MOST_TASKS ||
+    record.numTasks > MAX_TASKS ||
     stageDuration(attempt, input) < 1000
   ) {
     return undefined;
@@ -82,7 +89,10 @@ export function mergedSpreadOf(attempt: StageAttempt, input: IRuleInput): IStage
   };
 }
 
-/** A join's tasks are merged by the sum of both sides, which can hide that one task has all of one side. */
+/**
+ * Finds a side of a join whose rows are nearly all in one partition. Spark merges partitions by the
+ * sum of both sides, so the tasks' sizes can look even in spite of that.
+ */
 function lopsidedSide(
   { operators }: IFragment,
   tasks: number,

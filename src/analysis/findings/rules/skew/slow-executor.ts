@@ -7,8 +7,8 @@ import { ruleForEachStage, type IRuleInput } from '../../rule';
 import { wallClockMs, sampleScaleOf, stageSpan, stageDuration } from '../../stage-facts';
 import { Tuning } from '../../tuning';
 
-/** Tasks within this factor of the others' size count as equal. */
-const EQUAL_SIZE = 1.5;
+/** Tasks count as equal in size if they are at most this many times as large as the others. */
+const EQUAL_SIZE_FACTOR = 1.5;
 
 interface ISlowExecutor {
   id: string;
@@ -50,7 +50,7 @@ export const slowExecutor = ruleForEachStage((attempt, input) => {
   };
 });
 
-/** The slowest first. */
+/** The executors that are slow in a stage, the slowest first. */
 export function slowExecutorsIn(attempt: StageAttempt, input: IRuleInput): ISlowExecutor[] {
   const { slowExecutorFloorSeconds, timeSkewFactor, timeSkewFloorSeconds } = input.thresholds;
   const { tasks } = attempt;
@@ -65,7 +65,8 @@ export function slowExecutorsIn(attempt: StageAttempt, input: IRuleInput): ISlow
   const launch = (row: number): number => tasks.value(row, COLUMN.launchTime);
   const msOf = (row: number): number =>
     tasks.status(row) === 'RUNNING' ? end - launch(row) : tasks.value(row, COLUMN.duration);
-  // A new executor fetches the application's jars while it unpacks its first tasks.
+  // Deserializing is left out, since a new executor fetches the application's jars during that
+  // time.
   const workMsOf = (row: number): number =>
     msOf(row) - tasks.value(row, COLUMN.executorDeserializeTime);
   const groups = [...byExecutor].map(([id, all]) => {
@@ -77,7 +78,8 @@ export function slowExecutorsIn(attempt: StageAttempt, input: IRuleInput): ISlow
   const settled = groups.filter(each => each.done.length >= 2).sort((a, b) => a.ms - b.ms);
   const usual = settled[Math.floor((settled.length - 1) / 2)];
   const slow = groups.flatMap(({ id, rows, done, bytes }) => {
-    // An executor's first tasks also warm it up, which a second or two can explain.
+    // An executor's first tasks lose a second or two to warming up. Judge it by its later tasks, or
+    // else against a higher floor.
     const firstEnd = lowest(done, row => launch(row) + msOf(row));
     const later = done.filter(row => launch(row) >= firstEnd - 50);
     const ms = median((later.length >= 2 ? later : rows).map(workMsOf));
@@ -89,7 +91,7 @@ export function slowExecutorsIn(attempt: StageAttempt, input: IRuleInput): ISlow
         bytes,
         highest(later.length ? [] : rows, row => bytesRead(tasks, row))
       ) <=
-      EQUAL_SIZE * (usual?.bytes ?? 0);
+      EQUAL_SIZE_FACTOR * (usual?.bytes ?? 0);
     return isSlow && isEqual ? [{ id, count: rows.length, ms, usualMs: usual.ms }] : [];
   });
   return slow.sort((a, b) => b.ms - a.ms);

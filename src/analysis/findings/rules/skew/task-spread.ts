@@ -1,4 +1,7 @@
-/** What the rules about skew share: a stage's tasks beside their medians, and what some cost. */
+/**
+ * Compares a stage's tasks with their medians, and works out the time that the outliers lost. The
+ * rules about skew share this.
+ */
 
 import { sumOfFields } from '../../../../model/values/json';
 import type { ITask } from '../../../../model/application/records';
@@ -10,13 +13,16 @@ import { highest, median } from '../../../statistics';
 import type { IRuleInput } from '../../rule';
 import { isSkewed, skewThresholds } from '../../thresholds';
 
-/** It turns the floor of bytes into one of rows. */
+/** The size assumed for a row, to turn a floor in bytes into a floor in rows. */
 const USUAL_ROW_BYTES = 25;
 
 export interface IMeasuredTask extends ITask {
-  /** Its bytes of input and shuffle, or its rows where Spark has not counted the bytes. */
+  /**
+   * The bytes that the task read from input and shuffles, or its rows if Spark did not count the
+   * bytes.
+   */
   size: number;
-  /** Its duration or, while it runs, its age. */
+  /** The task's duration or, while it runs, the time since its launch. */
   ms: number;
   isRunning: boolean;
   isLarge: boolean;
@@ -27,14 +33,17 @@ export interface IStageSpread {
   attempt: StageAttempt;
   /** The tasks that are large, or slow. */
   skewed: IMeasuredTask[];
-  /** In the unit of the tasks' sizes. */
+  /** The median size of a task, in the same unit as `IMeasuredTask.size`. */
   usualSize: number;
   medianMs: number;
-  /** When the stage would have ended, had those taken the median time. */
+  /** When the stage would have ended if the skewed tasks had taken the median time. */
   endWithoutSkew: number;
 }
 
-/** Undefined until half of the tasks have finished: the first to finish are the small ones. */
+/**
+ * Undefined for a stage too small to be skewed, and until half of its tasks have finished: the
+ * small tasks finish first, and would give too low a median.
+ */
 export function spreadOf(
   attempt: StageAttempt,
   { application, now: driverNow, thresholds }: IRuleInput
@@ -92,7 +101,10 @@ export function spreadOf(
   return spread;
 }
 
-/** Once a partition is done, another copy of it holds nothing up. */
+/**
+ * The rows of the tasks that count. A running or killed copy of a finished partition is left out,
+ * since the stage does not wait for it.
+ */
 function countedRows(table: TaskTable): { finished: number[]; unfinished: number[] } {
   const [finished, others]: [number[], number[]] = [[], []];
   for (let row = 0; row < table.size; row++) {
@@ -108,7 +120,7 @@ function countedRows(table: TaskTable): { finished: number[]; unfinished: number
   return { finished, unfinished: others.filter(row => !done.has(indexOf(row))) };
 }
 
-/** How long the culprits went on after the stage would have ended with no skewed task at all. */
+/** How long the culprits ran on after the time at which the stage would have ended without skew. */
 export function timeLost(
   spread: IStageSpread,
   isCulprit: (task: IMeasuredTask) => boolean
@@ -122,7 +134,7 @@ export function timeLost(
   return Math.max(end - endWithoutSkew, 0);
 }
 
-/** "Stage 6 is waiting for one task", and its like. */
+/** Such as "Stage 6 is waiting for one task." */
 export function describeWait({ attempt }: IStageSpread, culprits: IMeasuredTask[]): string {
   const running = culprits.filter(task => task.isRunning).length;
   const count = running || culprits.length;

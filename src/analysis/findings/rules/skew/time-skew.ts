@@ -18,19 +18,21 @@ import { isSkewed } from '../../thresholds';
 import { slowExecutorsIn } from './slow-executor';
 import { placeOf } from '../../stage-facts';
 
-/** A slow task that ends within this of the others has not held the stage up. */
+/** A slow task that ends within this time after the others has not held the stage up. */
 const HELD_UP_MS = 1000;
+
+/** An executor counts as new for this long after it was added. */
 const NEW_EXECUTOR_MS = 30_000;
 
 /** Some tasks take far longer than the others, and their size does not explain it. */
-export const timeSkew: Rule = input => [...straggling(input), ...overtaken(input)];
+export const timeSkew: Rule = input => [...findStragglers(input), ...findOvertakenTasks(input)];
 
-const straggling = ruleForEachStage((attempt, input) => {
+const findStragglers = ruleForEachStage((attempt, input) => {
   const spread = spreadOf(attempt, input);
   if (!spread?.skewed.length) {
     return undefined;
   }
-  // One cause gives one finding: a task may be slow because it is large, or because its host is.
+  // Leave out tasks that another rule explains: large tasks, and tasks on a slow executor.
   const slowIds = new Set(slowExecutorsIn(attempt, input).map(each => each.id));
   const largeIds = new Set(mergedSpreadOf(attempt, input)?.skewed.map(task => task.taskId));
   const isCulprit = (task: IMeasuredTask): boolean =>
@@ -59,7 +61,10 @@ const straggling = ruleForEachStage((attempt, input) => {
   };
 });
 
-/** Where most of the task's extra time went to something other than its records. */
+/**
+ * An explanation other than the task's records, if most of its extra time went to starting, to
+ * garbage collection or to fetching shuffle data.
+ */
 function otherExplanation(
   task: IMeasuredTask,
   { attempt: { tasks }, medianMs }: IStageSpread,
@@ -99,8 +104,11 @@ function otherExplanation(
     : undefined;
 }
 
-/** With speculation, a copy of the slow task may have won. That costs little, but is worth knowing. */
-const overtaken = ruleForEachStage(({ tasks, record, hasEnded }, { thresholds }) => {
+/**
+ * Finds a slow task whose speculative copy finished first. Little time is lost, but it is worth
+ * knowing.
+ */
+const findOvertakenTasks = ruleForEachStage(({ tasks, record, hasEnded }, { thresholds }) => {
   const finished = hasEnded && tasks.column(COLUMN.speculative) ? rowsOf(tasks, 'SUCCESS') : [];
   const won = new Set(
     finished

@@ -11,7 +11,7 @@ import {
 } from '../../stage-facts';
 import { Tuning } from '../../tuning';
 
-/** How many times the others' share of tasks, for its cores, an executor must have had. */
+/** The busiest executor must have run this many times as many tasks for each core as the others. */
 const FACTOR = 3;
 
 /** Tasks queued for one executor while the others had nothing to do. */

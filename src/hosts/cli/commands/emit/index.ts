@@ -1,3 +1,5 @@
+/** `sparkwatch emit` */
+
 import { spawnSync } from 'node:child_process';
 import fs from 'node:fs';
 import { createRequire } from 'node:module';
@@ -62,12 +64,15 @@ export function addEmitCommand(program: Command): void {
   command.action((source: string | undefined, options: IOptions) =>
     source === undefined && !options.check
       ? command.error("error: missing required argument 'source'")
-      : run(source ?? '', options).finally(leaveSoon)
+      : run(source ?? '', options).finally(exitSoon)
   );
 }
 
-/** After a fault, readers and connections would keep the process alive. */
-function leaveSoon(): void {
+/**
+ * Exits after a second at most. After a failure, open readers and connections would keep the
+ * process alive.
+ */
+function exitSoon(): void {
   setTimeout(() => process.exit(), 1000).unref();
 }
 
@@ -145,7 +150,10 @@ const open: Opener = (settings, secrets) => {
   return azure.OPENERS[settings.type](settings, secrets);
 };
 
-/** The Python part reads a file, so that it may be whatever `%%configure --file` takes. */
+/**
+ * A file is parsed by Sparkwatch's Python code, so that every form that `%%configure --file` takes
+ * works here.
+ */
 function readSettings(file: string): Settings {
   if (file === '-') {
     const settings = parseJsonObject(fs.readFileSync(0, 'utf8'));

@@ -1,4 +1,6 @@
-/** What a SOURCE stands for to the emitter. */
+/**
+ * Opens the SOURCE of `sparkwatch emit`: an event log, an application's URL, or a kernel's folder.
+ */
 
 import fs from 'node:fs';
 import os from 'node:os';
@@ -24,10 +26,10 @@ import { SparkServer } from '../../input/http';
 import { type IServedApplication, locateApplication, withDownloadedLog } from '../../input/server';
 import { locationOf } from '../../input/source';
 
-/** As sparkwatch/companion/emitter/folder.py writes it. */
+/** `session.json`, as sparkwatch/companion/emitter/folder.py writes it. */
 interface ISessionFile {
   format: number;
-  /** Of the process without which no application of it goes on. */
+  /** The process that the applications depend on. Once it has ended, they have all ended. */
   pid: number;
   applications: (IRunningApplication & { apiUrl: string | null })[];
   unreachable: IApplicationsToFollow['unreachable'];
@@ -43,14 +45,16 @@ const SESSION_FORMAT = 1;
 /** A driver that has not answered for this long has ended. */
 const SILENCE_MS = 30_000;
 
-/** `work` is given the folder for checkpoints too. */
+/**
+ * Opens the source that `text` names, and calls `work` with it and with the folder for checkpoints.
+ */
 export async function withSource<T>(
   text: string,
-  opening: ISourceOptions,
+  options: ISourceOptions,
   work: (source: ISource, folder: string) => Promise<T>
 ): Promise<T> {
   const ofLog = (source: ISource): Promise<T> =>
-    work(source, folderFor(source.streams[0]?.applicationAt(0).id ?? '', opening));
+    work(source, folderFor(source.streams[0]?.applicationAt(0).id ?? '', options));
   const ofFiles = async (location: string, name: string): Promise<T> =>
     ofLog(await finishedLog(await recognise(filesAt(location), name), name));
   const place = locationOf(text);
@@ -58,23 +62,23 @@ export async function withSource<T>(
     const served = await locateApplication(place.url, undefined);
     const isRunning = !asObjects(served.application.attempts)[0]?.completed;
     const result = await withDownloadedLog(served, undefined, zip => {
-      if (opening.follow && isRunning) {
+      if (options.follow && isRunning) {
         throw new InputError(
           "A History Server cannot be followed. Give the driver's URL, or its log."
         );
       }
       return ofFiles(zip, `The log of ${served.prefix}`);
     });
-    return result ?? work(...ofDriver(served, opening));
+    return result ?? work(...driverSource(served, options));
   }
   const location = path.resolve(place.path);
   if (fs.existsSync(path.join(location, 'session.json'))) {
-    const folder = folderFor('', { ...opening, state: location });
-    const result = await work(ofSession(folder, opening), folder);
+    const folder = folderFor('', { ...options, state: location });
+    const result = await work(sessionSource(folder, options), folder);
     clearIfDelivered(folder);
     return result;
   }
-  return opening.follow && isBeingWritten(location)
+  return options.follow && isBeingWritten(location)
     ? ofLog(await growingLog(location))
     : ofFiles(place.path, place.path);
 }
@@ -94,10 +98,10 @@ function folderFor(applicationId: string, { state }: ISourceOptions): string {
   return folder;
 }
 
-/** The folder that a kernel keeps for its session. */
-function ofSession(folder: string, { categories, follow }: ISourceOptions): ISource {
+/** The source for the folder that a kernel keeps for its session. */
+function sessionSource(folder: string, { categories, follow }: ISourceOptions): ISource {
   let goneAt = follow ? undefined : 1;
-  const readPlan = (): IApplicationsToFollow => {
+  const readApplications = (): IApplicationsToFollow => {
     const file = readJson(path.join(folder, 'session.json')) as ISessionFile | undefined;
     if (file?.format !== SESSION_FORMAT) {
       throw new InputError(`${folder} has a session.json that this Sparkwatch cannot read.`);
@@ -112,10 +116,13 @@ function ofSession(folder: string, { categories, follow }: ISourceOptions): ISou
     });
     return { applications, unreachable: file.unreachable };
   };
-  return new RunningApplicationsSource(folder, readPlan, categories);
+  return new RunningApplicationsSource(folder, readApplications, categories);
 }
 
-/** While its JVM lives, another application may write there. */
+/**
+ * Deletes the delivered files, but only once the JVM has ended: until then, it may start another
+ * application that writes there.
+ */
 function clearIfDelivered(folder: string): void {
   const read = (name: string): Json => readJson(path.join(folder, name)) ?? {};
   if (read('status.json').isSpent && !isAlive(Number(read('session.json').pid))) {
@@ -125,11 +132,11 @@ function clearIfDelivered(folder: string): void {
   }
 }
 
-function ofDriver(
+function driverSource(
   { server, application, prefix }: IServedApplication,
-  opening: ISourceOptions
+  options: ISourceOptions
 ): [ISource, string] {
-  if (!opening.follow) {
+  if (!options.follow) {
     throw new InputError(
       `${server.name} has no finished log to give. For a running application, add --follow.`
     );
@@ -142,7 +149,7 @@ function ofDriver(
     get: async tail => {
       try {
         const reply = await server.json(`/${prefix}/${tail}`);
-        // Another application may have taken its port.
+        // A driver that does not know the id is another application, which has taken over the port.
         running.endedAt ??= reply === null ? Date.now() : undefined;
         heardAt = Date.now();
         return reply;
@@ -154,12 +161,12 @@ function ofDriver(
       }
     }
   };
-  const folder = folderFor(running.id, opening);
+  const folder = folderFor(running.id, options);
   return [
     new RunningApplicationsSource(
       folder,
       () => ({ applications: [running], unreachable: {} }),
-      opening.categories
+      options.categories
     ),
     folder
   ];

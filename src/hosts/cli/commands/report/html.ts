@@ -1,4 +1,4 @@
-/** The inspector as one file, which asks nothing of the network. */
+/** Writes the inspector as one self-contained HTML file, which makes no network requests. */
 
 import fs from 'node:fs';
 import path from 'node:path';
@@ -11,7 +11,7 @@ const POLICY = "default-src 'none'; script-src 'unsafe-inline'; style-src 'unsaf
 
 export function writeHtml(file: string, inspected: IInspectorData): void {
   const bundled = (name: string): string => fs.readFileSync(path.join(__dirname, name), 'utf8');
-  // As base64, nothing in a log can end its element.
+  // The data is embedded as base64, so that no text in a log can close its `<script>` element.
   const json = JSON.stringify(inspected, (_, value: unknown) =>
     value instanceof Float64Array ? [...value] : value
   );

@@ -1,3 +1,5 @@
+/** `sparkwatch report` */
+
 import { type Command, InvalidArgumentError } from 'commander';
 
 import {

@@ -1,4 +1,7 @@
-/** The report as JSON, in pieces: with its tasks it can be longer than a string may be. */
+/**
+ * The report as JSON. It is written in pieces, since with tasks it can exceed the maximum length of
+ * a string.
+ */
 
 import { dataAccessOf } from '../../../../analysis/data';
 import { wholeScope } from '../../../../analysis/scope/scope';
@@ -26,7 +29,7 @@ export function* reportJson(
     recording;
   const logs = new Map(executors.map(each => [each.id, each.executorLogs]));
   const data = maskTexts(dataAccessOf(recording));
-  yield opened({
+  yield withoutClosingBrace({
     format: FORMAT,
     application,
     attemptId,
@@ -52,7 +55,12 @@ function* stageJson(
   withTasks: boolean,
   logs: Map<unknown, unknown>
 ): Pieces {
-  yield opened({ ...row, parentIds, taskSummary: taskSummary(tasks), ...(withTasks && details) });
+  yield withoutClosingBrace({
+    ...row,
+    parentIds,
+    taskSummary: taskSummary(tasks),
+    ...(withTasks && details)
+  });
   if (withTasks) {
     const idOf = (place: number): number => tasks.value(place, COLUMN.taskId);
     const places = Array.from({ length: tasks.size }, (_, place) => place).sort(
@@ -65,8 +73,8 @@ function* stageJson(
   yield '}';
 }
 
-/** Without its closing brace, so that more can follow. */
-function opened(json: Json): string {
+/** An object's JSON without its closing brace, so that more fields can follow. */
+function withoutClosingBrace(json: Json): string {
   return JSON.stringify(json).slice(0, -1);
 }
 

@@ -9,7 +9,7 @@ import { formatCount } from '../../../../analysis/format';
 import { table, layOutSections, wrap } from '../../output/layout';
 import { timeLines } from '../../output/time-text';
 
-const MOST_FINDINGS = 10;
+const MAX_FINDINGS = 10;
 
 export function reportText(summary: IApplicationSummary): string {
   const { name, id, attemptId, attemptIds, facts, problems, findings, failures, slowestStages } =
@@ -18,13 +18,13 @@ export function reportText(summary: IApplicationSummary): string {
     attemptIds.length > 1
       ? `, attempt ${attemptId} (of ${attemptIds.toReversed().join(', ')})`
       : '';
-  const more = findings.length - MOST_FINDINGS;
+  const more = findings.length - MAX_FINDINGS;
   const sections: [string, string[]][] = [
     ['Problems with the input', problems.flatMap(each => wrap(each))],
     [
       'Findings',
       [
-        ...(findings.length ? findings.slice(0, MOST_FINDINGS).flatMap(describe) : ['None.']),
+        ...(findings.length ? findings.slice(0, MAX_FINDINGS).flatMap(describe) : ['None.']),
         ...(more > 0 ? [`And ${formatCount(more)} more, which --json lists.`] : [])
       ]
     ],
