@@ -42,7 +42,7 @@ export class Environment {
    * @param {string} name A file in requirements/, without its ending.
    * @param {string[]} pipOptions
    */
-  install(name, ...pipOptions) {
+  install(name, pipOptions = []) {
     const file = `requirements/${name}.txt`;
     unlessFresh(path.join(this.folder, `.stamp-${name}`), [file, 'requirements/start.txt'], () => {
       run(`Install ${file}`, [this.python, ...PIP_INSTALL, ...pipOptions, '-r', file]);
@@ -54,7 +54,7 @@ export class Environment {
   installCheckout() {
     const inputs = ['pyproject.toml', 'package.json', 'jupyter-config'];
     unlessFresh(path.join(this.folder, '.stamp-checkout'), inputs, () => {
-      run('Install Sparkwatch', [this.python, ...PIP_INSTALL, '-e', '.'], {
+      run('Install Sparkwatch', [this.python, ...PIP_INSTALL, '--quiet', '-e', '.'], {
         SKIP_JUPYTER_BUILDER: '1'
       });
       // pip has copied the extension's folder along, whatever its age.

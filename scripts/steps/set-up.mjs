@@ -8,7 +8,7 @@ import { prepareQuickSpark } from './quick-spark.mjs';
 
 const { quick, newest, oldest, bare, sparkmagic } = ENVIRONMENTS;
 /** Python compiles a module when it is first imported, and the tests import few of the modules. */
-const NO_COMPILE = '--no-compile';
+const PIP_OPTIONS = ['--no-compile', '--quiet'];
 
 /**
  * @typedef {object} Task
@@ -19,18 +19,21 @@ const NO_COMPILE = '--no-compile';
 /** @type {Record<string, Task>} The longest tasks come first, so that the lanes end together. */
 const TASKS = {
   'quick environment': {
-    run: python => quick.create(python).install('quick', NO_COMPILE).installCheckout()
+    run: python => quick.create(python).install('quick', PIP_OPTIONS).installCheckout()
   },
   command: { run: buildCommandIfChanged },
   'newest environment': {
     run: python =>
-      prepareQuickSpark(newest.create(python).install('test', NO_COMPILE), 'requirements/start.txt')
+      prepareQuickSpark(
+        newest.create(python).install('test', PIP_OPTIONS),
+        'requirements/start.txt'
+      )
   },
   'oldest environment': {
     run(python) {
       oldest
         .create(findOldestPython() ?? python, { followsPython: true })
-        .install('oldest', NO_COMPILE);
+        .install('oldest', PIP_OPTIONS);
       prepareQuickSpark(oldest, 'requirements/oldest.txt');
     }
   },
@@ -45,9 +48,9 @@ const TASKS = {
     run: () => oldest.installWheel(quick)
   },
   'sparkmagic environment': {
-    run: python => sparkmagic.create(python).install('sparkmagic', NO_COMPILE)
+    run: python => sparkmagic.create(python).install('sparkmagic', PIP_OPTIONS)
   },
-  'bare environment': { run: python => bare.create(python).install('bare', NO_COMPILE) },
+  'bare environment': { run: python => bare.create(python).install('bare', PIP_OPTIONS) },
   'jars of YARN': { run: installYarnJars }
 };
 

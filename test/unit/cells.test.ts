@@ -1,8 +1,9 @@
 import { diagnose } from '../../src/analysis/application/application-summary';
 import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
-import { scopeOfJobs, wholeScope } from '../../src/analysis/scope/scope';
+import { type IScope, scopeOfJobs, wholeScope } from '../../src/analysis/scope/scope';
 import type { IDiagnosis } from '../../src/analysis/run/run-diagnosis';
 import { describeLargest } from '../../src/analysis/time/sentence';
+import type { IRecording } from '../../src/model/recording/recording';
 import { withModel } from '../../src/sources/spark-rest/rows-to-model';
 import { readCells } from '../support/cells';
 import {
@@ -27,8 +28,12 @@ const textOf = (diagnosis: IDiagnosis, kinds: string[]) =>
 for (const version of RECORDED_SPARKS) {
   describe(`cells recorded on Spark ${version}`, () => {
     let runs: Map<string, IRecordedRun>;
+    let scopes: Map<IRecording, IScope>;
     beforeAll(async () => {
       runs = await recordedRuns(version);
+      // Many runs share a log, and a log's scope takes long to make.
+      const logs = new Set([...runs.values()].map(run => run.log));
+      scopes = new Map([...logs].map(log => [log, wholeScope(log)]));
     }, 300_000);
     const under = (title: string) => underItsCell(runs.get(title)!);
 
@@ -49,7 +54,7 @@ for (const version of RECORDED_SPARKS) {
       if (!ON_THE_DRIVER.includes(kinds[0])) {
         it(`${name} gets it from the log alone`, () => {
           const jobs = scopeOfJobs(
-            wholeScope(runs.get(`slow ${name}`)!.log),
+            scopes.get(runs.get(`slow ${name}`)!.log)!,
             under(`slow ${name}`).jobIds
           );
           expect(textOf(diagnose(jobs, DEFAULT_THRESHOLDS), kinds)).toMatch(words);
@@ -126,7 +131,7 @@ for (const version of RECORDED_SPARKS) {
 
     it('has one finding for a cause that recurs in the whole log', () => {
       const { findings } = diagnose(
-        wholeScope(runs.get('slow global-window')!.log),
+        scopes.get(runs.get('slow global-window')!.log)!,
         DEFAULT_THRESHOLDS
       );
       const windows = findings.filter(each => each.message.includes('window with no partitionBy'));
