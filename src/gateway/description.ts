@@ -177,7 +177,7 @@ function readTimeline(
   });
 }
 
-export function readTarget({ target }: IDescription): INextSession {
+export function readNextSession({ target }: IDescription): INextSession {
   return { master: target?.master ?? undefined, revision: JSON.stringify(target ?? null) };
 }
 

@@ -174,14 +174,14 @@ describe('reading tasks', () => {
 });
 
 describe('the pace', () => {
-  const settings = { fastestMs: 80, idleMs: 15_000 };
-  const calm = { taskRate: 3, quietMs: 0, answerMs: 10, inView: true };
+  const settings = { fastestPollMs: 80, idlePollSeconds: 15 };
+  const calm = { taskRate: 3, quietMs: 0, answerMs: 10, isInView: true };
 
   it('is the fastest while a person could notice', () => {
     expect(whileWorking(calm, settings)).toBe(80);
   });
 
-  it.each([{ taskRate: 1000 }, { quietMs: 60_000 }, { answerMs: 900 }, { inView: false }])(
+  it.each([{ taskRate: 1000 }, { quietMs: 60_000 }, { answerMs: 900 }, { isInView: false }])(
     'slows with %j',
     change => {
       expect(whileWorking({ ...calm, ...change }, settings)).toBeGreaterThanOrEqual(500);

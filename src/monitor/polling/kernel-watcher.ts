@@ -3,7 +3,12 @@ import { type IProblem, problemOf } from '../../model/problems';
 import { type IRun, isStreaming } from '../../model/kernel/run';
 import { Session } from '../../model/kernel/session';
 import { Canceller } from './canceller';
-import { type IDescription, readRun, readSession, readTarget } from '../../gateway/description';
+import {
+  type IDescription,
+  readRun,
+  readSession,
+  readNextSession
+} from '../../gateway/description';
 import { createLoop, type ILoop } from './loop';
 import { areRacing, backingOff, SLOWEST_WORKING_MS, whileIdle } from './pace';
 import { type IWatchContext, SessionWatcher } from './session-watcher';
@@ -157,7 +162,7 @@ export class KernelWatcher {
     }
     const { activity } = this;
     this._revision = description.revision;
-    activity.nextSession = readTarget(description);
+    activity.nextSession = readNextSession(description);
     activity.runs = description.runs.map(readRun).sort((a, b) => a.startedAt - b.startedAt);
     const described = new Map(description.sessions.map(entry => [entry.id, readSession(entry)]));
     for (const [id, watcher] of this._sessions) {
