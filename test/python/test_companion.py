@@ -7,6 +7,7 @@ import stat
 
 import httpx
 import pytest
+from contract_schemas import validate
 from real_kernel import WORKLOADS, RealKernel, spark_variables
 
 
@@ -133,6 +134,12 @@ def test_only_who_can_read_the_description_can_cancel(spark):
     assert url.startswith("http://127.0.0.1:")
     assert statuses == [204, 403, 403]
     assert spark.run("pass").printed == ""
+
+
+def test_the_description_fits_its_schema(spark):
+    spark.ok("quick()")
+    assert spark.run_of("cell")["timeline"]
+    validate(spark.description, "description")
 
 
 def test_loading_it_again_is_harmless(spark):

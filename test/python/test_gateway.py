@@ -2,34 +2,23 @@
 
 import gzip
 import json
-import os
-import shutil
 import socket
-import subprocess
-import sys
 import threading
-import time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import httpx
 import pytest
-from real_kernel import SUPPORT, until
+from real_kernel import until
+from real_server import real_server
 
 from sparkwatch.gateway.routes import ROUTES
 from sparkwatch.gateway.upstream import SIZE_LIMIT
-from sparkwatch.runtime_folder import RuntimeFolder
 
-TOKEN = "the-jupyter-token"
 API = "/api/v1/applications/app-1"
 JSON = {"Content-Type": "application/json"}
 HTML = {"Content-Type": "text/html"}
 TEXT = {"Content-Type": "text/plain"}
 CANCEL = {"tag": "sparkwatch-cell-run", "jobs": [0]}
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as server:
-        return server.getsockname()[1]
 
 
 class StandIn(BaseHTTPRequestHandler):
@@ -52,41 +41,10 @@ class StandIn(BaseHTTPRequestHandler):
 @pytest.fixture(scope="module")
 def jupyter(tmp_path_factory):
     home = tmp_path_factory.mktemp("jupyter")
-    shutil.copy(SUPPORT / "jupyter_server_config.py", home)
     (home / "sparkwatch-kernel-killed").mkdir()
-    port = free_port()
-    variables = {"JUPYTER_CONFIG_DIR": str(home), "JUPYTER_RUNTIME_DIR": str(home)}
-    server = subprocess.Popen(
-        [
-            sys.executable,
-            "-m",
-            "jupyter_server",
-            "--allow-root",
-            "--ip=127.0.0.1",
-            f"--port={port}",
-        ],
-        cwd=home,
-        env={**os.environ, **variables, "JUPYTER_TOKEN": TOKEN, "SPARKWATCH_DISABLE": "1"},
-    )
-    client = httpx.Client(
-        base_url=f"http://127.0.0.1:{port}",
-        headers={"Authorization": f"token {TOKEN}"},
-        timeout=60,
-        trust_env=False,
-    )
-    while True:
-        assert server.poll() is None
-        try:
-            client.kernel = client.post("/api/kernels").json()["id"]
-            break
-        except httpx.ConnectError:
-            time.sleep(0.1)
-    client.home = home
-    client.folder = RuntimeFolder(str(home / f"kernel-{client.kernel}.json"))
-    client.session = f"/sparkwatch/kernels/{client.kernel}/sessions/abc"
-    yield client
-    server.terminate()
-    server.wait()
+    with real_server(home) as client:
+        client.session = f"/sparkwatch/kernels/{client.kernel}/sessions/abc"
+        yield client
 
 
 @pytest.fixture
