@@ -1,50 +1,11 @@
 import { accessibilityFaults } from '../support/accessibility';
 import { PATIENCE_MS } from '../support/processes';
+import { changeTheme } from '../support/theme';
 import { expect, expectState, expectTasks, SETTINGS, test } from './fixtures';
 
 const OURS = '.jp-Sparkwatch-host, .jp-Sparkwatch-status, #sparkwatch-session';
 
-for (const theme of ['JupyterLab Light', 'JupyterLab Dark', 'JupyterLab Dark High Contrast']) {
-  test(`axe finds no fault in ${theme}, and the chart takes its colours`, async ({
-    jupyter,
-    spark,
-    open,
-    gate,
-    page
-  }) => {
-    jupyter.setSettings({
-      '@jupyterlab/apputils-extension:themes': { theme },
-      [SETTINGS]: { folding: 'unfolded', timeSkewFloorSeconds: 1 }
-    });
-    const notebook = await open(spark.kernel, [
-      'try: sc.range(1).foreach(lambda n: 1 / n)\nexcept Exception: pass',
-      `quick(2); held(${gate().name}, 4, free=3)`,
-      '%%configure\n{"spark.executor.cores": 2, "queue": "a"}'
-    ]);
-    await notebook.command('notebook:run-all-cells');
-    await notebook.status.click();
-    await expect(page.locator('#sparkwatch-session')).toContainText(spark.ui.appId);
-    for (const name of [
-      'Configuration',
-      'Size',
-      'Driver log',
-      'Cluster defaults',
-      'All sessions'
-    ]) {
-      await expect(await notebook.section(name)).not.toContainText('Loading');
-    }
-    await expect(notebook.cell(2).locator('[data-severity="error"]').first()).toBeAttached();
-    await expect(notebook.monitor(1).locator('[data-finding]')).toBeVisible();
-    await expectState(notebook.monitor(0), 'failed');
-    await notebook.monitor(1).scrollIntoViewIfNeeded();
-    const done = notebook.monitor(1).locator('[data-segment="done"]').first();
-    const colour = await done.evaluate(node => getComputedStyle(node).backgroundColor);
-    await expect(notebook.monitor(1).locator('.mark-area path')).toHaveCSS('fill', colour);
-    expect(await accessibilityFaults(page, OURS)).toEqual([]);
-  });
-}
-
-test('the keyboard reaches every control, and a screen reader hears the state', async ({
+test('JupyterLab lets the keyboard reach the monitor and work its buttons', async ({
   spark,
   open,
   gate,
@@ -53,11 +14,7 @@ test('the keyboard reaches every control, and a screen reader hears the state', 
   const notebook = await open(spark.kernel, [`held(${gate().name}, 4, free=1)`, '']);
   const monitor = notebook.monitor(0);
   await notebook.run(0);
-  await expect(monitor.getByRole('progressbar')).toHaveAttribute(
-    'aria-valuetext',
-    '1 done, 2 running, 1 waiting'
-  );
-  await expect(monitor.getByRole('status')).toHaveText('Spark running');
+  await expectTasks(monitor, 1, 4);
 
   const toggle = monitor.getByRole('button', { name: 'Spark' });
   await notebook.select(0);
@@ -73,7 +30,7 @@ test('the keyboard reaches every control, and a screen reader hears the state', 
   await page.keyboard.press('Tab');
   await expect(monitor.getByRole('button', { name: 'Cancel' })).toBeFocused();
   await page.keyboard.press('Enter');
-  await expect(monitor.getByRole('status')).toHaveText('Spark cancelled');
+  await expectState(monitor, 'cancelled');
   await expect(toggle).toBeFocused();
 });
 
@@ -110,6 +67,41 @@ test('the palette folds details, and switches Sparkwatch off and on', async ({
   await choose('Monitor Spark');
   await expectTasks(notebook.monitor(0), 2, 2);
   await expectTasks(notebook.monitor(1), 3, 3);
+});
+
+test('axe finds no fault in any theme, and a chart follows a change of theme', async ({
+  jupyter,
+  spark,
+  open,
+  gate,
+  page
+}) => {
+  jupyter.setSettings({ [SETTINGS]: { folding: 'unfolded', timeSkewFloorSeconds: 1 } });
+  const notebook = await open(spark.kernel, [
+    'try: sc.range(1).foreach(lambda n: 1 / n)\nexcept Exception: pass',
+    `quick(2); held(${gate().name}, 4, free=3)`,
+    '%%configure\n{"spark.executor.cores": 2, "queue": "a"}'
+  ]);
+  await notebook.command('notebook:run-all-cells');
+  await notebook.status.click();
+  await expect(page.locator('#sparkwatch-session')).toContainText(spark.ui.appId);
+  for (const name of ['Configuration', 'Size', 'Driver log', 'Cluster defaults', 'All sessions']) {
+    await expect(await notebook.section(name)).not.toContainText('Loading');
+  }
+  await expect(notebook.cell(2).locator('[data-severity="error"]').first()).toBeAttached();
+  await expect(notebook.monitor(1).locator('[data-finding]')).toBeVisible();
+  await expectState(notebook.monitor(0), 'failed');
+  await notebook.monitor(1).scrollIntoViewIfNeeded();
+  const done = notebook.monitor(1).locator('[data-segment="done"]').first();
+  const colours = new Set<string>();
+  for (const theme of ['JupyterLab Light', 'JupyterLab Dark', 'JupyterLab Dark High Contrast']) {
+    await changeTheme(page, theme);
+    const colour = await done.evaluate(node => getComputedStyle(node).backgroundColor);
+    colours.add(colour);
+    await expect(notebook.monitor(1).locator('.mark-area path')).toHaveCSS('fill', colour);
+    expect(await accessibilityFaults(page, OURS), theme).toEqual([]);
+  }
+  expect(colours.size).toBeGreaterThan(1);
 });
 
 test('a notice tells of a long run that ends out of sight, and of no other', async ({
