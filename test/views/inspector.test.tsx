@@ -202,6 +202,11 @@ describe('a skewed join', () => {
 });
 
 describe('an application with failures', () => {
+  it('names a stage that had two attempts as one stage', async () => {
+    await inspect('failures-4');
+    expect(panel()).toHaveTextContent(/in stage 8(?!\d)/);
+  });
+
   it('lists its jobs as Spark does, and gives the causes in the overview', async () => {
     await inspect('failures-4');
     expect(panel()).toHaveTextContent(

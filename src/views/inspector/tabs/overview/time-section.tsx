@@ -23,10 +23,7 @@ export function TimeSection({ report }: { report: ITimeReport }): React.JSX.Elem
                 <span>{formatDuration(ms)}</span>
                 <span>{formatShare(ms / time.totalMs)}</span>
                 <span>{work.replace(/^stage \d+/, 'tasks')}</span>
-                <span>
-                  {stages.length > 1 ? 'in stages ' : 'in stage '}
-                  <IdLinks tab="Stages" ids={[...new Set(stages.map(each => each.stageId))]} />
-                </span>
+                <InStages ids={[...new Set(stages.map(each => each.stageId))]} />
               </li>
             ))}
           </ul>
@@ -34,5 +31,14 @@ export function TimeSection({ report }: { report: ITimeReport }): React.JSX.Elem
         </>
       )}
     </>
+  );
+}
+
+function InStages({ ids }: { ids: number[] }): React.JSX.Element {
+  return (
+    <span>
+      {ids.length > 1 ? 'in stages ' : 'in stage '}
+      <IdLinks tab="Stages" ids={ids} />
+    </span>
   );
 }
