@@ -1,5 +1,6 @@
 """The companion, in real kernels that were given no setting and no line of code for it."""
 
+import asyncio
 import json
 import os
 import signal
@@ -9,6 +10,10 @@ import httpx
 import pytest
 from contract_schemas import validate
 from real_kernel import WORKLOADS, RealKernel, spark_variables
+
+from sparkwatch.gateway.problems import Problem
+from sparkwatch.gateway.spark_application import LiveApplication
+from sparkwatch.gateway.upstream import Upstream
 
 
 @pytest.fixture(scope="module")
@@ -187,3 +192,17 @@ def test_an_interrupt_counts_though_cleaning_up_after_it_fails(spark):
     result = spark.run("quick(1)\ntry: raise KeyboardInterrupt\nfinally: 1 / 0", "masked")
     assert result.error_name == "ZeroDivisionError"
     assert spark.run_of("masked")["outcome"] == "interrupted"
+
+
+def test_the_gateway_notices_another_application_on_the_drivers_port(spark):
+    async def jobs_of_application(app_id):
+        upstream = Upstream()
+        try:
+            return await LiveApplication(upstream, spark.session["api_url"], app_id).read("jobs")
+        finally:
+            await upstream.close()
+
+    assert isinstance(asyncio.run(jobs_of_application(spark.session["app_id"])), list)
+    with pytest.raises(Problem) as raised:
+        asyncio.run(jobs_of_application("local-1"))
+    assert raised.value.kind == "other-application"
