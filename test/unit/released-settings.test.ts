@@ -1,5 +1,5 @@
 import schema from '../../schema/plugin.json';
-import released from '../released/settings.json';
+import released from '../support/released/settings.json';
 import type { Row } from '../support/logs';
 
 const choicesOf = ({ oneOf, items }: Row): string[] =>
