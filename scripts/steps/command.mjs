@@ -61,6 +61,7 @@ export function buildCommand() {
   /** @type {typeof import('esbuild')} */
   const esbuild = requirePackage('esbuild');
   console.log('\n== Bundle the command');
+  forget(COMMAND_STAMP);
   const metafiles = commandBundles().map(options => {
     try {
       return esbuild.buildSync({ ...options, metafile: true }).metafile;
