@@ -34,7 +34,7 @@ def masked_line(text: str) -> str:
 
 def mask_value(key: str, value: str) -> str:
     """A setting's value. It is masked whole if the key or the value shows that it is a secret."""
-    if value in _SECRETS["harmlessValues"] or is_sparks_mask(value):
+    if _compiled(_SECRETS["harmlessValue"]).match(value) or is_sparks_mask(value):
         return value
     has_secret_key = _compiled(_SECRETS["secretKey"]).search(key)
     if has_secret_key or _compiled(_SECRETS["whollySecretValue"]).search(value):

@@ -10,6 +10,7 @@ import SECRETS from '../../../sparkwatch/contract/secrets.json';
 export const MASK = SECRETS.mask;
 
 const SPARKS_MASK = compile(SECRETS.sparksMask);
+const HARMLESS_VALUE = compile(SECRETS.harmlessValue);
 const SECRET_KEY = compile(SECRETS.secretKey);
 const WHOLLY_SECRET_VALUE = compile(SECRETS.whollySecretValue);
 const SIGN_OF_ANY_FORM = compile(SECRETS.signOfAnyForm);
@@ -20,7 +21,7 @@ const FORMS = SECRETS.forms.map(form => ({
 
 /** A setting's value. It is masked whole if the key or the value shows that it is a secret. */
 export function maskSetting(key: string, value: string): string {
-  if (SECRETS.harmlessValues.includes(value) || SPARKS_MASK.test(value)) {
+  if (HARMLESS_VALUE.test(value) || SPARKS_MASK.test(value)) {
     return value;
   }
   return SECRET_KEY.test(key) || WHOLLY_SECRET_VALUE.test(value) ? MASK : maskText(value);
