@@ -6,6 +6,7 @@ import os
 import re
 import shlex
 import sys
+from collections.abc import Container
 from contextlib import suppress
 from itertools import pairwise
 from pathlib import Path
@@ -61,6 +62,21 @@ def spark_defaults() -> dict[str, str]:
 
 def submit_arguments() -> list[str]:
     return shlex.split(os.environ.get(SUBMIT_ARGUMENTS, "pyspark-shell"))
+
+
+def submit_arguments_without(keys: Container[str]) -> list[str]:
+    """The environment's arguments, less those that give one of these settings."""
+    kept: list[str] = []
+    arguments = iter(submit_arguments())
+    for argument in arguments:
+        option, has_value, value = argument.partition("=")
+        if option not in SUBMIT_OPTIONS and option not in _CONF:
+            kept.append(argument)
+            continue
+        value = value if has_value else next(arguments, "")
+        if SUBMIT_OPTIONS.get(option, value.partition("=")[0]) not in keys:
+            kept += [option, value]
+    return kept
 
 
 def submit_settings() -> dict[str, str]:

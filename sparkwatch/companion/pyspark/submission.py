@@ -25,8 +25,14 @@ _LIST_SETTINGS = (
 @contextmanager
 def submitting(settings: dict[str, str], folder: RuntimeFolder) -> Iterator[None]:
     """Any user of the machine can read a command line, so secrets go in a private file."""
+    given = installation.submit_settings()
+    # A list, such as `spark.jars`, is added to the list that the environment's arguments give.
+    settings = {
+        key: f"{given[key]},{value}" if key in _LIST_SETTINGS and key in given else value
+        for key, value in settings.items()
+    }
     secret = {key: value for key, value in settings.items() if mask_value(key, value) != value}
-    ours = _arguments({key: value for key, value in settings.items() if key not in secret})
+    ours = _arguments({key: value for key, value in settings.items() if key not in secret}, given)
     file = folder.path / "secrets.conf"
     if secret:
         # With this file, spark-submit does not read spark-defaults.conf, so the defaults go in
@@ -34,7 +40,9 @@ def submitting(settings: dict[str, str], folder: RuntimeFolder) -> Iterator[None
         lines = [f"{_escaped(key)}={_escaped(value)}" for key, value in secret.items()]
         folder.write(file, "\n".join([installation.defaults_text(), "", *lines]))
         ours += ["--properties-file", str(file)]
-    theirs, before = installation.submit_arguments(), os.environ.get(SUBMIT_ARGUMENTS)
+    # An argument would win over the file, so the environment's arguments for those keys go.
+    theirs = installation.submit_arguments_without(secret)
+    before = os.environ.get(SUBMIT_ARGUMENTS)
     end = theirs.index("pyspark-shell") if "pyspark-shell" in theirs else len(theirs)
     # Our arguments go after the environment's own, so that ours win.
     os.environ[SUBMIT_ARGUMENTS] = shlex.join([*theirs[:end], *ours, *theirs[end:]])
@@ -47,15 +55,13 @@ def submitting(settings: dict[str, str], folder: RuntimeFolder) -> Iterator[None
             os.environ[SUBMIT_ARGUMENTS] = before
 
 
-def _arguments(settings: dict[str, str]) -> list[str]:
-    """A list, such as `spark.jars`, is added to the list that the environment's arguments give."""
-    given = installation.submit_settings()
+def _arguments(settings: dict[str, str], given: dict[str, str]) -> list[str]:
+    """An option wins over a `--conf`, so it is used for a key that the environment has `given`."""
     options = {name: option for option, name in SUBMIT_OPTIONS.items()}
     arguments = []
     for key, value in settings.items():
-        joined = f"{given[key]},{value}" if key in _LIST_SETTINGS and key in given else value
         is_option = key in given and key in options
-        arguments += [options[key], joined] if is_option else ["--conf", f"{key}={joined}"]
+        arguments += [options[key], value] if is_option else ["--conf", f"{key}={value}"]
     return arguments
 
 
