@@ -1,5 +1,6 @@
 """The search for a remote driver's UI. No test here can connect to anything but its own server."""
 
+import errno
 import json
 import socket
 from urllib.parse import urlsplit
@@ -26,6 +27,7 @@ class Network:
         #: Every host and port that was asked for. Only those in `own_servers` are connected to.
         self.attempts = []
         self.own_servers = set()
+        self.refusal = ConnectionRefusedError
 
     def allow(self, server):
         self.own_servers.add(server.server_address)
@@ -43,7 +45,7 @@ def network(monkeypatch):
     def connect_if_own(sock, address):
         network.attempts.append(address[:2])
         if address not in network.own_servers:
-            raise ConnectionRefusedError
+            raise network.refusal
         connect(sock, address)
 
     monkeypatch.setattr(socket, "getaddrinfo", resolve_from_table)
@@ -173,3 +175,26 @@ def test_a_frozen_driver_does_not_count_as_a_host_that_is_down(network):
         with pytest.raises(EndpointFault) as raised:
             DirectTransport().send("GET", url, None, {}, timeout=0.05)
     assert raised.value.kind == "connection"
+
+
+@pytest.mark.parametrize("target", ["http://disguised", "http://proxy:8088"])
+def test_a_neighbours_redirect_that_leads_nowhere_does_not_end_the_search(target):
+    servers = {"driver:4040": redirect(target), "driver:4041": driver("app-1")}
+    cluster = Cluster({**servers, "proxy:8088": silence})
+    assert find_ui(cluster, OURS, hosts=["driver"]).url == "http://driver:4041"
+
+
+def test_connect_finds_a_ui_that_refuses_its_settings(network, monkeypatch):
+    def answer(request):
+        return (403, {}) if "environment" in request.path else driver("app-1")(request.path)
+
+    with scripted_server(answer) as server:
+        network.allow(server)
+        monkeypatch.setenv("SPARKWATCH_CONNECT_UI_URL", server.url)
+        assert locate_ui("proxy", SETTINGS).url == server.url
+
+
+def test_connect_tries_one_port_of_a_host_that_has_no_route(network):
+    network.refusal = OSError(errno.EHOSTUNREACH, "No route to host")
+    assert locate_ui("proxy", SETTINGS) is None
+    assert network.attempts == [(NAMES["proxy"], 4040)]

@@ -29,8 +29,11 @@ class DirectTransport(Transport):
         try:
             connection = connection_class(parts.netloc, timeout=_CONNECT_LIMIT_S)
             connection.connect()
-        except (OSError, HTTPException) as error:
+        except (ConnectionRefusedError, HTTPException) as error:
             raise network_fault(error, url) from None
+        except OSError:
+            # Such as "no route to host". Like a timeout, it ends the search on this host.
+            raise EndpointFault("timeout", f"{host_of(url)} cannot be reached.") from None
         with closing(connection):
             try:
                 connection.sock.settimeout(timeout)

@@ -11,7 +11,8 @@ from .direct_transport import DirectTransport
 
 def locate_ui(connect_host: str, settings: Mapping[str, str]) -> FoundUi | None:
     """`settings` are the server's Spark settings."""
-    transport, wanted = DirectTransport(), WantedApplication(settings["spark.app.id"])
+    transport = DirectTransport()
+    wanted = WantedApplication(settings["spark.app.id"], with_settings=False)
     try:
         if configured := os.environ.get("SPARKWATCH_CONNECT_UI_URL", "").strip():
             return find_ui(transport, wanted, urls=[configured])

@@ -1,1 +1,1 @@
-"""Finds Spark's UI, and uses those of its pages that the REST API has no equal for."""
+"""Finds Spark's UI, and uses its web pages for what the REST API cannot do."""

@@ -1,4 +1,4 @@
-"""What Spark's REST API cannot do, and the pages of its UI and of the cluster can."""
+"""Kills a stage and reads an executor's log through web pages, as the REST API does neither."""
 
 from __future__ import annotations
 

@@ -26,7 +26,7 @@ _APPLICATIONS = "/api/v1/applications"
 _DEFAULT_PORT = "4040"
 #: When its UI's port is taken, Spark tries this many ports after it.
 _PORT_RETRIES = 16
-_MOST_REDIRECTS = 4
+_MAX_REDIRECTS = 4
 #: A busy driver's first REST answer can take ten seconds.
 _TIME_LIMIT_S = 25.0
 #: The `Date` of a reply is cut to the second, and was taken before the reply was sent.
@@ -48,6 +48,8 @@ class WantedApplication:
     app_id: str | None
     name: str | None = None
     started_after: int | None = None
+    #: Whether to read its settings too. A UI that refuses them then does not count as found.
+    with_settings: bool = True
 
 
 @dataclass
@@ -136,7 +138,11 @@ def _confirm(transport: Transport, url: str, wanted: WantedApplication) -> Found
             matches_by_name = application["name"] == wanted.name and is_recent
             if application["id"] == wanted.app_id or (matches_by_name and not wanted.app_id):
                 app_url = f"{url}{_APPLICATIONS}/{quote(application['id'], safe='')}"
-                ui = read_application(transport, url, app_url)
+                ui = (
+                    read_application(transport, url, app_url)
+                    if wanted.with_settings
+                    else FoundUi(url, app_url, application["id"], conf={})
+                )
                 ui.version, ui.user = attempt.get("appSparkVersion"), attempt.get("sparkUser")
                 ui.started_at = started_at
                 return ui
@@ -150,8 +156,13 @@ def _list_applications(transport: Transport, url: str) -> tuple[str, Reply]:
 
     On YARN a driver redirects to the proxy, and a standby resource manager to the active one.
     """
-    for _ in range(_MOST_REDIRECTS):
-        reply = _get_if_allowed(transport, url + _APPLICATIONS)
+    for redirects in range(_MAX_REDIRECTS):
+        try:
+            reply = _get_if_allowed(transport, url + _APPLICATIONS)
+        except _HostOutOfReach as failure:
+            if redirects:  # The first host did answer, so its other ports are still worth trying.
+                raise UiNotFound(str(failure)) from None
+            raise
         if not 300 <= reply.status < 400:
             return url, reply
         try:
