@@ -59,14 +59,36 @@ describe('reading jobs', () => {
     expect(source.hasSeenJobs(0, 2)).toBe(true);
   });
 
+  it('finds a late job in a burst, though Spark keeps nearly as many jobs as it may', async () => {
+    const spark = new ListedSpark();
+    const { application, source, poll } = follow(spark);
+    spark.jobs = succeeded(0, 850);
+    await poll();
+    spark.jobs = succeeded(0, 900).filter(each => each.jobId !== 898);
+    await poll();
+    expect(source.hasSeenJobs(850, 900)).toBe(false);
+    spark.jobs = succeeded(0, 900);
+    await poll();
+    expect([application.jobs.size, application.droppedJobIds.size]).toEqual([900, 0]);
+  });
+
+  it('does not wait for jobs that Spark has evicted', async () => {
+    const spark = new ListedSpark();
+    const { source, poll } = follow(spark, { retained: 10 });
+    spark.jobs = succeeded(22, 32);
+    await poll();
+    expect(source.hasSeenJobs(0, 32)).toBe(true);
+  });
+
   it('stops asking for an id that Spark has still not reported after some seconds', async () => {
     const spark = new ListedSpark();
     const { source, poll } = follow(spark);
     await poll();
     spark.jobs = [job(1, 'SUCCEEDED')];
     await poll();
-    spark.time += 60_000;
+    const later = jest.spyOn(performance, 'now').mockReturnValue(performance.now() + 60_000);
     await poll();
+    later.mockRestore();
     spark.asked = [];
     await source.read('idle');
     expect(spark.asked.filter(path => path.startsWith('jobs'))).toEqual(['jobs/2']);

@@ -4,7 +4,7 @@ import type { ISparkApi } from './api';
 import { readJob, readList } from './replies';
 
 /** With more jobs than this to catch up on, one list is cheaper than a request for each. */
-const MOST_SINGLE_READS = 32;
+const MAX_SINGLE_READS = 32;
 /** If Spark keeps this few jobs, the whole list is cheap, and jobs vanish too soon to be read singly. */
 const SHORT_LIST = 100;
 /** A job that fails before its stages are made takes an id and is never reported. */
@@ -52,7 +52,7 @@ export class JobReader {
       return this._list();
     }
     const first = this._nextId;
-    const askedAt = this._api.now();
+    const askedAt = performance.now();
     const ahead = range(first, first + (thorough ? UNREPORTED_IDS : 2));
     const [running, probed, isLastEndedKept] = await Promise.all([
       this._api.get('jobs?status=running').then(body => readList(body, readJob)),
@@ -72,7 +72,7 @@ export class JobReader {
     const wanted = [...ended, ...this._passedOverAt.keys(), ...range(first, end)].filter(
       jobId => !ids.has(jobId)
     );
-    if (wanted.length > MOST_SINGLE_READS) {
+    if (wanted.length > MAX_SINGLE_READS) {
       return this._list();
     }
     const rest = await this._many(wanted);
@@ -85,7 +85,7 @@ export class JobReader {
   }
 
   /** Take in Spark's whole list of jobs. */
-  putList(body: unknown, askedAt = this._api.now()): void {
+  putList(body: unknown, askedAt = performance.now()): void {
     const jobs = readList(body, readJob).reverse();
     const listed = new Set(jobs.map(job => job.jobId));
     const first = this._nextId;
@@ -97,18 +97,20 @@ export class JobReader {
     }
     // Spark evicts a tenth of the limit at a time. In a shorter list, a gap is an unreported id.
     if (jobs.length >= 0.8 * this._scope.retainedJobs()) {
-      range(first, this._nextId)
-        .filter(jobId => !listed.has(jobId))
-        .forEach(jobId => {
-          this._application.droppedJobIds.add(jobId);
+      const oldestEnded = jobs.find(job => job.status !== 'RUNNING')?.jobId ?? Infinity;
+      for (const jobId of range(first, this._nextId).filter(id => !listed.has(id))) {
+        this._application.droppedJobIds.add(jobId);
+        // A gap among the jobs that Spark has kept may yet be filled, which undoes the drop.
+        if (jobId < oldestEnded) {
           this._passedOverAt.delete(jobId);
-        });
+        }
+      }
     }
     this._hasListed = true;
   }
 
   private async _list(): Promise<void> {
-    const askedAt = this._api.now();
+    const askedAt = performance.now();
     this.putList(await this._api.get('jobs'), askedAt);
   }
 
@@ -139,7 +141,7 @@ export class JobReader {
 
   /** Only the latest ids can still be on their way. A gap further back stays a gap. */
   private _notePassedOver(first: number, seen: ReadonlySet<number>, askedAt: number): void {
-    for (const jobId of range(Math.max(first, this._nextId - MOST_SINGLE_READS), this._nextId)) {
+    for (const jobId of range(Math.max(first, this._nextId - MAX_SINGLE_READS), this._nextId)) {
       this._passedOverAt.set(jobId, askedAt);
     }
     for (const [jobId, passedOverAt] of this._passedOverAt) {
