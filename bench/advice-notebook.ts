@@ -7,7 +7,7 @@ import zlib from 'node:zlib';
 import type { NotebookPanel } from '@jupyterlab/notebook';
 import { type Browser, expect } from '@playwright/test';
 
-import { type IStoredRun, RUN_MIME_TYPE } from '../src/analysis/saved-runs/stored-run';
+import { type ISavedRun, RUN_MIME_TYPE } from '../src/analysis/saved-runs/saved-run';
 import { CELLS } from '../test/support/cells';
 import { Jupyter } from '../test/support/jupyter';
 import { Kernel } from '../test/support/kernel';
@@ -58,7 +58,7 @@ export class AdviceNotebook {
   ) {}
 
   /** Returns the summary that the notebook saves. A recording keeps the run under `title`. */
-  async run(title: string, code: string): Promise<IStoredRun> {
+  async run(title: string, code: string): Promise<ISavedRun> {
     const notebook = this._notebook;
     await notebook.setSource(0, code);
     await notebook.select(0);
@@ -120,7 +120,7 @@ export class AdviceNotebook {
     }
   }
 
-  private async _summary(): Promise<IStoredRun | undefined> {
+  private async _summary(): Promise<ISavedRun | undefined> {
     const { cells } = (await this._notebook.unsaved()) as Row;
     return cells[0].outputs.find((each: Row) => each.data?.[RUN_MIME_TYPE])?.data[RUN_MIME_TYPE];
   }

@@ -4,7 +4,7 @@ import path from 'node:path';
 import { test } from '@playwright/test';
 import { strFromU8, unzipSync } from 'fflate';
 
-import type { IStoredRun } from '../src/analysis/saved-runs/stored-run';
+import type { ISavedRun } from '../src/analysis/saved-runs/saved-run';
 import { type ICase, readCells } from '../test/support/cells';
 import { ROOT } from '../test/support/processes';
 import { AdviceNotebook } from './advice-notebook';
@@ -19,15 +19,15 @@ const NOISE = 1.1;
 
 interface IOutcome {
   of: ICase;
-  slow: IStoredRun;
-  finding?: IStoredRun['findings'][number];
-  twin?: IStoredRun;
-  remedy?: { how: string; run: IStoredRun };
+  slow: ISavedRun;
+  finding?: ISavedRun['findings'][number];
+  twin?: ISavedRun;
+  remedy?: { how: string; run: ISavedRun };
 }
 
 async function measure(notebook: AdviceNotebook, of: ICase): Promise<IOutcome> {
   const { name, code, kinds, words, twin: twinCode, followed } = of;
-  const run = async (role: string, source: string): Promise<IStoredRun> => {
+  const run = async (role: string, source: string): Promise<ISavedRun> => {
     await notebook.kernel.execute(`ansi = ${of.isCommon ? 'usual_ansi' : '"false"'}\n${RESET}`);
     return notebook.run(`${role} ${name}`, source);
   };
@@ -49,7 +49,7 @@ async function measure(notebook: AdviceNotebook, of: ICase): Promise<IOutcome> {
   return outcome;
 }
 
-function warningsOf(run: IStoredRun | undefined): string[] {
+function warningsOf(run: ISavedRun | undefined): string[] {
   return run?.findings.filter(each => each.severity !== 'info').map(each => each.kind) ?? [];
 }
 

@@ -11,7 +11,7 @@ from .units import MIB, format_size, size_in_bytes
 
 #: Spark's defaults for the memory that a container needs besides the heap.
 _OVERHEAD_FACTOR = 0.1
-_LEAST_OVERHEAD = 384 * MIB
+_MIN_OVERHEAD = 384 * MIB
 _NUMBER = re.compile(r"\+?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?")
 _PATH_SETTINGS = ("spark.jars", "spark.submit.pyFiles", "spark.files", "spark.archives")
 
@@ -64,7 +64,7 @@ def _memory_besides_heap(settings: dict[str, str], role: str, heap: int, in_pod:
         for_pods = settings.get("spark.kubernetes.memoryOverheadFactor", "") if in_pod else ""
         typed = settings.get(f"spark.{role}.memoryOverheadFactor", for_pods)
         factor = float(typed) if _NUMBER.fullmatch(typed) else _OVERHEAD_FACTOR
-        least = size(f"spark.{role}.minMemoryOverhead") or _LEAST_OVERHEAD
+        least = size(f"spark.{role}.minMemoryOverhead") or _MIN_OVERHEAD
         overhead = max(int(heap // MIB * min(factor, 1000)) * MIB, least)
     if role == "executor":
         overhead += size("spark.executor.pyspark.memory") or 0

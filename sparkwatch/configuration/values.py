@@ -13,7 +13,7 @@ from .syntax import ParsedObject
 from .units import MIB, format_size, size_in_bytes, time_in_ms
 
 #: Spark reserves 300 MiB of a heap, and refuses a heap of less than 1.5 times that.
-_LEAST_HEAP = 450 * MIB
+_MIN_HEAP = 450 * MIB
 #: Livy reads whole numbers as Java's `int`.
 _LARGEST_INTEGER = 2**31 - 1
 _LOOSE_SIZE = re.compile(r"([0-9]{1,9}(?:\.[0-9]+)?) *([kmgt])i?b?", re.IGNORECASE)
@@ -72,10 +72,10 @@ def _size(text: str) -> str:
 
 def _heap(text: str) -> str:
     if re.fullmatch(r"[0-9]{1,20}", text):
-        unit = "m" if int(text) * MIB >= _LEAST_HEAP else "g"
+        unit = "m" if int(text) * MIB >= _MIN_HEAP else "g"
         raise BadValue(f'has no unit. Write it like "{text}{unit}".')
-    if (size_in_bytes(_size(text)) or 0) < _LEAST_HEAP:
-        raise BadValue(f"is too small. Spark needs at least {format_size(_LEAST_HEAP)}.")
+    if (size_in_bytes(_size(text)) or 0) < _MIN_HEAP:
+        raise BadValue(f"is too small. Spark needs at least {format_size(_MIN_HEAP)}.")
     return text
 
 

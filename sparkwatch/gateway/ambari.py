@@ -11,7 +11,7 @@ from ..endpoints.transport import Transport
 from ..masking import mask_settings, mask_text
 
 #: Each version holds every file of its service, so a long history is megabytes.
-_MOST_VERSIONS = 50
+_MAX_VERSIONS = 50
 _FIELDS = (
     "service_config_version,user,createtime,service_config_version_note,is_current,group_name,"
     "configurations"
@@ -41,7 +41,7 @@ def _read(transport: Transport) -> dict[str, Any]:
     history = transport.call(
         "GET",
         f"{cluster}/configurations/service_config_versions?service_name={service}"
-        f"&fields={_FIELDS}&sortBy=service_config_version.desc&page_size={_MOST_VERSIONS}",
+        f"&fields={_FIELDS}&sortBy=service_config_version.desc&page_size={_MAX_VERSIONS}",
     )
     versions = [
         {

@@ -11,15 +11,15 @@ from .messages import BadRequest, Request
 from .services import Services
 from .spark_application import HistoryApplication
 
-_MOST_APPLICATIONS = 10_000
+_MAX_APPLICATIONS = 10_000
 _APPLICATION_OR_ATTEMPT_ID = r"\w[\w.-]{0,200}"
 
 
 async def applications(_request: Request, services: Services, endpoint_id: str) -> dict[str, Any]:
     transport = services.endpoints.transport(endpoint_id, "history")
-    url = f"{transport.endpoint.url}/api/v1/applications?limit={_MOST_APPLICATIONS}"
+    url = f"{transport.endpoint.url}/api/v1/applications?limit={_MAX_APPLICATIONS}"
     rows = await asyncio.to_thread(transport.call, "GET", url)
-    return {"applications": rows, "limit": _MOST_APPLICATIONS}
+    return {"applications": rows, "limit": _MAX_APPLICATIONS}
 
 
 async def read_path(request: Request, services: Services, endpoint_id: str) -> dict[str, Any]:

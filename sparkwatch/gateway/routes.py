@@ -56,7 +56,8 @@ ROUTES = (
     Route("POST", f"{_SESSION}/stop", "execute", partial(session_routes.forward, "stop")),
     Route("POST", f"{_SESSION}/kill/stage", "execute", partial(session_routes.kill, "stage")),
     Route("POST", f"{_SESSION}/kill/task", "execute", partial(session_routes.kill, "task")),
-    # These two can read any file that the user's code can (the check, through `--file`).
+    # These two need `execute`, since they can read any file that the user's code can read. The
+    # check reads a file when the cell says `%%configure --file`.
     Route("POST", f"{_SESSION}/first-part", "execute", session_routes.start_of_file),
     Route("POST", f"{_KERNEL}/configure/check", "execute", configure_routes.check),
     Route("POST", "configure/edit", "read", configure_routes.edit),

@@ -17,7 +17,7 @@ from .spark_application import LiveApplication
 from .spark_replies import masked
 
 _PROTOCOL = read_contract("protocol.json")
-_MOST_PATHS = _PROTOCOL["mostPathsPerRead"]
+_MAX_PATHS = _PROTOCOL["maxPathsPerRead"]
 _RUN_TAG = _PROTOCOL["runTagPrefix"] + r"[\w-]+"
 
 
@@ -34,8 +34,8 @@ async def read_paths(
     request: Request, services: Services, kernel_id: str, session_id: str
 ) -> dict[str, Any]:
     paths = [spark_paths.rebuild(path) for path in request.query.get("path", ())]
-    if not 0 < len(paths) <= _MOST_PATHS:
-        raise BadRequest(f"Give between 1 and {_MOST_PATHS} paths.")
+    if not 0 < len(paths) <= _MAX_PATHS:
+        raise BadRequest(f"Give between 1 and {_MAX_PATHS} paths.")
     application = _application_of(services, kernel_id, session_id)
     bodies = await asyncio.gather(*map(application.read, paths))
     return {"bodies": bodies, "driverClock": application.clock_ms}

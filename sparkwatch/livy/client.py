@@ -16,7 +16,7 @@ _T = TypeVar("_T")
 
 #: Shorter than the time that the gateway waits for a kernel to stop a session.
 DELETE_WAIT_S = 20.0
-_MOST_SESSIONS = 2000
+_MAX_SESSIONS = 2000
 #: More than Livy keeps by default, yet a small reply from a Livy that keeps far more.
 _LOG_LINES = 2000
 
@@ -53,7 +53,7 @@ class LivyClient:
         """Listing the sessions does not renew their heartbeats."""
         found: dict[str, SessionInfo] = {}
         size = self.dialect.page_size
-        for first in range(0, _MOST_SESSIONS, size):
+        for first in range(0, _MAX_SESSIONS, size):
             page = self._call("GET", f"sessions?from={first}&size={size}", _read_sessions)
             known = len(found)
             found.update((each.id, each) for each in page)

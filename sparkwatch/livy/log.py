@@ -12,7 +12,7 @@ GAP = "[Livy had already dropped the lines that were here]"
 #: Livy puts these headings between the sections of a log. A section of diagnostics is replaced
 #: whole each time, while the other sections grow.
 _HEADINGS = ("stdout:", "stderr:", "YARN Diagnostics:", "Kubernetes Diagnostics:")
-_MOST_LINES = 5000
+_MAX_LINES = 5000
 _LONGEST_LINE = 2000
 
 
@@ -39,7 +39,7 @@ class SessionLog:
                     joined = _joined(kept, lines)
                     if joined != self._sections.get(heading):
                         self.on_new(joined[len(kept) :])
-                    self._sections[heading] = joined[-_MOST_LINES:]
+                    self._sections[heading] = joined[-_MAX_LINES:]
 
     def lines(self, masked: bool = True) -> list[str]:
         with self._lock:

@@ -1,10 +1,8 @@
+import protocol from '../../sparkwatch/contract/protocol.json';
 import type { Session } from '../model/kernel/session';
 import type { ISparkApi } from '../sources/spark-rest/api';
 import type { IFinalRecord } from '../sources/spark-rest/application-reader';
 import type { GatewayClient } from './client';
-
-/** The gateway's limit for one request. */
-const MOST_PATHS = 64;
 
 /** One session's REST API, through the gateway. Reads that are made together travel as one request. */
 export class SessionApi implements ISparkApi {
@@ -19,7 +17,7 @@ export class SessionApi implements ISparkApi {
   }
 
   async get(path: string): Promise<unknown> {
-    if (!this._batch || this._batch.paths.length === MOST_PATHS) {
+    if (!this._batch || this._batch.paths.length === protocol.maxPathsPerRead) {
       const paths: string[] = [];
       this._batch = { paths, bodies: Promise.resolve().then(() => this._send(paths)) };
     }

@@ -1,6 +1,8 @@
 /**
- * All that the monitor needs of the program in which it runs. JupyterLab is one such host, and the
- * monitor's tests are another.
+ * What the monitor needs of the program in which it runs, which is its host.
+ *
+ * A host makes a `NotebookMonitor` for each notebook, and disposes of it when the notebook closes. It
+ * calls `resetCell` whenever it queues a cell for running. Without that call, the run is not saved.
  */
 
 import type { ISignal } from '@lumino/signaling';

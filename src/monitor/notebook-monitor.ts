@@ -50,7 +50,7 @@ export class NotebookMonitor {
   readonly configureCells: ConfigureCells;
   readonly history: RunHistory;
 
-  /** @deprecated Use `history`. Other extensions may use this name. */
+  /** @deprecated Use `history`, which is the same object. */
   get memory(): RunHistory {
     return this.history;
   }
@@ -63,6 +63,7 @@ export class NotebookMonitor {
     return this._link?.watcher.activity;
   }
 
+  /** What the kernel knows of where its next session will run. */
   get target(): INextSession | undefined {
     return this.activity?.nextSession;
   }

@@ -13,7 +13,7 @@ import {
   readHistory,
   withRun
 } from '../analysis/saved-runs/history';
-import { mimeBundleOf, storedRunOf } from '../analysis/saved-runs/stored-run';
+import { mimeBundleOf, savedRunOf } from '../analysis/saved-runs/saved-run';
 import type { ICell, INotebook, ISettings } from './host';
 
 /**
@@ -111,7 +111,7 @@ export class RunHistory {
     }
     this._addPastRun(cell, summary);
     if (this._settings.values.saveSummaries) {
-      const saved = storedRunOf(this.withoutMuted(summary), this.changeOf(summary));
+      const saved = savedRunOf(this.withoutMuted(summary), this.changeOf(summary));
       cell.saveSummary(mimeBundleOf(saved));
     }
   }

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 
-import { RUN_MIME_TYPE } from '../../src/analysis/saved-runs/stored-run';
+import { RUN_MIME_TYPE } from '../../src/analysis/saved-runs/saved-run';
 import { accessibilityFaults } from '../support/accessibility';
 import { inspectRun, INSPECTOR, rowsOf, show } from '../support/inspector';
 import type { Row } from '../support/logs';

@@ -25,6 +25,7 @@ def test_pip_builds_and_installs_from_git(tmp_path):
     assert (tmp_path / "etc/jupyter/jupyter_server_config.d/sparkwatch.json").exists()
     assert (tmp_path / "etc/ipython/startup/00-sparkwatch.py").exists()
     assert list(tmp_path.glob("lib/*/site-packages/sparkwatch/server/routes.py"))
+    assert list(tmp_path.glob("lib/*/site-packages/sparkwatch/contract/secrets.json"))
     assert list(tmp_path.glob("lib/*/site-packages/sparkwatch/cli/sparkwatch.cjs"))
     assert list(tmp_path.glob("lib/*/site-packages/sparkwatch/cli/third-party-licenses.txt"))
     assert (tmp_path / "bin/sparkwatch").exists()

@@ -7,7 +7,7 @@ import rhea from 'rhea';
 
 const [port, key, file] = process.argv.slice(2);
 /** The Basic tier's. */
-const MOST_BYTES = 256 * 1024;
+const MAX_BYTES = 256 * 1024;
 const BATCH_FORMAT = 0x80013700;
 
 function isSigned(token) {
@@ -22,7 +22,7 @@ function isSigned(token) {
 }
 
 const container = rhea.create_container({
-  receiver_options: { max_message_size: MOST_BYTES, autoaccept: false }
+  receiver_options: { max_message_size: MAX_BYTES, autoaccept: false }
 });
 container.on('receiver_open', ({ receiver }) => receiver.set_target(receiver.target));
 container.on('sender_open', ({ sender }) => sender.set_source(sender.source));
@@ -41,7 +41,7 @@ container.on('message', ({ receiver, connection, delivery, message, format }) =>
               'status-description': 'InvalidSignature: The token has an invalid signature.'
             }
       });
-  } else if (!connection.isAuthorized || format !== BATCH_FORMAT || message.length > MOST_BYTES) {
+  } else if (!connection.isAuthorized || format !== BATCH_FORMAT || message.length > MAX_BYTES) {
     delivery.reject({
       condition: 'amqp:not-allowed',
       description: 'Not a batch that a hub takes.'

@@ -6,7 +6,7 @@
 import { Signal } from '@lumino/signaling';
 
 import schema from '../../schema/plugin.json';
-import { RUN_MIME_TYPE } from '../../src/analysis/saved-runs/stored-run';
+import { RUN_MIME_TYPE } from '../../src/analysis/saved-runs/saved-run';
 import { GatewayClient } from '../../src/gateway/client';
 import type { IRunEntry, ISessionEntry } from '../../src/gateway/description';
 import type { IProblem } from '../../src/model/problems';

@@ -92,12 +92,9 @@ test('reads are sent together, up to the most paths that the gateway takes', asy
   const requests: string[] = [];
   const api = new SessionApi(recordingClient(requests), 'k', { facts: { id: 's' } } as Session);
   await Promise.all(
-    Array.from({ length: protocol.mostPathsPerRead + 1 }, (_, id) => api.get(`jobs/${id}`))
+    Array.from({ length: protocol.maxPathsPerRead + 1 }, (_, id) => api.get(`jobs/${id}`))
   );
-  expect(requests.map(each => each.match(/path=/g)?.length)).toEqual([
-    protocol.mostPathsPerRead,
-    1
-  ]);
+  expect(requests.map(each => each.match(/path=/g)?.length)).toEqual([protocol.maxPathsPerRead, 1]);
 });
 
 test('every kind of problem that the gateway sends has its words', () => {

@@ -1,5 +1,5 @@
 import { inspectorDataOf } from '../../src/analysis/application/inspector-data';
-import { relativePath, storageExplorerLink } from '../../src/analysis/data/paths';
+import { relativePath, storageExplorerLink } from '../../src/analysis/inputs-and-outputs/paths';
 import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
 import { filesAt } from '../../src/hosts/cli/input/disk';
 import { toDelimitedText } from '../../src/analysis/inspection/csv';

@@ -1,7 +1,7 @@
 import schema from '../../schema/plugin.json';
 import { summarizeApplication } from '../../src/analysis/application/application-summary';
-import { dataAccessOf } from '../../src/analysis/data';
-import { operatorBlocksOf } from '../../src/analysis/data/plan-text';
+import { dataAccessOf } from '../../src/analysis/inputs-and-outputs';
+import { operatorBlocksOf } from '../../src/analysis/inputs-and-outputs/plan-text';
 import { FINDING_KINDS } from '../../src/analysis/findings/kinds';
 import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
 import { reportText } from '../../src/hosts/cli/commands/report/text';

@@ -13,7 +13,7 @@ import {
   readHistory,
   withRun
 } from '../../src/analysis/saved-runs/history';
-import { mimeBundleOf, readStoredRun, storedRunOf } from '../../src/analysis/saved-runs/stored-run';
+import { mimeBundleOf, readSavedRun, savedRunOf } from '../../src/analysis/saved-runs/saved-run';
 import type { IRunSummary } from '../../src/analysis/run/run-summary';
 import { partsFrom } from '../../src/model/time-account';
 
@@ -76,22 +76,22 @@ const FORMAT_1 = {
 };
 
 test('format 1 opens whole, and a later one is neither shown nor overwritten', () => {
-  expect(readStoredRun(FORMAT_1.summary)).toEqual(FORMAT_1.summary);
+  expect(readSavedRun(FORMAT_1.summary)).toEqual(FORMAT_1.summary);
   expect(readHistory(FORMAT_1.history)).toEqual(FORMAT_1.history.runs);
-  expect(readStoredRun({ format: 2 })).toEqual({ fault: expect.stringContaining('newer') });
+  expect(readSavedRun({ format: 2 })).toEqual({ fault: expect.stringContaining('newer') });
   expect(readHistory({ format: 2, runs: [] })).toBeUndefined();
 });
 
 test("a run's time account is saved, and one that does not add up is not shown", () => {
   const stored = JSON.parse(
-    JSON.stringify(storedRunOf(summaryWith('the join on product'), undefined))
+    JSON.stringify(savedRunOf(summaryWith('the join on product'), undefined))
   );
-  expect(readStoredRun(stored)).toMatchObject({
+  expect(readSavedRun(stored)).toMatchObject({
     format: 1,
     time: TIME,
     largest: '5 of 5 s in the join on product'
   });
-  expect(readStoredRun({ ...stored, time: { ...TIME, totalMs: 1 } })).toMatchObject({
+  expect(readSavedRun({ ...stored, time: { ...TIME, totalMs: 1 } })).toMatchObject({
     time: undefined
   });
 });
@@ -109,7 +109,7 @@ test('whatever a notebook holds in their place gives a summary or a note', () =>
   );
   fc.assert(
     fc.property(fields, changed => {
-      const stored = readStoredRun({ ...FORMAT_1.summary, ...changed });
+      const stored = readSavedRun({ ...FORMAT_1.summary, ...changed });
       expect('fault' in stored || mimeBundleOf(stored)['text/plain']).toBeTruthy();
       expect(() => readHistory({ ...FORMAT_1.history, ...changed })).not.toThrow();
     }),
@@ -128,7 +128,7 @@ test.each(['<', '"', '\u0001', '語', '😀'])('a run of endless %j stays under 
     []
   );
   const saved = JSON.stringify(
-    [mimeBundleOf(storedRunOf(summaryWith(text), text)), asMetadata(history)],
+    [mimeBundleOf(savedRunOf(summaryWith(text), text)), asMetadata(history)],
     null,
     4
   );
@@ -145,7 +145,7 @@ test('no secret and no markup is kept', () => {
     'spark.executorEnv.A': 'hunter2',
     'spark.master': 'spark://hunter2:7077'
   };
-  const bundle = mimeBundleOf(storedRunOf(summaryWith(text), undefined));
+  const bundle = mimeBundleOf(savedRunOf(summaryWith(text), undefined));
   expect(JSON.stringify([bundle, pastRunOf(summaryWith('', settings), 'hunter2')])).not.toContain(
     'hunter2'
   );

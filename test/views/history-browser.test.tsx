@@ -3,7 +3,9 @@ import React from 'react';
 
 import { ProblemError } from '../../src/model/problems';
 import type { IListedApplication } from '../../src/model/recording/application-list';
-import HistoryBrowser, { type IHistoryBrowserProps } from '../../src/views/history/history-browser';
+import HistoryBrowser, {
+  type IHistoryBrowserProps
+} from '../../src/views/finished-applications/history-browser';
 import { answer } from '../support/recorded-spark';
 import { fill, press, rowsIn, user } from './support/user';
 

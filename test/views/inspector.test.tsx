@@ -5,7 +5,7 @@ import React from 'react';
 
 import type { TabName } from '../../src/analysis/inspection/place';
 import { ProblemError } from '../../src/model/problems';
-import { ApplicationTab } from '../../src/views/history/application-tab';
+import { ApplicationTab } from '../../src/views/finished-applications/application-tab';
 import { type ILiveSession, Links } from '../../src/views/inspector/host-contexts';
 import { type IInspectorProps, Inspector } from '../../src/views/inspector/inspector';
 import { LiveInspector } from '../../src/views/inspector/live-inspector';

@@ -4,10 +4,10 @@ import { render, screen } from '@testing-library/react';
 import React from 'react';
 
 import type { IFinding } from '../../src/analysis/findings/rule';
-import { storedRunOf } from '../../src/analysis/saved-runs/stored-run';
+import { savedRunOf } from '../../src/analysis/saved-runs/saved-run';
 import { partsFrom } from '../../src/model/time-account';
 import { ConfigureNotes } from '../../src/views/cell/configure-notes';
-import { StoredRun } from '../../src/views/cell/stored-run';
+import { SavedRun } from '../../src/views/cell/saved-run';
 import { TimeBar } from '../../src/views/charts/time-bar';
 import { ChangePreview } from '../../src/views/findings/change-preview';
 import { Findings } from '../../src/views/findings/findings';
@@ -118,11 +118,11 @@ describe('a time bar', () => {
 
 describe('a saved run', () => {
   const saved = async (...run: Parameters<typeof recordedRun>) =>
-    JSON.parse(JSON.stringify(storedRunOf(await recordedRun(...run), 'Twice as fast')));
+    JSON.parse(JSON.stringify(savedRunOf(await recordedRun(...run), 'Twice as fast')));
   const LEAST = { format: 1, state: 'failed', endedAt: 0, ms: 1400, jobs: 1, tasks: 3 };
 
   it('shows its figures, its time and its findings, and has no buttons', async () => {
-    render(<StoredRun value={await saved('data-skew', [0, 1, 2])} />);
+    render(<SavedRun value={await saved('data-skew', [0, 1, 2])} />);
     const run = screen.getByRole('group', { name: 'Saved Spark run' });
     expect(run).toHaveAttribute('data-state', 'succeeded');
     expect(run).toHaveTextContent(
@@ -135,12 +135,12 @@ describe('a saved run', () => {
   });
 
   it('tells the cause of a failure once', async () => {
-    render(<StoredRun value={await saved('failures-4', [2], 'error')} />);
+    render(<SavedRun value={await saved('failures-4', [2], 'error')} />);
     expect(screen.getAllByText(/ZeroDivisionError/)).toHaveLength(1);
   });
 
   it('shows the summary of a release that kept no time account', () => {
-    const { container } = render(<StoredRun value={{ ...LEAST, failure: 'ValueError' }} />);
+    const { container } = render(<SavedRun value={{ ...LEAST, failure: 'ValueError' }} />);
     expect(container).toHaveTextContent(/^Sparkfailed1.4 s1 job, 3 tasks.*ValueError$/);
     expect(screen.queryByRole('figure')).toBeNull();
   });
@@ -148,7 +148,7 @@ describe('a saved run', () => {
   it("shows markup in a notebook's file as text", () => {
     const findings = [{ kind: 'spill', message: MARKUP, advice: MARKUP }];
     const texts = { failure: MARKUP, change: MARKUP, largest: MARKUP };
-    const { container } = render(<StoredRun value={{ ...LEAST, ...texts, findings }} />);
+    const { container } = render(<SavedRun value={{ ...LEAST, ...texts, findings }} />);
     expect(container.textContent!.split(MARKUP)).toHaveLength(6);
     expect(container.querySelector('img')).toBeNull();
   });
@@ -156,13 +156,13 @@ describe('a saved run', () => {
   it.each([[null], ['text'], [{ ...LEAST, state: 'odd' }], [{ ...LEAST, ms: -1 }]])(
     'says that %j is damaged',
     value => {
-      const { container } = render(<StoredRun value={value} />);
+      const { container } = render(<SavedRun value={value} />);
       expect(container).toHaveTextContent(/^This run's saved summary is damaged/);
     }
   );
 
   it('asks for an upgrade to see a later format', () => {
-    const { container } = render(<StoredRun value={{ ...LEAST, format: 2 }} />);
+    const { container } = render(<SavedRun value={{ ...LEAST, format: 2 }} />);
     expect(container).toHaveTextContent(/^A newer Sparkwatch saved .* Upgrade to see it.$/);
   });
 });

@@ -6,7 +6,7 @@ This module's source is also sent to Livy sessions and run there, so it imports 
 import base64
 from typing import Any
 
-MOST_BYTES = 1_000_000
+MAX_BYTES = 1_000_000
 #: Spark Connect can only read a file whole, into an executor's memory.
 _LARGEST_THROUGH_CONNECT = 256_000_000
 _GONE = "It is no longer there, or holds no file."
@@ -27,7 +27,7 @@ def through_hadoop(context: Any, path: str) -> dict[str, Any]:
                 stream = system.open(file.getPath())
                 try:
                     content = jvm.org.apache.commons.io.IOUtils.toByteArray(
-                        stream, min(file.getLen(), MOST_BYTES)
+                        stream, min(file.getLen(), MAX_BYTES)
                     )
                 finally:
                     stream.close()
@@ -49,7 +49,7 @@ def through_connect(spark: Any, path: str) -> dict[str, Any]:
     if file.length > _LARGEST_THROUGH_CONNECT:
         return {"refusal": "Spark Connect would read the whole file, and it is over 256 MB."}
     chosen = files.where((files["path"] == file.path) & (files["length"] == file.length))
-    [content] = chosen.selectExpr(f"substring(content, 1, {MOST_BYTES})").first()
+    [content] = chosen.selectExpr(f"substring(content, 1, {MAX_BYTES})").first()
     return _reply(file.path.rpartition("/")[2], file.length, content)
 
 

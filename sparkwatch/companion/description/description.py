@@ -16,7 +16,7 @@ from .session import Session
 from .stamps import new_id
 
 #: A console gives every input a new cell id, so without a limit the runs would pile up.
-_MOST_RUNS = 2000
+_MAX_RUNS = 2000
 
 
 class Description:
@@ -99,7 +99,7 @@ class Description:
             run.uses.append(use)
         if not run.superseded:
             self._runs[run.cell_id] = run
-        if len(self._runs) > _MOST_RUNS:
+        if len(self._runs) > _MAX_RUNS:
             del self._runs[next(iter(self._runs))]
         return use
 

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 FIRST_STEP_MS = 20
-_MOST_SAMPLES = 400
+_MAX_SAMPLES = 400
 _FIRST_LETTER = ord("0")
 #: The number of printable ASCII characters from "0" to "z".
-_MOST_ACTIVITIES = 75
+_MAX_ACTIVITIES = 75
 
 
 #: How rows move between Python and the JVM. `objects` goes through Arrow, and then makes a Python
@@ -20,7 +20,7 @@ Route = Literal["", "rows", "arrow", "objects"]
 class Activity(NamedTuple):
     #: The part of the time account that this activity counts towards.
     part: Literal["python", "planning", "transfer", "startup", "other"]
-    #: The function of PySpark's that the user's code called, such as `DataFrame.withColumn`.
+    #: The function of PySpark's that the user's code called, such as `withColumn`.
     call: str = ""
     #: How that call moves rows between Python and the JVM, if it does.
     route: Route = ""
@@ -44,13 +44,13 @@ class Timeline:
     def until(self, elapsed_ms: int, activity: Activity) -> Timeline:
         """A copy in which every step since the last sample has this activity."""
         activities = self.activities
-        if activity not in activities and len(activities) >= _MOST_ACTIVITIES - 5:
+        if activity not in activities and len(activities) >= _MAX_ACTIVITIES - 5:
             # The last five places are kept for the five parts, without a call or a route.
             activity = Activity(activity.part)
         if activity not in activities:
             activities += (activity,)
         step_ms, samples = self.step_ms, self.samples
-        while elapsed_ms // step_ms > _MOST_SAMPLES:
+        while elapsed_ms // step_ms > _MAX_SAMPLES:
             step_ms, samples = 2 * step_ms, samples[::2]
         letter = chr(_FIRST_LETTER + activities.index(activity))
         return Timeline(step_ms, activities, samples.ljust(elapsed_ms // step_ms, letter))

@@ -17,7 +17,7 @@ from jupyter_core.paths import jupyter_data_dir
 from ...masking import mask_text
 
 _FORMAT = 1
-_MOST_LIVY_BYTES = 256 * 2**20
+_MAX_LIVY_BYTES = 256 * 2**20
 _LIVY_END = b"[The rest of Livy's log is not emitted: it is too long]\n"
 #: How long a folder is kept if its diagnostics were never delivered.
 _KEPT_S = 30 * 86_400
@@ -50,10 +50,10 @@ class EmitterFolder:
 
     def add_livy_lines(self, lines: list[str]) -> None:
         with suppress(OSError), (self.path / "livy.log").open("ab") as stream:
-            if stream.tell() < _MOST_LIVY_BYTES:
+            if stream.tell() < _MAX_LIVY_BYTES:
                 text = "".join(f"{mask_text(line)}\n" for line in lines)
                 stream.write(text.encode(errors="replace"))
-                stream.write(b"" if stream.tell() < _MOST_LIVY_BYTES else _LIVY_END)
+                stream.write(b"" if stream.tell() < _MAX_LIVY_BYTES else _LIVY_END)
 
     def forget_status(self) -> None:
         (self.path / "status.json").unlink(missing_ok=True)

@@ -82,7 +82,7 @@ class SparkmagicWatcher:
         self._conf.override("session_configs", merged.body())
 
     def start_again(self, session: Session | None) -> None:
-        """Start a session in place of a session of sparkmagic's, which may have ended."""
+        """Have sparkmagic start a new session to replace `session`, which may have ended."""
         follower = next((each for each in self._livy.followers if each.session is session), None)
         if kernel_magics := self._kernel_magics():
             if follower:
@@ -112,7 +112,7 @@ class SparkmagicWatcher:
     def _kernel_magics(self) -> Any:
         """The magics object of sparkmagic's own kernels, or None in any other kernel.
 
-        ipykernel has a class of the same name.
+        ipykernel also has a class named `KernelMagics`, so the name alone does not tell.
         """
         magics = self._shell.magics_manager.registry.get("KernelMagics")
         return magics if hasattr(magics, "spark_controller") else None

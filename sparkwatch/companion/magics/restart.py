@@ -46,7 +46,7 @@ def restart_pyspark(
 def _detach_udfs_from_jvm() -> None:
     """A UDF that has been used refers to an object in the old JVM.
 
-    Once cleared, it makes a new one.
+    With that reference cleared, the UDF makes a new object in the new JVM when it is next used.
     """
     udf_class = sys.modules["pyspark.sql.udf"].UserDefinedFunction
     for udf in gc.get_referrers(udf_class):

@@ -18,7 +18,7 @@ _ENDED = ("FINISHED", "FAILED", "KILLED")
 def proxy_of(context: Any) -> str | None:
     """The address of YARN's proxy, to which the driver's UI redirects.
 
-    It is in a filter's settings.
+    Spark keeps the address in the settings of the servlet filter that makes the redirect.
     """
     if context.master != "yarn" or not context.uiWebUrl:
         return None

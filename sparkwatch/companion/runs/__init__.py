@@ -1,1 +1,1 @@
-"""Runs: each execution of a cell, and the threads, queries and settings that belong to it."""
+"""Runs: each execution of a cell, and the threads and streaming queries that belong to it."""

@@ -22,8 +22,8 @@ _CHECK_S = {"pyspark.sql.streaming.query": 1, "pyspark.sql.connect.streaming.que
 #: rates, can hold the source's address and offsets.
 _KEPT_FIELDS = ("id", "runId", "name", "timestamp", "batchDuration", "durationMs", "sources")
 _RATES = ("numInputRows", "inputRowsPerSecond", "processedRowsPerSecond")
-_MOST_BATCHES = 500
-_MOST_QUERIES = 20
+_MAX_BATCHES = 500
+_MAX_QUERIES = 20
 
 
 def _progress_of(query: Any) -> list[dict[str, Any]]:
@@ -80,7 +80,7 @@ class StreamWatcher:
                 kept = self._batches[run_id][1]
                 for progress in _progress_of(query):
                     kept[progress["timestamp"]] = {key: progress.get(key) for key in _KEPT_FIELDS}
-                for timestamp in list(kept)[:-_MOST_BATCHES]:
+                for timestamp in list(kept)[:-_MAX_BATCHES]:
                     del kept[timestamp]
 
     def _install(self, module: Any) -> None:
@@ -95,7 +95,7 @@ class StreamWatcher:
         self._seen.add(run_id)
         self._active[run_id] = (run.tag, query)
         self._batches[run_id] = (run.uses[-1].session_id if run.uses else "", {})
-        for old in list(self._batches)[:-_MOST_QUERIES]:
+        for old in list(self._batches)[:-_MAX_QUERIES]:
             del self._batches[old]
         entry = StreamingQueryFacts(run_id)
         start_own_thread(lambda: self._watch(query, entry))

@@ -17,8 +17,8 @@ from ..hooks.quiet import quietly
 from ..runs.threads import RunsByThread
 from .stacks import OWN_PYTHON, activity_of, waits_for_threads
 
-#: While a run's activity keeps changing, the description is written this often. While the activity
-#: stays the same, the samples wait for the run's end.
+#: A run's samples are written to the description at most this often. If the run has done only one
+#: thing since the last write, they are not written until that changes or the run ends.
 _PUBLISH_EVERY_MS = 2000
 
 
@@ -31,8 +31,8 @@ class Sampler:
         self._threads = threads
         self._on_spark_work = on_spark_work
         self._woken = threading.Event()
-        #: By run: when its samples were last published, and its activity then. The activity is None
-        #: once the run has done something else since.
+        #: For each run, the time of the last write of its samples, and the one activity that the
+        #: run has had since. The activity is None if there has been more than one.
         self._published: WeakKeyDictionary[Run, tuple[int, Activity | None]] = WeakKeyDictionary()
 
     def start(self) -> None:

@@ -11,7 +11,7 @@ from ...masking import mask_settings
 _TUNING_KEY = re.compile(r"spark\.sql\.(?!warehouse|catalog|hive|extensions|artifact|ui\.)[\w.]+")
 #: If there are too many settings, those that match this are kept first.
 _KEY_USED_BY_FINDINGS = re.compile(r"adaptive|partition|broadcast|pythonUDF", re.IGNORECASE)
-_MOST_SETTINGS = 60
+_MAX_SETTINGS = 60
 _LONGEST_VALUE = 60
 _KEY = r"(spark\.sql\.[\w.]+)"
 _CHANGE = re.compile(
@@ -58,7 +58,7 @@ def _apply_changes(settings: dict[str, str], source: str) -> dict[str, str]:
 
 def _worth_keeping(settings: dict[str, str]) -> dict[str, str]:
     ranked = sorted(settings, key=lambda key: (not _KEY_USED_BY_FINDINGS.search(key), key))
-    keys = [key for key in ranked if _TUNING_KEY.fullmatch(key)][:_MOST_SETTINGS]
+    keys = [key for key in ranked if _TUNING_KEY.fullmatch(key)][:_MAX_SETTINGS]
     return mask_settings(
         {key: settings[key] for key in keys if len(settings[key]) <= _LONGEST_VALUE}
     )

@@ -2,7 +2,7 @@
 
 import { asNumber, asObjects, asText, sumOfFields, type Json } from '../../model/values/json';
 import type { IRecordedQuery } from '../../model/application/query';
-import { readMetricTime } from '../data/query-nodes';
+import { readMetricTime } from '../inputs-and-outputs/query-nodes';
 
 export interface IPlanStep {
   name: string;

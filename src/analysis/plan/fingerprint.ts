@@ -1,6 +1,6 @@
 /** Tells when two operators, perhaps in different queries, compute the same rows. */
 
-import { readOf, SCAN } from '../data';
+import { readOf, SCAN } from '../inputs-and-outputs';
 import { digestOf } from '../digest';
 import {
   costlyFunctionsIn,

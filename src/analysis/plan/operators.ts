@@ -2,7 +2,7 @@
 
 import { asNumber, asObjects, asText, sumOfFields } from '../../model/values/json';
 import type { IRecordedQuery } from '../../model/application/query';
-import { type IQueryNode, nodesOf } from '../data/query-nodes';
+import { type IQueryNode, nodesOf } from '../inputs-and-outputs/query-nodes';
 import { sum } from '../statistics';
 
 export interface IOperator extends IQueryNode {

@@ -1,6 +1,6 @@
 /** Names operators and stages in terms that the author of the query would recognise. */
 
-import { readOf, SCAN, WRITE, writeOf } from '../data';
+import { readOf, SCAN, WRITE, writeOf } from '../inputs-and-outputs';
 import { highest } from '../statistics';
 import { costlyFunctionsIn, itemsInBrackets, itemsOf, keysOf } from './columns';
 import { type IFragment, isSort } from './fragments';

@@ -9,6 +9,8 @@ import https from 'node:https';
 import net from 'node:net';
 import { text as textOf } from 'node:stream/consumers';
 
+import protocol from '../../../sparkwatch/contract/protocol.json';
+
 export const PAGE_BYTES = 1_000_000;
 const TIME_LIMIT_MS = 20_000;
 const ENTITIES: Partial<Record<string, string>> = {
@@ -20,17 +22,19 @@ const ENTITIES: Partial<Record<string, string>> = {
   amp: '&'
 };
 
-/** As in sparkwatch/address_policy.py: link-local, multicast, and clouds' metadata services. */
+/** The address policy: link-local, multicast, and clouds' metadata services. */
 const REFUSED = new net.BlockList();
-REFUSED.addSubnet('169.254.0.0', 16);
-REFUSED.addSubnet('224.0.0.0', 4);
-REFUSED.addAddress('100.100.100.200');
-REFUSED.addSubnet('fe80::', 10, 'ipv6');
-REFUSED.addSubnet('ff00::', 8, 'ipv6');
-REFUSED.addAddress('fd00:ec2::254', 'ipv6');
+for (const network of protocol.refusedNetworks) {
+  const [address = '', prefix] = network.split('/');
+  REFUSED.addSubnet(address, Number(prefix), familyOf(address));
+}
 
 export function isRefused(address: string): boolean {
-  return REFUSED.check(address, net.isIPv6(address) ? 'ipv6' : 'ipv4');
+  return REFUSED.check(address, familyOf(address));
+}
+
+function familyOf(address: string): net.IPVersion {
+  return net.isIPv6(address) ? 'ipv6' : 'ipv4';
 }
 
 /** Reads up to `PAGE_BYTES` of the log, from byte `offset`. */

@@ -45,8 +45,8 @@ export class Spool {
   }
 
   /**
-   * `find` looks an application up by its id. A driver's files have no id, and its JVM may have run
-   * several applications, so for them it goes by the time.
+   * `find` looks an application up by its id. A driver's files have no id, and one JVM may have run
+   * several applications, so a driver's record goes to the application that ran at the record's time.
    */
   streams(find: (id: string | undefined, time: number) => IApplication): IStream[] {
     return [...this._series].flatMap(([series, [file]]) => {

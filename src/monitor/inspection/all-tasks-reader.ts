@@ -5,7 +5,7 @@ import type { ISparkApi } from '../../sources/spark-rest/api';
 import { toPages } from '../../sources/spark-rest/task-follower';
 import { putTaskRow, TASK_PAGE } from '../../sources/spark-rest/task-rows';
 
-const MOST_REREADS = 20;
+const MAX_REREADS = 20;
 /** A task that is killed ends some seconds after its stage. */
 const LINGERING_MS = 10_000;
 
@@ -29,10 +29,10 @@ export class AllTasksReader {
     const open = toPages([...this._open.values()].sort((a, b) => a - b));
     const [count] = await Promise.all([
       this._readPage(this._cursor, TASK_PAGE),
-      ...open.slice(0, MOST_REREADS).map(({ from, to }) => this._readPage(from, to - from))
+      ...open.slice(0, MAX_REREADS).map(({ from, to }) => this._readPage(from, to - from))
     ]);
     this._cursor += count;
-    this.isBehind = count === TASK_PAGE || open.length > MOST_REREADS;
+    this.isBehind = count === TASK_PAGE || open.length > MAX_REREADS;
     const end = this._attempt.record.completionTime ?? -Infinity;
     const isLate = this._api.now() - end > LINGERING_MS;
     this.isDone = hasEnded && !this.isBehind && (this._open.size === 0 || isLate);

@@ -23,9 +23,9 @@ export interface IJobSelection {
 }
 
 /** These bound one read, so that its reply never holds the page up. */
-const MOST_TASKS_A_READ = 1500;
-const MOST_STAGES_A_READ = 24;
-const MOST_EDGES_A_READ = 8;
+const MAX_TASKS_PER_READ = 1500;
+const MAX_STAGES_PER_READ = 24;
+const MAX_EDGES_PER_READ = 8;
 
 /**
  * Makes a recording of a running application. It takes what the poller knows, and adds what only the
@@ -85,8 +85,8 @@ export class LiveRecorder {
       .filter(each => each.record.submissionTime !== undefined && !this._tasks.get(each)?.isDone)
       .reverse()
       .sort((a, b) => rank(b) - rank(a));
-    let room = MOST_TASKS_A_READ;
-    const readers = due.slice(0, MOST_STAGES_A_READ).flatMap(attempt => {
+    let room = MAX_TASKS_PER_READ;
+    const readers = due.slice(0, MAX_STAGES_PER_READ).flatMap(attempt => {
       const reader = this._tasks.get(attempt) ?? new AllTasksReader(this._api, attempt);
       this._tasks.set(attempt, reader);
       room -= Math.min(Math.max(attempt.launched - (reader.tasks?.size ?? 0), 0), TASK_PAGE);
@@ -102,11 +102,11 @@ export class LiveRecorder {
   private async _readEdges(jobs: readonly IJob[]): Promise<boolean> {
     const due = jobs.filter(job => needsEdges(job.stageIds) && !this._edges.has(job.jobId));
     await Promise.all(
-      due.slice(-MOST_EDGES_A_READ).map(async ({ jobId }) => {
+      due.slice(-MAX_EDGES_PER_READ).map(async ({ jobId }) => {
         this._edges.set(jobId, await this._api.get(`jobs/${jobId}/edges`));
       })
     );
-    return due.length > MOST_EDGES_A_READ;
+    return due.length > MAX_EDGES_PER_READ;
   }
 
   private _jobsOf(selection: IJobSelection | undefined): readonly IJob[] {

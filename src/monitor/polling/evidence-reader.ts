@@ -9,7 +9,7 @@ import { readBatch } from '../../sources/streaming-progress';
 /** During a long job or a stream, the evidence is read this often. */
 const PAUSE_MS = 5000;
 const CATCHING_UP_MS = 300;
-const MOST_TRIES = 4;
+const MAX_TRIES = 4;
 /** A shorter query holds nothing that is worth a finding under its cell. */
 const NOTABLE_MS = 200;
 /** After the job that lists a table's files, this many jobs may read its schema before the query. */
@@ -71,7 +71,7 @@ export class EvidenceReader {
     ]);
     const [plans] = reads;
     this._failures = reads.some(each => each.status === 'rejected') ? this._failures + 1 : 0;
-    const isRetried = this._failures > 0 && this._failures < MOST_TRIES;
+    const isRetried = this._failures > 0 && this._failures < MAX_TRIES;
     this.isBehind = isRetried || (plans.status === 'fulfilled' && plans.value);
     this._readAt = this._api.now();
   }

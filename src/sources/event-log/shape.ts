@@ -2,7 +2,7 @@
 
 const [QUOTE, MINUS, ZERO, BACKSLASH] = [0x22, 0x2d, 0x30, 0x5c];
 /** A double holds this many digits exactly. */
-const MOST_DIGITS = 15;
+const MAX_DIGITS = 15;
 
 /** A gap whose number is not needed. */
 export const UNUSED = -1;
@@ -100,7 +100,7 @@ export class Shape {
         return -1;
       }
       if (gap !== UNUSED) {
-        if (at - first > MOST_DIGITS) {
+        if (at - first > MAX_DIGITS) {
           return -1;
         }
         let value = 0;

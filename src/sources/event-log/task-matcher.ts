@@ -44,8 +44,8 @@ const ITEM_GAP = /(?<="(?:ID|Update|Value)":"?)-?\d+(?="?[,}])/g;
 /** A number that is put in a gap and then looked for in the event, to learn what the gap holds. */
 const MARKER = 987_654_321_000;
 /** The shapes are tried one after another, so their number is bounded. */
-const MOST_CHOICES = 48;
-const MOST_ITEMS = 5000;
+const MAX_CHOICES = 48;
+const MAX_ITEMS = 5000;
 const LONGEST_LESSON = 200_000;
 const [COMMA, LIST_END] = [0x2c, 0x5d];
 
@@ -89,7 +89,7 @@ export class TaskMatcher {
     items.forEach((json, place) => {
       const item = this._learnItem(texts[place] ?? '', json);
       if (item && before && !before.next.includes(item)) {
-        before.next = [item, ...before.next].slice(0, MOST_CHOICES);
+        before.next = [item, ...before.next].slice(0, MAX_CHOICES);
       }
       before = item;
     });
@@ -151,7 +151,7 @@ export class TaskMatcher {
     if (
       known
         ? varies.join() === known.varies.join()
-        : (head?.tails ?? this._heads).length >= MOST_CHOICES
+        : (head?.tails ?? this._heads).length >= MAX_CHOICES
     ) {
       return head;
     }
@@ -222,7 +222,7 @@ export class TaskMatcher {
         .filter(gap => gap !== UNUSED)
         .sort()
         .join() === '0,1';
-    if (!this._items.has(key) && isReadable && this._items.size < MOST_ITEMS) {
+    if (!this._items.has(key) && isReadable && this._items.size < MAX_ITEMS) {
       this._items.set(key, { shape: new Shape(parts, gaps), isSql, next: [] });
     }
     return this._items.get(key);

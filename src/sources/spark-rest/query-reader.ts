@@ -8,7 +8,7 @@ const PAGE = 200;
 const BRIEF = 'details=false&planDescription=false';
 const TRIES = 5;
 /** A plan can be a megabyte. */
-const MOST_PLANS_A_READ = 12;
+const MAX_PLANS_PER_READ = 12;
 /** Spark works a query's metrics out a moment after its end. */
 const METRICS_LAG_MS = 3000;
 
@@ -28,7 +28,7 @@ export class QueryReader {
       query => query.plannedAt !== milestone(query) && isWanted(query)
     );
     const areFinal = await Promise.all(
-      due.slice(-MOST_PLANS_A_READ).map(query => this._readPlan(query))
+      due.slice(-MAX_PLANS_PER_READ).map(query => this._readPlan(query))
     );
     const isEnding = (query: IRecordedQuery): boolean =>
       query.row.status === 'RUNNING' &&
@@ -37,7 +37,7 @@ export class QueryReader {
     // Spark reports a query's end a moment after its last job's.
     this._triesLeft = [...queries.values()].some(isEnding) ? this._triesLeft - 1 : TRIES;
     const isAwaited = this._triesLeft > 0 && this._triesLeft < TRIES;
-    return due.length > MOST_PLANS_A_READ || areFinal.includes(false) || isAwaited;
+    return due.length > MAX_PLANS_PER_READ || areFinal.includes(false) || isAwaited;
   }
 
   /** Offsets shift when Spark drops old queries, so this steps back until it finds a known query. */

@@ -15,7 +15,7 @@ export type GetJson = (path: string) => Promise<unknown>;
 const SQL_PAGE = 100;
 const AT_ONCE = 4;
 /** Edges come from the jobs' web pages, each of which takes Spark a while to draw. */
-const MOST_JOB_PAGES = 300;
+const MAX_JOB_PAGES = 300;
 
 export async function readSnapshot(
   get: GetJson,
@@ -67,7 +67,7 @@ export async function readSnapshot(
 async function readEdges(get: GetJson, { model, stages }: IRecording): Promise<void> {
   const jobs = [...model.jobs.values()].filter(job => needsEdges(job.stageIds));
   const parents = new Map<unknown, number[]>();
-  await forEachAtOnce(jobs.slice(-MOST_JOB_PAGES), async ({ jobId, stageIds }) => {
+  await forEachAtOnce(jobs.slice(-MAX_JOB_PAGES), async ({ jobId, stageIds }) => {
     const records = stageIds.flatMap(id => model.attempts(id)).map(each => each.record);
     parentsOf(await get(`jobs/${jobId}/edges`), records).forEach((ids, id) => parents.set(id, ids));
   });

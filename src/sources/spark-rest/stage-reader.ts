@@ -5,7 +5,7 @@ import type { ISparkApi } from './api';
 import { readList, readStage } from './replies';
 
 /** With more stages than this to catch up on, one list is cheaper than a request for each. */
-const MOST_SINGLE_READS = 60;
+const MAX_SINGLE_READS = 60;
 
 /** Keeps the known jobs' stages up to date. An ended stage is read again only after a failure. */
 export class StageReader {
@@ -42,7 +42,7 @@ export class StageReader {
       job.stageIds.filter(id => this._mayHaveChanged(id, job)).forEach(id => wanted.add(id));
     }
     const paths =
-      wanted.size > MOST_SINGLE_READS ? ['stages'] : [...wanted].map(id => `stages/${id}`);
+      wanted.size > MAX_SINGLE_READS ? ['stages'] : [...wanted].map(id => `stages/${id}`);
     const bodies = await Promise.all(paths.map(path => this._api.get(`${path}?details=false`)));
     const stages = bodies.flatMap(body => readList(body, readStage));
     this.put(stages.sort((a, b) => a.stageId - b.stageId));

@@ -11,10 +11,10 @@ type ReadTask = ITask & { json?: Json };
 /** A task is 1.6 KB of JSON, so these bound what a poll costs however large the stage. */
 const PAGE = 100;
 const NEAR = 25;
-const MOST_REREADS = 3;
+const MAX_REREADS = 3;
 const SLOWEST = 20;
 /** This many tasks give a good median. Beyond them, only the running, slowest and last are read. */
-const MOST_TASKS = 2000;
+const MAX_TASKS = 2000;
 /** A task that ran for less than this is no straggler, so its end may go unread. */
 const NOTABLE_MS = 2000;
 
@@ -34,7 +34,7 @@ export class TaskFollower {
     return (
       !this._hasGaps &&
       this._lastAdvance <= NEAR &&
-      this._cursor < MOST_TASKS &&
+      this._cursor < MAX_TASKS &&
       this._open.size > 0 &&
       this._recentPositions().length === this._open.size
     );
@@ -75,7 +75,7 @@ export class TaskFollower {
       this._readNew()
     ]);
     const stillRunning = new Set(running.map(task => task.taskId));
-    // A full page holds only the oldest running tasks. A later task may be running and not be listed.
+    // If more tasks run than fit on the page, only those up to the last listed are known to be listed.
     const lastListed = running.length === PAGE ? (running.at(-1)?.taskId ?? 0) : Infinity;
     // The two lists are not read at one instant, and a task never starts running again.
     running.filter(task => !this._hasEnded(task.taskId)).forEach(task => this._put(task));
@@ -114,13 +114,14 @@ export class TaskFollower {
 
   private async _readNew(): Promise<void> {
     const attempt = this._attempt;
-    if (attempt.tasks.size >= MOST_TASKS && attempt.launched < attempt.record.numTasks) {
+    if (attempt.tasks.size >= MAX_TASKS && attempt.launched < attempt.record.numTasks) {
       this._hasGaps = true;
       return;
     }
     if (attempt.launched - this._cursor > 2 * PAGE) {
       this._hasGaps = true;
-      // Skip to half a page before the end. The other half is for tasks that are not counted yet.
+      // Jump ahead, but stop half a page short, so the next page also covers tasks that have
+      // started since Spark last updated its count.
       this._cursor = attempt.launched - PAGE / 2;
     }
     // The page starts at the recent tasks that were running, which mostly saves a request for them.
@@ -135,7 +136,7 @@ export class TaskFollower {
 
   private async _reread(taskIds: number[], isLast: boolean): Promise<void> {
     const positions = taskIds.flatMap(taskId => this._open.get(taskId) ?? []).sort((a, b) => a - b);
-    const pages = toPages(positions).slice(0, MOST_REREADS);
+    const pages = toPages(positions).slice(0, MAX_REREADS);
     const pageEnd = pages.at(-1)?.to ?? 0;
     const now = this._api.now();
     const unread = taskIds

@@ -18,7 +18,7 @@ export const RACING_READ_MS = 10_000;
  */
 const SOONEST_MS = 150;
 const LATEST_MS = 1000;
-const MOST_STAGES_A_POLL = 8;
+const MAX_STAGES_PER_POLL = 8;
 /** The tasks of a stage that took less time and read fewer bytes than this can give no finding. */
 const NOTABLE_MS = 1000;
 const NOTABLE_BYTES = 1_000_000;
@@ -73,8 +73,8 @@ export class TaskReader {
     }
     this._racingSince = now;
     const all = [...this._followers];
-    const active = all.filter(([attempt]) => !attempt.hasEnded).slice(0, MOST_STAGES_A_POLL);
-    const ended = all.filter(([attempt]) => attempt.hasEnded).slice(-MOST_STAGES_A_POLL);
+    const active = all.filter(([attempt]) => !attempt.hasEnded).slice(0, MAX_STAGES_PER_POLL);
+    const ended = all.filter(([attempt]) => attempt.hasEnded).slice(-MAX_STAGES_PER_POLL);
     await Promise.all(
       [...active, ...ended].map(async ([attempt, follower]) => {
         if ((await follower.read()) || attempt.hasEnded) {

@@ -8,7 +8,7 @@ import { FindingButtons, Findings, type IFindingActions } from '../findings/find
 import { FailureNote } from './failure-note';
 import { JobTable } from './job-table';
 import { type IRunProps, RunLine } from './run-line';
-import { ChangeNote } from './stored-run';
+import { ChangeNote } from './saved-run';
 import { UsageChart } from './usage-chart';
 
 /** A person acts on the few costliest kinds of finding, so the others wait behind a button. */

@@ -4,7 +4,7 @@ import { formatCount } from '../../analysis/format';
 import { filterLog, type LogLevel, readLogRecords } from '../../analysis/inspection/log-records';
 import { LoadingNote, useLoaded } from './loading';
 
-const MOST_SHOWN = 500;
+const MAX_SHOWN = 500;
 const CHOICES: Partial<Record<LogLevel, string>> = {
   TRACE: 'All levels',
   INFO: 'Info and above',
@@ -75,7 +75,7 @@ export function LogView({
             isAtEnd.current = scrollHeight - scrollTop - clientHeight < 4;
           }}
         >
-          {found.slice(-MOST_SHOWN).map((record, position) => (
+          {found.slice(-MAX_SHOWN).map((record, position) => (
             <div key={position} data-level={record.level}>
               {record.text}
             </div>
@@ -84,7 +84,7 @@ export function LogView({
       )}
       {log.value && (
         <p className="jp-Sparkwatch-quiet">
-          {found.length > MOST_SHOWN && `The last ${MOST_SHOWN} of `}
+          {found.length > MAX_SHOWN && `The last ${MAX_SHOWN} of `}
           {formatCount(found.length)} {found.length === 1 ? 'record' : 'records'}. {remark}
         </p>
       )}

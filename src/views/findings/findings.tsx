@@ -21,7 +21,7 @@ export interface IFindingActions {
 }
 
 /** A loop can make the same finding without end. */
-const MOST_OF_A_KIND = 20;
+const MAX_OF_A_KIND = 20;
 
 /** At first it shows the worst finding of each of the costliest kinds. A button shows the rest. */
 export function Findings({
@@ -32,7 +32,7 @@ export function Findings({
   const [showsAll, setShowsAll] = useState(false);
   const groups = rankByKind(findings);
   const shown = showsAll
-    ? groups.flatMap(group => group.slice(0, MOST_OF_A_KIND))
+    ? groups.flatMap(group => group.slice(0, MAX_OF_A_KIND))
     : groups.slice(0, kindsShown).flatMap(group => group.slice(0, 1));
   const more = findings.length - shown.length;
   return (

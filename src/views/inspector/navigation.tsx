@@ -23,13 +23,13 @@ const NOUNS: Partial<Record<TabName, string>> = {
   Executors: 'Executor',
   SQL: 'Query'
 };
-const MOST_LINKS = 6;
+const MAX_LINKS = 6;
 
 /** Each id is a button that shows its job, stage, executor or query in `tab`. */
 export function IdLinks({
   tab,
   ids,
-  most = MOST_LINKS
+  most = MAX_LINKS
 }: {
   tab: TabName;
   ids: readonly (number | string | undefined)[];

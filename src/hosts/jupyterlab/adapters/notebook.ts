@@ -2,7 +2,7 @@ import type { ICellModel, ICodeCellModel } from '@jupyterlab/cells';
 import type { INotebookModel } from '@jupyterlab/notebook';
 import { JSONExt, type PartialJSONObject } from '@lumino/coreutils';
 
-import { RUN_MIME_TYPE } from '../../../analysis/saved-runs/stored-run';
+import { RUN_MIME_TYPE } from '../../../analysis/saved-runs/saved-run';
 import type { ICell, INotebook } from '../../../monitor/host';
 
 /** JupyterLab's model of a notebook, as the monitor sees it. */
@@ -16,7 +16,8 @@ export class LabNotebook implements INotebook {
   }
 
   cell(id: string): ICell | undefined {
-    this._cellsById ??= new Map(this.cells.map(cell => [cell.id, cell]));
+    // Reversed, so that if a damaged notebook repeats an id, the first such cell is found.
+    this._cellsById ??= new Map(this.cells.reverse().map(cell => [cell.id, cell]));
     return this._cellsById.get(id);
   }
 

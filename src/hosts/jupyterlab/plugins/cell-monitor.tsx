@@ -4,11 +4,11 @@ import { INotebookTracker, type NotebookPanel } from '@jupyterlab/notebook';
 import React from 'react';
 
 import type { IFinding } from '../../../analysis/findings/rule';
-import { RUN_MIME_TYPE } from '../../../analysis/saved-runs/stored-run';
+import { RUN_MIME_TYPE } from '../../../analysis/saved-runs/saved-run';
 import { IMonitors } from '../tokens';
 import { Action } from '../../../views/controls/action';
 import { RunMonitor } from '../../../views/cell/run-monitor';
-import { StoredRun } from '../../../views/cell/stored-run';
+import { SavedRun } from '../../../views/cell/saved-run';
 import { placeOf } from '../../../analysis/inspection/place';
 import { CellSlots } from '../widgets/cell-slots';
 import { findingActions } from '../actions/finding-actions';
@@ -88,7 +88,7 @@ function render(
   };
   return (summary ?? inspection ?? stored) === undefined ? undefined : (
     <>
-      {stored !== undefined && <StoredRun value={stored} />}
+      {stored !== undefined && <SavedRun value={stored} />}
       {summary && (
         <RunMonitor
           key={summary.run.id}

@@ -10,7 +10,9 @@ import type { Origin } from '../worker/messages';
 import { FinishedInspection } from '../widgets/lazy-inspection';
 import { showTab } from '../widgets/tabs';
 
-const HistoryBrowser = React.lazy(() => import('../../../views/history/history-browser'));
+const HistoryBrowser = React.lazy(
+  () => import('../../../views/finished-applications/history-browser')
+);
 
 export const finishedApplicationsPlugin: JupyterFrontEndPlugin<void> = {
   id: 'jupyterlab-sparkwatch:finished-applications',

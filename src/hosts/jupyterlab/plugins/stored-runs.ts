@@ -2,7 +2,7 @@ import type { JupyterFrontEndPlugin } from '@jupyterlab/application';
 import { IRenderMimeRegistry } from '@jupyterlab/rendermime';
 import { Widget } from '@lumino/widgets';
 
-import { RUN_MIME_TYPE } from '../../../analysis/saved-runs/stored-run';
+import { RUN_MIME_TYPE } from '../../../analysis/saved-runs/saved-run';
 
 export const storedRunsPlugin: JupyterFrontEndPlugin<void> = {
   id: 'jupyterlab-sparkwatch:stored-runs',

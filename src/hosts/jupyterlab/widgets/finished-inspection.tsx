@@ -6,7 +6,10 @@ import React, { useCallback } from 'react';
 import type { IInspectorData, ReadState } from '../../../analysis/application/inspector-data';
 import { unpackRecording } from '../../../model/recording/packed-recording';
 import { withModel } from '../../../sources/spark-rest/rows-to-model';
-import { ApplicationTab, type IApplicationTabProps } from '../../../views/history/application-tab';
+import {
+  ApplicationTab,
+  type IApplicationTabProps
+} from '../../../views/finished-applications/application-tab';
 import type { IInspectorProps } from '../../../views/inspector/inspector';
 import { Links } from '../../../views/inspector/host-contexts';
 import type { IReadRequest, Origin } from '../worker/messages';

@@ -22,11 +22,11 @@ const DECODERS: [string, Decoder][] = [
 ];
 
 /** Encodings can be nested, such as UTF-16 in zstd in gzip. */
-const MOST_LAYERS = 3;
+const MAX_LAYERS = 3;
 
 /** A file's text as UTF-8, whatever it was compressed and saved with. Say if several are decoded at once. */
 export function decoded(chunks: Chunks, isAmongOthers = false): Chunks {
-  return unwrap(chunks, MOST_LAYERS, isAmongOthers);
+  return unwrap(chunks, MAX_LAYERS, isAmongOthers);
 }
 
 export function isEncoded(head: Uint8Array): boolean {

@@ -1,12 +1,12 @@
-import { MOST_TASKS } from '../limits';
+import { MAX_TASKS } from '../limits';
 
 /** Counts distinct indices of tasks, at a byte each. */
 export class IndexSet {
   size = 0;
 
   add(index: number): void {
-    if (index >= this._has.length && index < MOST_TASKS) {
-      const larger = new Uint8Array(Math.min(2 * index, MOST_TASKS));
+    if (index >= this._has.length && index < MAX_TASKS) {
+      const larger = new Uint8Array(Math.min(2 * index, MAX_TASKS));
       larger.set(this._has);
       this._has = larger;
     }

@@ -15,8 +15,8 @@ export interface IPlan {
   desc: string;
   metrics: IPlanMetric[];
   children: IPlan[];
-  /** The same for two plans that are alike all the way down, as a reused exchange and its first use. */
-  likeness: number;
+  /** Two plans have the same id if they are equal all the way down, like an exchange and its reuse. */
+  subtreeId: number;
 }
 
 export interface IPlanNode {
@@ -42,7 +42,7 @@ function readMetrics(json: unknown): IPlanMetric[] {
   }));
 }
 
-/** From a `sparkPlanInfo`: its root, and then all below that. */
+/** All nodes of an event's `sparkPlanInfo`, with the root first. */
 export function readPlan(info: unknown): IPlan[] {
   const plans: IPlan[] = [];
   const waiting: { json: Json; parent?: IPlan; depth: number }[] = [
@@ -55,18 +55,18 @@ export function readPlan(info: unknown): IPlan[] {
       );
     }
     const [name, desc] = [asText(json.nodeName) ?? '', asText(json.simpleString) ?? ''];
-    const plan = { name, desc, metrics: readMetrics(json.metrics), children: [], likeness: 0 };
+    const plan = { name, desc, metrics: readMetrics(json.metrics), children: [], subtreeId: 0 };
     plans.push(plan);
     parent?.children.push(plan);
     asObjects(json.children).forEach(child =>
       waiting.push({ json: child, parent: plan, depth: depth + 1 })
     );
   }
-  const likenesses = new Map<string, number>();
+  const subtreeIds = new Map<string, number>();
   for (const plan of plans.toReversed()) {
-    const key = [plan.children.map(child => child.likeness), plan.name, plan.desc].join('\n');
-    plan.likeness = likenesses.get(key) ?? likenesses.size;
-    likenesses.set(key, plan.likeness);
+    const key = [plan.children.map(child => child.subtreeId), plan.name, plan.desc].join('\n');
+    plan.subtreeId = subtreeIds.get(key) ?? subtreeIds.size;
+    subtreeIds.set(key, plan.subtreeId);
   }
   return plans;
 }
@@ -85,7 +85,7 @@ export function planGraph(root: IPlan | undefined): IPlanGraph {
     const isStage = EXCHANGE_STAGES.includes(name);
     const reuse =
       isStage || name === 'ReusedExchange' ? child : name === 'Subquery' ? plan : undefined;
-    const fromId = shared.get(reuse?.likeness);
+    const fromId = shared.get(reuse?.subtreeId);
     if (fromId !== undefined && parentId !== undefined) {
       if (
         name !== 'Subquery' ||
@@ -110,7 +110,7 @@ export function planGraph(root: IPlan | undefined): IPlanGraph {
         wholeStageCodegenId: codegenId ? Number(codegenId) : undefined
       });
       if (name.includes('Exchange') || name === 'Subquery') {
-        shared.set(plan.likeness, nodeId);
+        shared.set(plan.subtreeId, nodeId);
       }
       if (parentId !== undefined) {
         graph.edges.push({ fromId: nodeId, toId: parentId });

@@ -1,4 +1,4 @@
-import { MOST_TASKS } from '../limits';
+import { MAX_TASKS } from '../limits';
 import { FACT, type TaskEvent } from '../task-event';
 
 export interface IMetricValues {
@@ -21,7 +21,7 @@ export class StageMetrics {
 
   /** A later attempt at a partition replaces an earlier attempt, until one has succeeded. */
   add({ values, sqlUpdates, sqlCount }: TaskEvent): void {
-    const length = Math.min(Math.max(this.numTasks, 0), MOST_TASKS);
+    const length = Math.min(Math.max(this.numTasks, 0), MAX_TASKS);
     const isDone = (this._isDone ??= new Uint8Array(length));
     const index = values[FACT.index] ?? 0;
     if (values[FACT.stageAttempt] !== this.attempt || isDone[index] !== 0) {

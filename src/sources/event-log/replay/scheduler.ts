@@ -9,10 +9,10 @@ import { Stage } from './stage';
 import type { IOutcome } from './task-outcome';
 import { Tasks } from './tasks';
 
-const MOST_ATTEMPTS = 1024;
+const MAX_ATTEMPTS = 1024;
 
 function keyOf(stageId: unknown, attempt: unknown): number {
-  return required(stageId) * MOST_ATTEMPTS + (asNumber(attempt) ?? 0);
+  return required(stageId) * MAX_ATTEMPTS + (asNumber(attempt) ?? 0);
 }
 
 /** Before Spark 1.2 a job's start has only its stages' ids. */

@@ -1,11 +1,11 @@
 import { InputError } from '../../../model/recording/reading';
 import { COLUMN, TaskTable } from '../../../model/application/task-table';
-import { MOST_TASKS } from '../limits';
+import { MAX_TASKS } from '../limits';
 import { FACT, METRIC_COUNT, type TaskEvent } from '../task-event';
 import { accumulatorRow } from './fields';
 
 /** Room is reserved for at most this many of a stage's tasks, since a listed stage may never run. */
-const MOST_RESERVED = 100_000;
+const MAX_RESERVED = 100_000;
 
 /** Writes each task into its stage's table. */
 export class Tasks {
@@ -13,7 +13,7 @@ export class Tasks {
   tableOf(key: number, expected = 0): TaskTable {
     let table = this._tables.get(key);
     if (!table) {
-      this._tables.set(key, (table = new TaskTable(Math.min(Math.floor(expected), MOST_RESERVED))));
+      this._tables.set(key, (table = new TaskTable(Math.min(Math.floor(expected), MAX_RESERVED))));
     }
     return table;
   }
@@ -107,7 +107,7 @@ function statusOf(values: Float64Array): string {
 }
 
 function requireFew(tasks: number): void {
-  if (tasks > MOST_TASKS) {
-    throw new InputError(`The log has more than ${MOST_TASKS / 1e6} million tasks.`);
+  if (tasks > MAX_TASKS) {
+    throw new InputError(`The log has more than ${MAX_TASKS / 1e6} million tasks.`);
   }
 }

@@ -22,7 +22,7 @@ export interface IGraphViewProps {
 
 const MARGIN = 16;
 /** Below this scale no text could be read. */
-const LEAST_LEGIBLE_SCALE = 0.35;
+const MIN_LEGIBLE_SCALE = 0.35;
 const COMFORTABLE_SCALE = 0.8;
 
 /** The layout stays the same object for as long as the graph keeps its nodes and edges. */
@@ -114,7 +114,7 @@ export function GraphView({
     view.invert([0, 0]),
     view.invert([size.width, size.height])
   ];
-  const isNear = view.k >= LEAST_LEGIBLE_SCALE;
+  const isNear = view.k >= MIN_LEGIBLE_SCALE;
   const inView = isNear
     ? [...layout.nodes].filter(
         ([, { x, y }]) =>

@@ -25,7 +25,7 @@ type Edge = readonly [number, number];
 
 const GAP = 28;
 /** Beyond this many nodes in one piece, dagre would hold the page up. */
-const MOST_FOR_DAGRE = 80;
+const MAX_FOR_DAGRE = 80;
 
 /**
  * A piece is a group of nodes that edges connect. Each piece is laid out by itself, pieces of the
@@ -42,7 +42,7 @@ export function layOut(ids: readonly number[], edges: readonly Edge[], shape: IS
     const key = `${piece.ids.length} ${local.join(' ')}`;
     const laid =
       known.get(key) ??
-      (piece.ids.length > MOST_FOR_DAGRE ? inLayers : withDagre)(piece.ids.length, local, shape);
+      (piece.ids.length > MAX_FOR_DAGRE ? inLayers : withDagre)(piece.ids.length, local, shape);
     known.set(key, laid);
     return { ids: piece.ids, laid };
   });

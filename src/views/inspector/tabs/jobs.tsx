@@ -19,7 +19,7 @@ import { type IColumn, idColumn, stateColumn } from '../table/columns';
 import { Table } from '../table/table';
 
 export const JOB_COLOURS = { succeeded: COLOURS.green, failed: COLOURS.red, running: COLOURS.blue };
-const MOST_SPANS = 500;
+const MAX_SPANS = 500;
 
 export function JobsTab({ scope, place }: ITabProps): React.JSX.Element {
   const go = useContext(GoTo);
@@ -50,7 +50,7 @@ export function JobsTab({ scope, place }: ITabProps): React.JSX.Element {
             }}
           />
           <Plot
-            title={`Timeline${jobs.length > MOST_SPANS ? ` of the ${MOST_SPANS} longest jobs` : ''}`}
+            title={`Timeline${jobs.length > MAX_SPANS ? ` of the ${MAX_SPANS} longest jobs` : ''}`}
             kind="spans"
             rows={spans}
             colours={{ ...JOB_COLOURS, executor: COLOURS.grey }}
@@ -113,7 +113,7 @@ function JobDetails({ scope, job }: { scope: IScope; job: IScopedJob }): React.J
 export function jobSpans(scope: IScope): IPlotRow[] {
   const longest = scope.jobs
     .toSorted((a, b) => (elapsed(b, scope) ?? 0) - (elapsed(a, scope) ?? 0))
-    .slice(0, MOST_SPANS);
+    .slice(0, MAX_SPANS);
   const ends: number[] = [];
   return longest
     .sort((a, b) => a.jobId - b.jobId)
@@ -142,7 +142,7 @@ export function jobSpans(scope: IScope): IPlotRow[] {
 
 function executorSpans({ recording, start, end }: IScope): IPlotRow[] {
   const workers = everyWorkerOf(recording);
-  return workers.slice(0, MOST_SPANS).map(({ id, addTime = start, removeTime = end }) => ({
+  return workers.slice(0, MAX_SPANS).map(({ id, addTime = start, removeTime = end }) => ({
     x: addTime,
     x2: removeTime,
     y: id === 'driver' ? 'Driver' : `Exec. ${id}`,

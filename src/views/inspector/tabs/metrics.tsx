@@ -12,7 +12,7 @@ import { Table } from '../table/table';
 import { PHASE_COLOURS } from './stages/stage-page';
 
 const PERCENTILE_COLOURS = { p50: COLOURS.blue, p90: COLOURS.orange, p99: COLOURS.red };
-const MOST_BARS = 40;
+const MAX_BARS = 40;
 const PER_EXECUTOR = {
   tasks: () => 1,
   time: duration,
@@ -71,7 +71,7 @@ export const MetricsTab = React.memo(function MetricsTab({ scope }: ITabProps) {
         </Quiet>
       )}
       <div className="jp-Sparkwatch-plots">
-        {queries.slice(0, MOST_BARS).map(query => (
+        {queries.slice(0, MAX_BARS).map(query => (
           <Streaming
             key={query}
             query={query}
@@ -123,7 +123,7 @@ export const MetricsTab = React.memo(function MetricsTab({ scope }: ITabProps) {
           kind="bars"
           rows={phasesByStage(scope)}
           colours={PHASE_COLOURS}
-          xTitle={scope.stages.length > MOST_BARS ? `The ${MOST_BARS} costliest stages` : 'Stage'}
+          xTitle={scope.stages.length > MAX_BARS ? `The ${MAX_BARS} costliest stages` : 'Stage'}
           yTitle="Seconds"
         />
       </div>
@@ -141,7 +141,7 @@ function phasesByStage({ stages }: IScope): IPoint[] {
   const costliest = stages
     .filter(stage => stage.tasks.size)
     .sort((a, b) => b.record.executorRunTime - a.record.executorRunTime);
-  const shown = new Set(costliest.slice(0, MOST_BARS));
+  const shown = new Set(costliest.slice(0, MAX_BARS));
   return stages
     .filter(stage => shown.has(stage))
     .flatMap(({ key, tasks }) => {

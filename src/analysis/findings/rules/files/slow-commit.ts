@@ -1,4 +1,4 @@
-import { WRITE, writeOf } from '../../../data';
+import { WRITE, writeOf } from '../../../inputs-and-outputs';
 import { plural, wholeSeconds } from '../../../format';
 import { folderColumnsOf } from '../../../plan/columns';
 import { stagesOfQuery } from '../../../plan/fragments';

@@ -1,6 +1,6 @@
 import { asText } from '../../../../model/values/json';
 import { isFileListing } from '../../../../model/application/records';
-import { readOf, SCAN } from '../../../data';
+import { readOf, SCAN } from '../../../inputs-and-outputs';
 import { formatCount, plural, wholeSeconds } from '../../../format';
 import { partitionColumnsOf } from '../../../plan/columns';
 import { operatorsOf, sqlIdOf } from '../../../plan/operators';

@@ -1,4 +1,4 @@
-import { readOf, SCAN, WRITE, writeOf } from '../../../data';
+import { readOf, SCAN, WRITE, writeOf } from '../../../inputs-and-outputs';
 import { formatBytes, plural } from '../../../format';
 import { folderColumnsOf } from '../../../plan/columns';
 import { stagesRunning } from '../../../plan/fragments';

@@ -1,7 +1,7 @@
 import type { IRecordedQuery } from '../../../../model/application/query';
 import type { StageAttempt } from '../../../../model/application/stage-attempt';
 import { COLUMN } from '../../../../model/application/task-table';
-import { readOf, SCAN } from '../../../data';
+import { readOf, SCAN } from '../../../inputs-and-outputs';
 import { formatRows, formatShare, plural } from '../../../format';
 import { rowsOf } from '../../../scope/tasks';
 import {

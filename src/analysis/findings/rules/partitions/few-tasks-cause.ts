@@ -1,7 +1,7 @@
 /** Works out from the plan why a stage has so few tasks, and gives the remedy for that cause. */
 
 import type { StageAttempt } from '../../../../model/application/stage-attempt';
-import { readOf, SCAN } from '../../../data';
+import { readOf, SCAN } from '../../../inputs-and-outputs';
 import { formatBytes, formatCount, plural } from '../../../format';
 import {
   itemsInBrackets,

@@ -3,7 +3,7 @@
  */
 
 import type { StageAttempt } from '../../../../model/application/stage-attempt';
-import { SCAN } from '../../../data';
+import { SCAN } from '../../../inputs-and-outputs';
 import { costlyFunctionsIn } from '../../../plan/columns';
 import {
   AGGREGATE,

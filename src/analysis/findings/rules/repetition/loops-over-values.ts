@@ -4,7 +4,7 @@
  */
 
 import type { StageAttempt } from '../../../../model/application/stage-attempt';
-import { readOf, SCAN } from '../../../data';
+import { readOf, SCAN } from '../../../inputs-and-outputs';
 import { plural } from '../../../format';
 import { columnsIn, conjunctsOf, withoutColumnIds } from '../../../plan/columns';
 import { type IFragment, stageFragments } from '../../../plan/fragments';

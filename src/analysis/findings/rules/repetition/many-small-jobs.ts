@@ -1,5 +1,5 @@
 import type { StageAttempt } from '../../../../model/application/stage-attempt';
-import { SCAN } from '../../../data';
+import { SCAN } from '../../../inputs-and-outputs';
 import { formatDuration, plural } from '../../../format';
 import { fingerprintOf } from '../../../plan/fingerprint';
 import { CACHE_SCAN, operatorsOf, rowsOut, sqlIdOf } from '../../../plan/operators';

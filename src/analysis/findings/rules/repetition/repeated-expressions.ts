@@ -6,7 +6,7 @@
 
 import type { IRecordedQuery } from '../../../../model/application/query';
 import type { StageAttempt } from '../../../../model/application/stage-attempt';
-import { SCAN } from '../../../data';
+import { SCAN } from '../../../inputs-and-outputs';
 import { formatRows } from '../../../format';
 import {
   conjunctsOf,

@@ -2,7 +2,7 @@
 
 import type { IRecordedQuery } from '../../../../model/application/query';
 import type { StageAttempt } from '../../../../model/application/stage-attempt';
-import { readOf, SCAN, WRITE, writeOf } from '../../../data';
+import { readOf, SCAN, WRITE, writeOf } from '../../../inputs-and-outputs';
 import { costlyFunctionsIn, itemsInBrackets, withoutColumnIds } from '../../../plan/columns';
 import { fragmentsOf, isSort, stageFragments } from '../../../plan/fragments';
 import { onlyPassesRowsOn, fingerprintOf } from '../../../plan/fingerprint';

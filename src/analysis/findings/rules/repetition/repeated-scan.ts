@@ -1,5 +1,5 @@
 import { asText } from '../../../../model/values/json';
-import { readOf, SCAN } from '../../../data';
+import { readOf, SCAN } from '../../../inputs-and-outputs';
 import { formatBytes, formatCount, plural } from '../../../format';
 import { sqlIdOf, upstream } from '../../../plan/operators';
 import { sourceName } from '../../../plan/wording';

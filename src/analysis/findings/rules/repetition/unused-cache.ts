@@ -1,5 +1,5 @@
 import type { IRecordedQuery } from '../../../../model/application/query';
-import { SCAN } from '../../../data';
+import { SCAN } from '../../../inputs-and-outputs';
 import { formatDuration } from '../../../format';
 import { itemsInBrackets } from '../../../plan/columns';
 import { stagesRunning } from '../../../plan/fragments';

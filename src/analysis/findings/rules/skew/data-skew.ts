@@ -1,5 +1,5 @@
 import type { StageAttempt } from '../../../../model/application/stage-attempt';
-import { readOf, SCAN } from '../../../data';
+import { readOf, SCAN } from '../../../inputs-and-outputs';
 import { formatBytes, formatRows } from '../../../format';
 import { isInputCounted } from '../../../scope/input-bytes';
 import { keyExpressions, keysOf } from '../../../plan/columns';

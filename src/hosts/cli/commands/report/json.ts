@@ -3,7 +3,7 @@
  * a string.
  */
 
-import { dataAccessOf } from '../../../../analysis/data';
+import { dataAccessOf } from '../../../../analysis/inputs-and-outputs';
 import { wholeScope } from '../../../../analysis/scope/scope';
 import { maskTexts } from '../../../../analysis/secrets/mask';
 import { withoutSecrets } from '../../../../analysis/secrets/recording';

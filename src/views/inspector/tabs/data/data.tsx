@@ -1,7 +1,7 @@
 import React, { useContext, useMemo } from 'react';
 
-import { dataAccessOf, type IReadOrWrite } from '../../../../analysis/data';
-import type { ITableOperation } from '../../../../analysis/data/tables';
+import { dataAccessOf, type IReadOrWrite } from '../../../../analysis/inputs-and-outputs';
+import type { ITableOperation } from '../../../../analysis/inputs-and-outputs/tables';
 import { LiveSession } from '../../host-contexts';
 import type { ITabProps } from '../../navigation';
 import { Quiet } from '../../parts/text';

@@ -1,6 +1,6 @@
 import React, { useContext, useState } from 'react';
 
-import { relativePath, storageExplorerLink } from '../../../../analysis/data/paths';
+import { relativePath, storageExplorerLink } from '../../../../analysis/inputs-and-outputs/paths';
 import { formatBytes } from '../../../../analysis/format';
 import { problemOf } from '../../../../model/problems';
 import { Action, Link } from '../../../controls/action';

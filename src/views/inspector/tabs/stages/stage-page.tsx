@@ -38,7 +38,7 @@ export const PHASE_COLOURS: Record<keyof typeof PHASES, string> = {
 };
 
 const QUARTILES = { Min: 0, '25%': 0.25, Median: 0.5, '75%': 0.75, Max: 1 };
-const MOST_SPANS = 200;
+const MAX_SPANS = 200;
 
 interface IStageProps {
   stage: IScopedStage;
@@ -142,7 +142,7 @@ const Summary = React.memo(function Summary({ stage: { tasks } }: IStageProps) {
 });
 
 const Timeline = React.memo(function Timeline({ stage: { tasks } }: IStageProps) {
-  const spans = taskSpans(tasks, topRows(tasks, rowsOf(tasks), duration, MOST_SPANS));
+  const spans = taskSpans(tasks, topRows(tasks, rowsOf(tasks), duration, MAX_SPANS));
   const rows = spans
     .sort((a, b) => a.lane.localeCompare(b.lane, 'en', { numeric: true }))
     .map(({ row, lane, phase, from, to }) => ({
@@ -155,9 +155,7 @@ const Timeline = React.memo(function Timeline({ stage: { tasks } }: IStageProps)
   return (
     <Plot
       title={
-        tasks.size > MOST_SPANS
-          ? `The ${MOST_SPANS} longest tasks, by executor`
-          : 'Tasks by executor'
+        tasks.size > MAX_SPANS ? `The ${MAX_SPANS} longest tasks, by executor` : 'Tasks by executor'
       }
       kind="spans"
       rows={rows}

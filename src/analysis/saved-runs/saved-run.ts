@@ -25,7 +25,7 @@ const STATES = ['succeeded', 'failed', 'cancelled'] as const;
 const MAX_FINDINGS = 3;
 const LONGEST_TEXT = 300;
 
-export interface IStoredRun {
+export interface ISavedRun {
   format: typeof FORMAT;
   runId: string;
   state: (typeof STATES)[number];
@@ -44,7 +44,7 @@ export interface IStoredRun {
   findings: Pick<IFinding, 'kind' | 'severity' | 'message' | 'advice' | 'lostMs'>[];
 }
 
-export function storedRunOf(summary: IRunSummary, change: string | undefined): IStoredRun {
+export function savedRunOf(summary: IRunSummary, change: string | undefined): ISavedRun {
   const { run, state, elapsedMs, jobIds, progress, failure, findings, time } = summary;
   return {
     format: FORMAT,
@@ -72,7 +72,7 @@ export function storedRunOf(summary: IRunSummary, change: string | undefined): I
 }
 
 /** Checks a saved summary, and returns it or the reason why it cannot be shown. */
-export function readStoredRun(value: unknown): IStoredRun | { fault: string } {
+export function readSavedRun(value: unknown): ISavedRun | { fault: string } {
   const json = asObject(value);
   if ((asNumber(json.format) ?? 0) > FORMAT) {
     return { fault: "A newer Sparkwatch saved this run's summary. Upgrade to see it." };
@@ -132,7 +132,7 @@ function readTime(value: unknown): ITimeAccount | undefined {
  * The output to save: the summary, with HTML and text forms for nbconvert and for a Jupyter without
  * Sparkwatch.
  */
-export function mimeBundleOf(stored: IStoredRun): Record<string, IStoredRun | string> {
+export function mimeBundleOf(stored: ISavedRun): Record<string, ISavedRun | string> {
   const { state, ms, jobs, tasks, failure, change, findings, time, largest } = stored;
   const lines = [
     `Spark ${state} in ${formatDuration(ms)}: ${plural(jobs, 'job')}, ${plural(tasks, 'task')}`,

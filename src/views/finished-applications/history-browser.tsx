@@ -6,7 +6,7 @@ import type { IApplicationList, IListedApplication } from '../../model/recording
 import { Action } from '../controls/action';
 import { LoadingNote, useLoaded } from '../controls/loading';
 
-const MOST_SHOWN = 200;
+const MAX_SHOWN = 200;
 
 export interface IHistoryBrowserProps {
   readOverview: () => Promise<IEndpointOverview>;
@@ -91,12 +91,12 @@ function Applications({
         <p className="jp-Sparkwatch-quiet" role="status">
           {formatCount(found.length)} of {isCut && 'the newest '}
           {formatCount(applications.length)}
-          {found.length > MOST_SHOWN && `; the first ${MOST_SHOWN} are shown`}
+          {found.length > MAX_SHOWN && `; the first ${MAX_SHOWN} are shown`}
         </p>
       )}
       {found.length > 0 && (
         <ApplicationTable
-          applications={found.slice(0, MOST_SHOWN)}
+          applications={found.slice(0, MAX_SHOWN)}
           onOpen={(...which) => onOpen(endpointId, ...which)}
         />
       )}

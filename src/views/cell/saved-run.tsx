@@ -1,7 +1,7 @@
 import React from 'react';
 
 import { formatDuration, plural } from '../../analysis/format';
-import { readStoredRun } from '../../analysis/saved-runs/stored-run';
+import { readSavedRun } from '../../analysis/saved-runs/saved-run';
 import { TimeBar } from '../charts/time-bar';
 import { Mark } from '../controls/icons';
 import { Note } from '../controls/note';
@@ -19,8 +19,8 @@ export function ChangeNote({ change }: { change: string }): React.JSX.Element {
 }
 
 /** The summary that was saved with the notebook. It is shown when no kernel knows the run. */
-export function StoredRun({ value }: { value: unknown }): React.JSX.Element {
-  const stored = readStoredRun(value);
+export function SavedRun({ value }: { value: unknown }): React.JSX.Element {
+  const stored = readSavedRun(value);
   if ('fault' in stored) {
     return (
       <div className="jp-Sparkwatch-stored">
