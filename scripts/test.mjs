@@ -36,6 +36,9 @@ if (only && args.length && WITHOUT_ARGUMENTS.includes(only)) {
 const isChosen = (/** @type {string} */ name) =>
   !only || only === name || (only === 'quick' && name in QUICK_PARTS);
 
+// Some machines set this, and each of the tests' many kernels would then compile Sparkwatch anew.
+delete process.env.PYTHONDONTWRITEBYTECODE;
+
 const { quick, newest, oldest } = ENVIRONMENTS;
 const setUp = setUpSteps(checkNodeAndPython());
 if (Object.keys(SLOW_PARTS).some(isChosen)) {

@@ -7,8 +7,7 @@ import { findOldestPython } from './prerequisites.mjs';
 import { prepareQuickSpark } from './quick-spark.mjs';
 
 const { quick, newest, oldest, bare, sparkmagic } = ENVIRONMENTS;
-/** Python compiles a module when it is first imported, and the tests import few of the modules. */
-const PIP_OPTIONS = ['--no-compile', '--quiet'];
+const PIP_OPTIONS = ['--quiet'];
 
 /**
  * @typedef {object} Task
