@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import os from 'node:os';
 
 import { type BrowserContext, test as base, expect, type Locator } from '@playwright/test';
 
@@ -14,6 +15,13 @@ import { SparkServers } from '../support/spark-servers';
 export { expect };
 
 export const SETTINGS = 'jupyterlab-sparkwatch:plugin';
+
+/**
+ * The server goes on dialling the TCP ports of some kernels that have gone. If Spark later takes such
+ * a port for a job's results, that call fails the job. Unix sockets avoid this, but their paths must
+ * be short.
+ */
+const KERNEL_TRANSPORT = os.tmpdir().length <= 16 ? 'ipc' : 'tcp';
 
 export interface IGate {
   /** As a Python literal. */
@@ -61,7 +69,10 @@ export const test = base.extend<ITestFixtures, IWorkerFixtures>({
         cluster: { type: 'ambari', url: ambari.url, ...AMBARI_LOGIN },
         history: { type: 'history', url: `http://127.0.0.1:${historyPort}` }
       };
-      const args = [`--Sparkwatch.endpoints=${JSON.stringify(endpoints)}`];
+      const args = [
+        `--Sparkwatch.endpoints=${JSON.stringify(endpoints)}`,
+        `--KernelManager.transport=${KERNEL_TRANSPORT}`
+      ];
       const jupyter = await Jupyter.start({ environment, args });
       await use(jupyter);
       await jupyter.stop();
