@@ -26,7 +26,6 @@ checkJava();
 installNodePackages();
 await installFromSystem([
   ...((await findBrowser()) ? [] : [SYSTEM.chromium]),
-  ...(isWanted('livy') ? [SYSTEM.kerberos] : []),
   ...(isWanted('tpch') ? [SYSTEM.maven] : [])
 ]);
 buildExtensionIfChanged();
@@ -35,7 +34,7 @@ const builder = ENVIRONMENTS.quick.create(python).install('quick');
 const name = values.oldest ? 'bench-oldest' : 'bench';
 new Environment(`.cache/${name}`).create(python).install(name).installWheel(builder);
 if (isWanted('livy')) {
-  ENVIRONMENTS.sparkmagic.create(python).install('sparkmagic');
+  ENVIRONMENTS.sparkmagic.create(python).installSparkmagic();
 }
 if (isWanted('tpch')) {
   installTpchQueries();

@@ -72,7 +72,6 @@ async function systemPackages() {
   return [
     ...(needsBrowser && !(await findBrowser()) ? [SYSTEM.chromium] : []),
     ...(isChosen('browser') ? [SYSTEM.faketime] : []),
-    ...(isChosen('browser') || isChosen('python') ? [SYSTEM.kerberos] : []),
     ...(isChosen('yarn') && hasNamespaces() ? [SYSTEM.ip, SYSTEM.maven] : [])
   ];
 }

@@ -50,6 +50,12 @@ export class Environment {
     return this;
   }
 
+  /** @param {string[]} pipOptions */
+  installSparkmagic(pipOptions = []) {
+    this.install('sparkmagic-needs', pipOptions);
+    return this.install('sparkmagic', [...pipOptions, '--no-deps']);
+  }
+
   /** Install the checkout, editable, with its Python code and its configuration. */
   installCheckout() {
     const inputs = ['pyproject.toml', 'package.json', 'jupyter-config'];

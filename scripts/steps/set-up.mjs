@@ -7,7 +7,8 @@ import { findOldestPython } from './prerequisites.mjs';
 import { prepareQuickSpark } from './quick-spark.mjs';
 
 const { quick, newest, oldest, bare, sparkmagic } = ENVIRONMENTS;
-const PIP_OPTIONS = ['--quiet'];
+/** Python compiles a module when it is first imported, and the tests import few of them. */
+const PIP_OPTIONS = ['--quiet', '--no-compile'];
 
 /**
  * @typedef {object} Task
@@ -47,7 +48,7 @@ const TASKS = {
     run: () => oldest.installWheel(quick)
   },
   'sparkmagic environment': {
-    run: python => sparkmagic.create(python).install('sparkmagic', PIP_OPTIONS)
+    run: python => sparkmagic.create(python).installSparkmagic(PIP_OPTIONS)
   },
   'bare environment': { run: python => bare.create(python).install('bare', PIP_OPTIONS) },
   'jars of YARN': { run: installYarnJars }

@@ -35,16 +35,6 @@ export const SYSTEM = {
     check: ['ip', '-V'],
     names: { ...everywhere('iproute2'), dnf: 'iproute' }
   },
-  kerberos: {
-    purpose: "Kerberos's headers and a C compiler, to install sparkmagic",
-    check: ['krb5-config', '--version'],
-    names: {
-      'apt-get': 'libkrb5-dev gcc',
-      dnf: 'krb5-devel gcc',
-      pacman: 'krb5 gcc',
-      apk: 'krb5-dev build-base'
-    }
-  },
   maven: {
     purpose: 'Maven, to fetch jars',
     check: ['mvn', '--version'],
