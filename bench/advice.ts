@@ -90,6 +90,7 @@ function verdictOn(outcomes: IOutcome[]): string {
     return ratio >= 0.5 && ratio <= 2;
   };
   const other = Math.max(
+    0,
     ...slow.map(({ slow: { time } }) => (time ? time.parts.other / time.totalMs : 1))
   );
   const warned = outcomes.filter(
@@ -123,7 +124,9 @@ test('Slow cells, their twins, and our advice followed', async ({ browser }) => 
     '| Cell | Finding | Slow (s) | Twin (s) | Remedy followed (s) | Stated cost (s) | Gain (s) |\n| --- | --- | --- | --- | --- | --- | --- |';
   for (const isCommon of [true, false]) {
     const own = outcomes.filter(each => each.of.isCommon === isCommon);
-    console.log(['', heading, ...own.map(rowOf), '', verdictOn(own)].join('\n'));
+    if (own.length > 0) {
+      console.log(['', heading, ...own.map(rowOf), '', verdictOn(own)].join('\n'));
+    }
   }
 });
 
