@@ -44,6 +44,14 @@ class StreamingQueryFacts:
     active: bool = True
 
 
+@dataclass
+class RunError:
+    #: The error's name and message, and then its causes, each after "Caused by: ".
+    text: str
+    #: Spark or PySpark raised it, and not the cell's own Python.
+    is_from_spark: bool
+
+
 @dataclass(eq=False)
 class Run:
     id: str
@@ -54,6 +62,7 @@ class Run:
     outcome: Literal["ok", "error", "interrupted"] | None = None
     #: It is set before the run ends if the cell only prints the failure, as sparkmagic does.
     error_name: str | None = None
+    error: RunError | None = None
     #: A thread other than the cell's has used Spark for this run, and may outlast the cell.
     background: bool = False
     queries: list[StreamingQueryFacts] = field(default_factory=list)

@@ -7,10 +7,11 @@ from __future__ import annotations
 
 import time
 
-from ...livy.replies import Statement
+from ...livy.replies import Failure, Statement
 from ..description.description import Description
-from ..description.run import Run, StatementFacts
+from ..description.run import Run, RunError, StatementFacts
 from ..description.session import Session
+from ..runs.error_text import shortened
 
 #: A statement's progress is published at most this often. The page uses it only if it cannot read
 #: Spark's UI.
@@ -48,6 +49,7 @@ class StatementTracker:
                 self._cancelled.discard(facts.id)
             if statement.failure and statement.state == "failed":
                 run.error_name = statement.failure.name
+                run.error = _error_of(statement.failure)
         return known is None or statement.has_ended
 
     def take_for_cancelling(self, tag: str) -> list[str]:
@@ -63,6 +65,16 @@ class StatementTracker:
 
     def unfinished(self) -> list[str]:
         return list(self._open)
+
+
+def _error_of(failure: Failure) -> RunError:
+    text = failure.value.strip()
+    if failure.name != "Error":
+        text = f"{failure.name}: {text}"
+    # A Python traceback adds nothing to its exception's message. A JVM's has the causes.
+    if not failure.traceback.lstrip().startswith(("Traceback", "File ")):
+        text = f"{text}\n{failure.traceback}"
+    return RunError(shortened(text), is_from_spark=True)
 
 
 def _facts_of(statement: Statement) -> StatementFacts:

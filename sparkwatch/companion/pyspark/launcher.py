@@ -27,6 +27,7 @@ from . import installation
 from .driver_log import keep_driver_log
 from .installation import SUBMIT_ARGUMENTS
 from .jvm_emitter import JvmEmitter
+from .jvm_life import launch_watched, watch_jvm
 from .submission import submitting
 from .watcher import ClassicWatcher
 
@@ -83,9 +84,12 @@ class Launcher:
         launch = module.launch_gateway
 
         @functools.wraps(launch)
-        def launch_configured(conf: Any = None, *args: Any, **kwargs: Any) -> Any:
-            return self._launch(lambda: launch(conf, *args, **kwargs), conf)
+        def launch_configured(conf: Any = None, popen_kwargs: Any = None) -> Any:
+            return self._launch(
+                lambda: launch_watched(launch, conf, popen_kwargs, self._classic), conf
+            )
 
+        watch_jvm(module.SparkContext._gateway, self._classic)
         module.launch_gateway = launch_configured
         observe_outcome(module.SparkContext, "_do_init", self._context_made)
         observe_outcome(self._pyspark.sql.SparkSession, "__init__", self._session_made)

@@ -10,7 +10,7 @@ from urllib.parse import urlsplit
 
 from ..description.description import Description
 from ..description.run import Run
-from ..description.session import SHARED_SETTINGS, Session
+from ..description.session import SHARED_SETTINGS, Session, SessionEnding
 from ..hooks.imports import when_imported
 from ..hooks.method_calls import observe
 from ..hooks.own_threads import is_own_thread, start_own_thread
@@ -58,6 +58,15 @@ class ClassicWatcher:
         use = run.use_of(self._session) if self._session else None
         if use and self._context is not None and self.is_jvm_alive():
             use.end_job = self._scheduler.numTotalJobs()
+
+    def note_failed_start(self, ending: SessionEnding | None) -> None:
+        if self._session:
+            self._session.ending = ending
+
+    def note_jvm_ended(self, gateway: Any, ending: SessionEnding) -> None:
+        # A JVM that `%%configure -f` has ended is no longer PySpark's by now, or has no session.
+        if self._context_class._gateway is gateway and self._context is not None:
+            self._end_by_itself(ending)
 
     def cancel_tag(self, tag: str) -> None:
         if (context := self._context) is not None and self.is_jvm_alive():
@@ -130,11 +139,15 @@ class ClassicWatcher:
 
         def follow() -> None:
             if (ending := yarn.follow_until_end()) and session is self._session:
-                self._context = self._session = None
-                with self._description.changing():
-                    session.state, session.ending = "stopped", ending
+                self._end_by_itself(ending)
 
         start_own_thread(follow)
+
+    def _end_by_itself(self, ending: SessionEnding) -> None:
+        session, self._context, self._session = self._session, None, None
+        if session:
+            with self._description.changing():
+                session.state, session.ending = "stopped", ending
 
     def _jvm_ready(self, cls: Any, _result: None) -> None:
         if cls._active_spark_context is None:

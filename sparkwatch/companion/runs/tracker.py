@@ -86,9 +86,26 @@ class RunTracker:
         else:
             run.outcome = "interrupted" if _follows_interrupt(error) else "error"
             run.error_name = type(error).__name__
+            if run.outcome == "error":
+                with quietly():
+                    self._note_error(run, error)
         run.ended_at = now_ms()
         if run.uses:
             self._description.publish()
+
+    def _note_error(self, run: Run, error: BaseException) -> None:
+        sessions = self._description.sessions
+        # A Livy statement has already given the run its error, in the words of the session.
+        if not sessions or run.error:
+            return
+        from .error_text import describe_error, is_from_spark
+
+        if not run.uses and is_from_spark(error):
+            # PySpark can fail before it sends anything, as when its JVM has gone.
+            running = [each for each in sessions if each.is_alive]
+            self._description.note_use(run, (running or sessions)[-1])
+        if run.uses:
+            run.error = describe_error(error)
 
 
 def _follows_interrupt(error: BaseException) -> bool:
