@@ -1,4 +1,4 @@
-"""Says why a JVM ended or did not start, from its exit status and the last lines that it printed."""
+"""Says why a JVM ended or did not start, from its exit status and its last lines of output."""
 
 from __future__ import annotations
 

@@ -38,7 +38,8 @@ def shortened(text: str) -> str:
     """An error's text with its secrets masked, and without most of its Java frames."""
     lines: list[str] = []
     for is_stack, group in groupby(mask_text(text[:_LONGEST_READ]).splitlines(), _is_java_frame):
-        lines += _telling_frames(list(group)) if is_stack else _ends_of(list(group))
+        shorten = _telling_frames if is_stack else _ends_of
+        lines += shorten(list(group))
     whole = "\n".join(line[:_LONGEST_LINE] for line in lines)
     half = _LONGEST_TEXT // 2
     return whole if len(whole) <= _LONGEST_TEXT else f"{whole[:half]}\n…\n{whole[-half:]}"
