@@ -140,7 +140,10 @@ IN_PYTHON = {
     ),
     "Spark inside a task": Case(
         "ten.select(F.udf(lambda x: one.count())('id')).show()",
-        ("ten.select(F.udf(lambda x: one.count())", "n = one.count()\nten.select(F.udf(lambda x: n)"),
+        (
+            "ten.select(F.udf(lambda x: one.count())",
+            "n = one.count()\nten.select(F.udf(lambda x: n)",
+        ),
     ),
     "Spark function inside a UDF": Case(
         "ten.select(F.udf(lambda x: F.upper(str(x)))('id')).show()",
@@ -166,8 +169,8 @@ IN_PYTHON = {
         ("1 / x", "x and 1 / x"),
     ),
     "NumPy from a UDF": Case(
-        "import numpy\nten.select(F.udf(lambda x: numpy.float64(x), 'double', useArrow=False)('id'))"
-        ".show()",
+        "import numpy\n"
+        "ten.select(F.udf(lambda x: numpy.float64(x), 'double', useArrow=False)('id')).show()",
         ("numpy.float64(x)", "numpy.float64(x).item()"),
     ),
     "module not on executors": Case(
@@ -276,7 +279,8 @@ IN_FILES = {
             "ten.write.mode('overwrite').parquet(folder + '/source')\n"
             "spark.read.parquet(folder + '/source').write.parquet(folder + '/target')",
         ),
-        before="ten.write.parquet(folder + '/source')\nkept = spark.read.parquet(folder + '/source')",
+        before="ten.write.parquet(folder + '/source')\n"
+        "kept = spark.read.parquet(folder + '/source')",
     ),
     "no Avro": Case("one.write.format('avro').mode('overwrite').save(folder + '/avro')"),
     "no Kafka": Case("spark.read.format('kafka').load()"),
@@ -340,7 +344,7 @@ WITH_OWN_SESSIONS = {
         is_classic=True,
     ),
     "broadcast too large": Case(
-        "wide = spark.range(0, 1_500_000, 1, 12).select('id', F.repeat(F.col('id'), 90).alias('x'))\n"
+        "wide = spark.range(0, 1_500_000, 1, 12).withColumn('x', F.repeat(F.col('id'), 90))\n"
         "ten.join(F.broadcast(wide), 'id').collect()",
         ("F.broadcast(wide)", "wide"),
         session={},

@@ -16,7 +16,7 @@ from pathlib import Path
 import pyspark
 from failures.cases import CASES, PRELUDE, START, STARTS
 from livy_server import livy_server
-from real_kernel import SUPPORT, RealKernel, spark_variables
+from real_kernel import SPARK_CONF, SUPPORT, RealKernel, spark_variables
 
 RECORDINGS = SUPPORT.parent / "recordings/failures"
 #: The kernel gets a file system of 2 MB that nothing else sees.
@@ -50,15 +50,24 @@ class Notebook:
         self.ok("\n".join(f"spark.conf.set({k!r}, {v!r})" for k, v in settings.items()) or "pass")
 
 
+def event_log_settings(logs):
+    return {
+        "spark.eventLog.enabled": "true",
+        "spark.eventLog.dir": str(logs),
+        "spark.eventLog.compress": "false",
+        "spark.eventLog.rolling.enabled": "false",
+    }
+
+
 @contextmanager
-def new_notebook(way, logs, argv=None):
+def new_notebook(way, logs, argv=None, starts_quickly=True):
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory(ignore_cleanup_errors=True)))
-        # Spark's own logging and JVM options, as a user has them.
-        (folder / "spark-defaults.conf").write_text(
-            f"spark.eventLog.enabled true\nspark.eventLog.dir {logs}\n"
-            "spark.eventLog.compress false\nspark.eventLog.rolling.enabled false\n"
-        )
+        # Spark's own logging and garbage collector, as a user has them.
+        usual = (SPARK_CONF / "spark-defaults.conf").read_text().splitlines()
+        lines = [line for line in usual if starts_quickly and "extraJavaOptions" not in line]
+        lines += [f"{key} {value}" for key, value in event_log_settings(logs).items()]
+        (folder / "spark-defaults.conf").write_text("\n".join(lines))
         environment = {**os.environ, **spark_variables(folder), "SPARK_CONF_DIR": str(folder)}
         url = stack.enter_context(livy_server(folder)) if way == "livy" else None
         kernel = RealKernel(folder, environment, argv)
@@ -74,7 +83,8 @@ def record(notebook, name, case, conf=None):
     if case.sql:
         notebook.set(case.sql)
     result = notebook.run(case.code, name)
-    notebook.kernel.ok("import time; time.sleep(0.5)")  # A dying JVM is given time to exit.
+    if conf is not None:
+        notebook.kernel.ok("import time; time.sleep(2)")  # A dying JVM is given time to exit.
     run = notebook.kernel.run_of(name)
     used = [use["session_id"] for use in run["uses"]] if run else []
     sessions = [each for each in notebook.kernel.description["sessions"] if each["id"] in used]
@@ -101,14 +111,7 @@ def record_all(way, pattern, logs):
         for name, case in CASES.items()
         if re.search(pattern, name) and not (case.is_classic and way == "connect")
     }
-    base = {"spark.master": "local[2]"} if way == "classic" else {}
-    if way == "livy":
-        base = {
-            "spark.eventLog.enabled": "true",
-            "spark.eventLog.dir": str(logs),
-            "spark.eventLog.compress": "false",
-            "spark.eventLog.rolling.enabled": "false",
-        }
+    base = {"classic": {"spark.master": "local[2]"}, "livy": event_log_settings(logs)}.get(way, {})
     if shared := {name: case for name, case in chosen.items() if case.session is None}:
         with new_notebook(way, logs) as notebook:
             notebook.start(base)
@@ -124,14 +127,16 @@ def record_all(way, pattern, logs):
                 yield name, record(notebook, name, case, base | case.session)
     for name, case in STARTS.items():
         if re.search(pattern, name):
-            with new_notebook(way, logs) as notebook:
+            with new_notebook(way, logs, starts_quickly=False) as notebook:
                 yield name, record(notebook, name, case)
 
 
 def brotli(direction, data):
     """Node has Brotli built in, and Python has not."""
     script = f"process.stdout.write(zlib.brotli{direction}Sync(fs.readFileSync(0)))"
-    return subprocess.run(["node", "-e", script], input=data, capture_output=True, check=True).stdout
+    return subprocess.run(
+        ["node", "-e", script], input=data, capture_output=True, check=True
+    ).stdout
 
 
 def main():
