@@ -12,9 +12,12 @@ def attach() -> str:
 
     Returns why it cannot work here, or an empty string. It never raises or prints.
     """
-    from .companion.attach import attach_once
+    try:
+        from .companion.attach import attach_once
 
-    return attach_once()
+        return attach_once()
+    except Exception as error:
+        return f"{type(error).__name__}: {error}"
 
 
 def load_ipython_extension(_shell: object) -> None:

@@ -7,6 +7,8 @@ import shutil
 import tempfile
 from pathlib import Path
 
+from .file_sharing import once_free
+
 FORMAT = 1
 _PREFIX = "sparkwatch-"
 _DESCRIPTION = "description.json"
@@ -37,7 +39,7 @@ class RuntimeFolder:
         try:
             with os.fdopen(handle, "w", encoding="utf-8") as stream:
                 stream.write(text)
-            os.replace(draft, file)
+            once_free(lambda: os.replace(draft, file))
         except OSError:
             os.unlink(draft)
             raise

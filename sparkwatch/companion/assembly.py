@@ -68,6 +68,7 @@ class Companion:
     def _run_ended(self, run: Run, source: str, has_succeeded: bool) -> None:
         if has_succeeded:
             self._classic.note_end_job(run)
+            self._classic.note_changed_link()
         self._sql_settings.note_end(run, source, has_succeeded)
 
     def _pyspark_imported(self, pyspark: Any) -> None:

@@ -15,6 +15,7 @@ from .fit import note_misfits
 from .ignored import note_ignored
 from .loose_json import is_blank, looks_like_json, read_json
 from .properties import read_properties
+from .start_rules import note_broken_rules
 from .syntax import Note, ParsedObject, Span, Unreadable
 from .target import SessionTarget
 from .verbatim import note_verbatim
@@ -68,6 +69,7 @@ def check_cell(source: str, target: SessionTarget) -> CheckedCell:
     master = own_master if own_master and target.client in (None, "pyspark") else target.master
     note_ignored(body, target, master)
     note_misfits(body, target, master)
+    note_broken_rules(body, target, master)
     if target.is_verbatim:
         note_verbatim(body, source[heading.body_start :], target, heading.magic)
     notes = sorted(body.notes, key=lambda note: note.span)

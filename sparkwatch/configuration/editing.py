@@ -12,14 +12,17 @@ from .keys import FIELDS
 from .syntax import Entry, ParsedObject
 
 
-def edit_cell(source: str, values: Mapping[str, str | int]) -> str:
-    """A key is a field of Livy's or a Spark setting. Raises `Unreadable` for broken syntax."""
+def edit_cell(source: str, values: Mapping[str, str | int | None]) -> str:
+    """A key is a field of Livy's or a Spark setting, and None takes it out of the cell.
+
+    Raises `Unreadable` for broken syntax.
+    """
     start = read_heading(source).body_start
-    if not source[start:].strip():
+    if not source[start:].strip() and any(value is not None for value in values.values()):
         source = f"{source.rstrip()}\n{{}}"
     # A new key is inserted at the top, so going backwards keeps the order of `values`.
     for key, value in reversed(list(values.items())):
-        source = _set(source, key, value)
+        source = _remove(source, key) if value is None else _set(source, key, value)
     return source
 
 
@@ -44,6 +47,22 @@ def _set(source: str, key: str, value: str | int) -> str:
         if entry.key == "conf" and not conf:
             return f"{source[: entry.value_span.start]}{{{member}}}{source[entry.value_span.end :]}"
     return _insert(source, conf or members, member if conf else f'"conf": {{{member}}}')
+
+
+def _remove(source: str, key: str) -> str:
+    members, is_flat = read_body(source, read_heading(source).body_start)
+    nested = [inner for each in members.entries if _is_conf(each) for inner in each.value.entries]
+    known = [each for each in members.entries + nested if spark_name(each.key) == spark_name(key)]
+    for entry in sorted(known, key=lambda each: each.key_span, reverse=True):
+        before, after = source[: entry.key_span.start], source[entry.value_span.end :]
+        if is_flat:
+            before, after = before.rpartition("\n")[0], re.sub(r"\A[^\n]*", "", after)
+        elif comma := re.match(r"\s*,\s*", after):
+            after = after[comma.end() :]
+        else:  # The last entry has its comma before it.
+            before = re.sub(r",?\s*\Z", "", before) if re.search(r"[,{]\s*\Z", before) else before
+        source = before + after
+    return source
 
 
 def _is_conf(entry: Entry) -> bool:

@@ -30,6 +30,9 @@ class SessionTarget:
     #: The keys of sparkmagic's present `session_configs`, by Spark's names. A body replaces them
     #: all.
     replaced_settings: list[str] = field(default_factory=list)
+    #: What the session has without a body, of the settings in `start_rules.RELATED_KEYS`. None
+    #: where that is not known, as on a cluster behind Livy.
+    base_settings: dict[str, str] | None = None
     #: The folder against which relative paths are resolved.
     folder: str = "."
 

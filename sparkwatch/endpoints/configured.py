@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from jupyter_core.paths import jupyter_config_path
-from traitlets import Dict
+from traitlets import Dict, Unicode
 from traitlets.config import Application, Config, Configurable
 
 from .endpoint import BadEndpoint, Endpoint, read_endpoint
@@ -30,6 +30,13 @@ _FILES = ("jupyter_config", "jupyter_server_config", "jupyter_lab_config")
 class Sparkwatch(Configurable):
     endpoints: Dict[str, Any] = Dict(
         help="Livy, Ambari and History servers by name: each a URL, or a dictionary of settings."
+    ).tag(config=True)
+    ca_file = Unicode(
+        help="A PEM file of certificate authorities to trust, besides the system's."
+    ).tag(config=True)
+    ui_link = Unicode(
+        help="The link to Spark's UI, such as {base_url}proxy/{port}/jobs/. "
+        "{host} and {app_id} are filled in too."
     ).tag(config=True)
 
 

@@ -8,6 +8,7 @@ import re
 import shlex
 import shutil
 import subprocess
+import sys
 import threading
 import time
 from importlib import import_module
@@ -57,7 +58,7 @@ def _encode(data: bytes) -> str:
 def _run(command: str | list[str]) -> str:
     """The command prints the token, or JSON that holds it. No shell is involved."""
     try:
-        program, *arguments = shlex.split(command) if isinstance(command, str) else command
+        program, *arguments = _words_of(command) if isinstance(command, str) else command
         done = subprocess.run(
             [shutil.which(program) or program, *arguments],
             capture_output=True,
@@ -78,6 +79,14 @@ def _run(command: str | list[str]) -> str:
     if not re.fullmatch(r"[!-~]+", str(token)):
         raise _command_fault(f"({program}) printed no token")
     return str(token)
+
+
+def _words_of(command: str) -> list[str]:
+    words = shlex.shlex(command, posix=True)
+    words.whitespace_split, words.commenters = True, ""
+    if sys.platform == "win32":  # There, backslashes and apostrophes are parts of paths.
+        words.escape, words.quotes = "", '"'
+    return list(words)
 
 
 def _command_fault(what: str) -> EndpointFault:

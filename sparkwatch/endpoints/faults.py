@@ -11,6 +11,9 @@ from .endpoint import host_of
 
 Kind = Literal["name", "connection", "timeout", "tls", "authentication", "http"]
 
+#: OpenSSL's codes for a certificate that is not yet valid, has expired, or is for another host.
+_UNFIT_CERTIFICATE = (9, 10, 62, 64)
+
 
 class EndpointFault(Exception):
     def __init__(self, kind: Kind, message: str, status: int | None = None) -> None:
@@ -28,22 +31,25 @@ class EndpointFault(Exception):
 def network_fault(error: Exception, url: str) -> EndpointFault:
     """Explains a network error in our words. The library's own message could reveal a header."""
     host = host_of(url)
-    causes = list(_causes(error))
+    causes = list(causes_of(error))
     for cause in causes:
         if isinstance(cause, socket.gaierror):
             advice = "Check its spelling, and whether it needs a VPN."
             return EndpointFault("name", f"The name of {host} does not resolve. {advice}")
         if isinstance(cause, ssl.SSLCertVerificationError):
+            advice = (
+                "If your own CA signed it, set the endpoint's ca_file."
+                if lacks_trusted_signer(cause)
+                else "Use the name that it was issued for, or have it renewed."
+            )
+            reason = tls_reason(cause)
             return EndpointFault(
-                "tls",
-                f"The TLS certificate of {host} is not trusted ({cause.verify_message}). "
-                "If your own CA signed it, set the endpoint's ca_file.",
+                "tls", f"The TLS certificate of {host} is not trusted ({reason}). {advice}"
             )
         if isinstance(cause, ssl.SSLError) and not isinstance(cause, ssl.SSLWantReadError):
-            reason = str(getattr(cause, "reason", None) or "no reason").lower().replace("_", " ")
             return EndpointFault(
                 "tls",
-                f"TLS could not be agreed with {host} ({reason}). "
+                f"TLS could not be agreed with {host} ({tls_reason(cause)}). "
                 "Check that it speaks https, and whether it wants a client certificate.",
             )
         if isinstance(cause, ConnectionRefusedError):
@@ -53,9 +59,22 @@ def network_fault(error: Exception, url: str) -> EndpointFault:
     return EndpointFault("connection", f"The connection to {host} failed ({type(error).__name__}).")
 
 
-def _causes(error: BaseException | None) -> Iterator[BaseException]:
+def lacks_trusted_signer(error: ssl.SSLCertVerificationError) -> bool:
+    """False for a certificate that no authority could make good, such as one that has expired."""
+    return error.verify_code not in _UNFIT_CERTIFICATE
+
+
+def tls_reason(error: ssl.SSLError) -> str:
+    if isinstance(error, ssl.SSLCertVerificationError):
+        return error.verify_message.rstrip(".")
+    return str(getattr(error, "reason", None) or "no reason").lower().replace("_", " ")
+
+
+def causes_of(error: BaseException | None) -> Iterator[BaseException]:
     seen: set[int] = set()
     while error and id(error) not in seen:
         seen.add(id(error))
         yield error
-        error = error.__cause__ or error.__context__
+        # A host with several addresses fails with a group of errors, one for each.
+        group = getattr(error, "exceptions", None)
+        error = group[0] if group else error.__cause__ or error.__context__

@@ -15,6 +15,7 @@ from .credentials import Credentials
 from .endpoint import Endpoint
 from .faults import EndpointFault, network_fault
 from .transport import CONNECT_LIMIT_S, Reply, Transport
+from .trust import trusting_context
 
 _NEVER_PROXIED = ("localhost", "127.0.0.1", "[::1]")
 
@@ -68,7 +69,7 @@ class HttpTransport(Transport):
 
 
 def _tls(endpoint: Endpoint) -> ssl.SSLContext:
-    context = httpx.create_ssl_context(verify=endpoint.verify)
+    context = trusting_context() if endpoint.verify else httpx.create_ssl_context(verify=False)
     setting = "ca_file"
     try:
         if endpoint.ca_file:

@@ -44,7 +44,7 @@ async def check(base_url: str, resolver: Resolver = resolve) -> CheckedUrl:
     try:
         addresses = await resolver(url.host, url.port or (443 if url.scheme == "https" else 80))
     except OSError as error:
-        raise Problem("unreachable", f"the name {url.host} does not resolve") from error
+        raise Problem("name-unknown", url.host) from error
     for text in addresses:
         if reason := refusal_of(text):
             raise Problem("refused-address", reason)

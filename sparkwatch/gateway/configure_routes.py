@@ -30,8 +30,8 @@ async def check(request: Request, services: Services, kernel_id: str) -> dict[st
 
 async def edit(request: Request, _services: Services) -> dict[str, Any]:
     source, values = _source_in(request), request.body_field("values", dict)
-    if any(type(value) not in (str, int) for value in values.values()):
-        raise BadRequest('Each of "values" must be text or a whole number.')
+    if any(type(value) not in (str, int, type(None)) for value in values.values()):
+        raise BadRequest('Each of "values" must be text, a whole number or null.')
     return await asyncio.to_thread(_edit, source, values)
 
 
@@ -46,10 +46,12 @@ def _check(source: str, description: dict[str, Any]) -> dict[str, Any]:
     target = SessionTarget(**description.get("target", {}))
     cell = check_cell(source, target)
     wants_livy = target.is_livy
-    running = [
-        each
-        for each in description.get("sessions", ())
-        if each["state"] == "running" and (each["kind"] == "livy") == wants_livy
+    ours = [
+        each for each in description.get("sessions", ()) if (each["kind"] == "livy") == wants_livy
+    ]
+    # A session that has died is compared too, since a change of size may be its remedy.
+    running = [each for each in ours if each["state"] == "running"] or [
+        each for each in ours[-1:] if (each.get("ending") or {}).get("kind") == "died"
     ]
     is_comparable = running and not cell.is_refused and target.client != "connect"
     layers = running[-1].get("requested", ()) if running else ()
@@ -69,7 +71,7 @@ def _check(source: str, description: dict[str, Any]) -> dict[str, Any]:
     }
 
 
-def _edit(source: str, values: dict[str, str | int]) -> dict[str, Any]:
+def _edit(source: str, values: dict[str, str | int | None]) -> dict[str, Any]:
     try:
         return {"source": edit_cell(source, values)}
     except Unreadable as fault:

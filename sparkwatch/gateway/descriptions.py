@@ -8,6 +8,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from ..file_sharing import once_free
 from ..runtime_folder import FORMAT, RuntimeFolder
 from .problems import Problem
 from .services import Kernels
@@ -51,6 +52,7 @@ def strip_for_page(description: dict[str, Any], default_history_url: str | None)
     del description["control_url"]
     for session in description["sessions"]:
         session["readable"] = bool(session.pop("api_url"))
+        session.pop("ca_files", None)
         session["history_url"] = session.get("history_url") or default_history_url
         for layer in session.get("requested", ()):
             del layer["digests"]
@@ -66,11 +68,12 @@ def _folder(kernels: Kernels, kernel_id: str) -> RuntimeFolder:
 def _read_private(file: Path) -> dict[str, Any]:
     """Refuses a file that another user can write, since that user could choose what we call."""
     try:
-        with file.open(encoding="utf-8") as stream:
+        with once_free(lambda: file.open(encoding="utf-8")) as stream:
             status = os.fstat(stream.fileno())
             if os.name == "posix" and (status.st_uid != os.getuid() or status.st_mode & 0o022):
                 raise Problem("no-description", "another user can write its description")
-            content = json.load(stream)
+            text = stream.read()
+        content = json.loads(text)
     except OSError as error:
         raise Problem("no-description") from error
     except ValueError as error:

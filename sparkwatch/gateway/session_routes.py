@@ -106,4 +106,5 @@ def _application_of(services: Services, kernel_id: str, session_id: str) -> Live
     session = read_session(services.kernels, kernel_id, session_id)
     if not session["api_url"] or not session["app_id"]:
         raise Problem("no-session")
-    return LiveApplication(services.upstream, session["api_url"], session["app_id"])
+    ca_files = session.get("ca_files", ())
+    return LiveApplication(services.upstream, session["api_url"], session["app_id"], ca_files)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import asyncio
 import json
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from email.utils import parsedate_to_datetime
 from typing import Any
 from urllib.parse import quote
@@ -50,15 +50,19 @@ class SparkApplication(ABC):
 class LiveApplication(SparkApplication):
     """At an address that a kernel gave, so every call goes through `Upstream` and its checks."""
 
-    def __init__(self, upstream: Upstream, base_url: str, app_id: str) -> None:
+    def __init__(
+        self, upstream: Upstream, base_url: str, app_id: str, ca_files: Sequence[str] = ()
+    ) -> None:
         super().__init__(quote(app_id, safe=""), pages_root="")
         self._upstream = upstream
         self._base_url = base_url
+        self._ca_files = ca_files
         #: The driver's clock in the latest reply of its API, to the second.
         self.clock_ms: int | None = None
 
     async def _get(self, server_path: str, interpret: Callable[[Reply], Any]) -> Any:
-        return interpret(await self._upstream.request(self._base_url, server_path))
+        reply = await self._upstream.request(self._base_url, server_path, ca_files=self._ca_files)
+        return interpret(reply)
 
     def _json_in(self, reply: Reply, path: str) -> Any:
         self.clock_ms = _clock_in(reply)

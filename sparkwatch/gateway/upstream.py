@@ -7,14 +7,17 @@ from __future__ import annotations
 
 import asyncio
 import time
+from collections.abc import Sequence
 from http.cookiejar import CookieJar, DefaultCookiePolicy
 from typing import Any
 
 import httpx
 
 from ..endpoints.transport import Reply
+from ..endpoints.trust import trusting_context
 from . import addresses
 from .addresses import CheckedUrl
+from .connection_faults import problem_of
 from .problems import Problem
 
 #: A busy driver's first REST answer can take ten seconds.
@@ -28,24 +31,32 @@ _ADDRESS_LIFE_S = 60.0
 
 class Upstream:
     def __init__(self) -> None:
-        self._client: httpx.AsyncClient | None = None
+        #: By the authorities that the client trusts besides the server's own.
+        self._clients: dict[tuple[str, ...], httpx.AsyncClient] = {}
         self._checked_urls: dict[str, tuple[float, CheckedUrl]] = {}
 
-    async def request(self, base_url: str, path: str, body: dict[str, Any] | None = None) -> Reply:
+    async def request(
+        self,
+        base_url: str,
+        path: str,
+        body: dict[str, Any] | None = None,
+        ca_files: Sequence[str] = (),
+    ) -> Reply:
         """GET the path, or POST JSON to it."""
         target = await self._check(base_url)
+        key = tuple(ca_files) if target.url.scheme == "https" else ()
+        attempts = self._try_each_address(self._client_for(key), target, path, body)
         try:
-            return await asyncio.wait_for(self._try_each_address(target, path, body), TIME_LIMIT_S)
-        except (asyncio.TimeoutError, httpx.TimeoutException) as error:
+            return await asyncio.wait_for(attempts, TIME_LIMIT_S)
+        except asyncio.TimeoutError as error:
             raise Problem("timeout", target.host_and_port) from error
         except (httpx.TransportError, httpx.DecodingError) as error:
-            raise Problem("bad-reply", "the reply was cut off") from error
+            raise problem_of(error, target.host_and_port) from error
 
     async def close(self) -> None:
         """Closes the open connections. Call it before the event loop ends."""
-        client, self._client = self._client, None
-        if client:
-            await client.aclose()
+        while self._clients:
+            await self._clients.popitem()[1].aclose()
 
     async def _check(self, base_url: str) -> CheckedUrl:
         now = time.monotonic()
@@ -60,24 +71,29 @@ class Upstream:
         return self._checked_urls[base_url][1]
 
     async def _try_each_address(
-        self, target: CheckedUrl, path: str, body: dict[str, Any] | None
+        self, client: httpx.AsyncClient, target: CheckedUrl, path: str, body: dict[str, Any] | None
     ) -> Reply:
-        reason = "nothing listens at"
+        problems = []
         for address in target.addresses:
             try:
-                return await self._send(target, address, path, body)
+                return await self._send(client, target, address, path, body)
             except httpx.ConnectError as error:
-                if "SSL" in str(error):
-                    reason = "TLS could not be verified or agreed with"
-        raise Problem("unreachable", f"{reason} {target.host_and_port}")
+                problems.append(problem_of(error, target.host_and_port))
+        # An address at which something answered tells more than one that is closed or unrouted.
+        raise min(problems, key=lambda each: (each.kind == "no-route", each.kind == "unreachable"))
 
     async def _send(
-        self, target: CheckedUrl, address: str, path: str, body: dict[str, Any] | None
+        self,
+        client: httpx.AsyncClient,
+        target: CheckedUrl,
+        address: str,
+        path: str,
+        body: dict[str, Any] | None,
     ) -> Reply:
         url = target.url.copy_with(
             host=address, raw_path=target.url.raw_path.rstrip(b"/") + path.encode("ascii")
         )
-        async with self._http().stream(
+        async with client.stream(
             "GET" if body is None else "POST",
             url,
             json=body,
@@ -91,12 +107,13 @@ class Upstream:
                     raise Problem("bad-reply", f"the reply is over {SIZE_LIMIT // 10**6} MB")
             return Reply(response.status_code, response.headers, bytes(content))
 
-    def _http(self) -> httpx.AsyncClient:
-        if self._client is None:
-            self._client = httpx.AsyncClient(
+    def _client_for(self, ca_files: tuple[str, ...]) -> httpx.AsyncClient:
+        if ca_files not in self._clients:
+            self._clients[ca_files] = httpx.AsyncClient(
+                verify=trusting_context(ca_files),
                 trust_env=False,
                 cookies=CookieJar(DefaultCookiePolicy(allowed_domains=[])),
                 timeout=httpx.Timeout(None, connect=_CONNECT_LIMIT_S),
                 limits=httpx.Limits(max_connections=_CONNECTIONS),
             )
-        return self._client
+        return self._clients[ca_files]

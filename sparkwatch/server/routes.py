@@ -7,6 +7,7 @@ from pathlib import Path
 from jupyter_server.serverapp import ServerApp
 from jupyter_server.utils import url_path_join
 
+from .. import site_settings
 from ..endpoints.configured import Sparkwatch, hand_over
 from ..gateway.endpoint_directory import EndpointDirectory
 from ..gateway.routes import ROUTES
@@ -17,9 +18,13 @@ from .kernels import ServerKernels
 
 
 def install(app: ServerApp) -> None:
-    configured = Sparkwatch(config=app.config).endpoints
-    hand_over(configured, app.runtime_dir)
-    services = Services(ServerKernels(app), EndpointDirectory(configured))
+    configured = Sparkwatch(config=app.config)
+    hand_over(configured.endpoints, app.runtime_dir)
+    site_settings.export(configured.ca_file, configured.ui_link, app.base_url)
+    for file in site_settings.named_ca_files():
+        if not Path(file).is_file():
+            app.log.warning("Sparkwatch: the file of authorities %s does not exist.", file)
+    services = Services(ServerKernels(app), EndpointDirectory(configured.endpoints))
     for problem in services.endpoints.read().problems:
         app.log.warning("Sparkwatch: %s", problem)
     settings = app.web_app.settings

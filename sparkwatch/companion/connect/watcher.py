@@ -90,7 +90,7 @@ class ConnectWatcher:
         if run := self._threads.current():
             request.tags.append(run.tag)
             self._description.note_use(run, session)
-            if not self._threads.on_cell_thread():
+            if self._threads.is_in_background(run):
                 self._description.note_background(run)
         elif is_own_thread():
             request.tags.append(_OWN_TAG)
@@ -102,16 +102,11 @@ class ConnectWatcher:
 
     def _describe_server(self, client: Any, session: Session) -> None:
         """Runs on a background thread, since it waits for the server and searches for its UI."""
-        from .ui_locator import locate_ui
-
         settings: dict[str, str] = {}
-        found = None
         with quietly():
             keys = (*SHARED_SETTINGS, *_ADDRESS_SETTINGS)
             values = client.get_config_with_defaults(*((key, None) for key in keys))
             settings = {key: value for key, value in zip(keys, values, strict=True) if value}
-            if not _ui_disabled(settings):
-                found = locate_ui(client.host, settings)
         with quietly(), self._description.changing():
             if session.state == "starting":
                 session.state = "running"
@@ -121,11 +116,28 @@ class ConnectWatcher:
             if target.client in (None, "pyspark") and "SPARK_LOCAL_REMOTE" not in os.environ:
                 target.client = "connect"
             session.settings = {key: settings[key] for key in SHARED_SETTINGS if key in settings}
-            if found:
-                session.ui_url = session.api_url = found.url
-                session.version = found.version
-            else:
-                session.ui_problem = "disabled" if _ui_disabled(settings) else "not-found"
+        try:
+            if not _ui_disabled(settings):
+                self._find_ui(client.host, settings, session)
+        finally:
+            with self._description.changing():
+                if not session.api_url:
+                    session.ui_problem = "disabled" if _ui_disabled(settings) else "not-found"
+
+    def _find_ui(self, host: str, settings: dict[str, str], session: Session) -> None:
+        from ...site_settings import named_ca_files
+        from ..spark_ui.link import link_by_pattern
+        from ..spark_ui.search import UiNotFound
+        from .ui_locator import locate_ui
+
+        try:
+            found = locate_ui(host, settings)
+        except UiNotFound as reason:
+            session.ui_detail = str(reason)
+            return
+        link = link_by_pattern(found.url or "", found.app_id, is_on_this_machine=False)
+        session.version, session.ca_files = found.version, named_ca_files()
+        session.ui_url, session.api_url = link or found.url, found.url
 
 
 def _ui_disabled(settings: dict[str, str]) -> bool:

@@ -97,7 +97,8 @@ class Description:
         if not use:
             use = SessionUse(session.id)
             run.uses.append(use)
-        if not run.superseded:
+        listed = self._runs.get(run.cell_id, run)
+        if not run.superseded and listed.started_at <= run.started_at:
             self._runs[run.cell_id] = run
         if len(self._runs) > _MAX_RUNS:
             del self._runs[next(iter(self._runs))]

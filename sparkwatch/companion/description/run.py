@@ -74,6 +74,8 @@ class Run:
     stated_settings: dict[str, str] | None = None
     #: The cell has been run again since.
     superseded: bool = False
+    #: It is not the cell's own execution, but a callback of one of the cell's widgets.
+    is_callback: bool = False
     uses: list[SessionUse] = field(default_factory=list)
     #: Samples of what the cell's thread did. None until PySpark has been imported.
     timeline: Timeline | None = None

@@ -67,6 +67,8 @@ class Session:
     #: A person opens Spark's UI at `ui_url`. The gateway reads the REST API at `api_url`.
     ui_url: str | None = None
     api_url: str | None = None
+    #: The authorities that the kernel's environment names. The gateway trusts them for `api_url`.
+    ca_files: list[str] = field(default_factory=list)
     ui_problem: Literal["disabled", "not-found", "out-of-reach"] | None = None
     ui_detail: str = ""
     #: Spark Connect's session id, which tells this client's jobs from other clients'.

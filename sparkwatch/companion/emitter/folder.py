@@ -14,6 +14,7 @@ from typing import Any
 import psutil
 from jupyter_core.paths import jupyter_data_dir
 
+from ...file_sharing import once_free
 from ...masking import mask_text
 
 _FORMAT = 1
@@ -46,7 +47,7 @@ class EmitterFolder:
         content = {"format": _FORMAT, "pid": pid, "applications": applications}
         draft = self.path / "session.draft"
         draft.write_text(json.dumps({**content, "unreachable": unreachable}), encoding="utf-8")
-        os.replace(draft, self.path / "session.json")
+        once_free(lambda: os.replace(draft, self.path / "session.json"))
 
     def add_livy_lines(self, lines: list[str]) -> None:
         with suppress(OSError), (self.path / "livy.log").open("ab") as stream:

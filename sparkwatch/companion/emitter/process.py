@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import json
+import os
 import subprocess
 from collections.abc import Mapping
 from contextlib import suppress
 from typing import IO
 
-from ...command import NO_NODE, commands
+from ...command import NO_NODE, commands, trust_variables
 
 _CHECK_WAIT_S = 20
 
@@ -31,7 +32,9 @@ def start(
                 stdout=subprocess.PIPE if stderr == subprocess.PIPE else subprocess.DEVNULL,
                 stderr=stderr,
                 cwd=cwd,
+                env={**os.environ, **trust_variables()},
                 start_new_session=True,
+                creationflags=_own_group_on_windows(),
             )
             assert process.stdin is not None
             with suppress(OSError), process.stdin:
@@ -39,6 +42,12 @@ def start(
             process.stdin = None
             return process
     return None
+
+
+def _own_group_on_windows() -> int:
+    """Windows ignores `start_new_session`. Elsewhere these flags do not exist."""
+    names = ("CREATE_NEW_PROCESS_GROUP", "CREATE_NO_WINDOW")
+    return sum(getattr(subprocess, name, 0) for name in names)
 
 
 def check(settings: Mapping[str, str]) -> tuple[set[str], list[str]]:

@@ -70,6 +70,15 @@ def fetching(kind: str, frame: str, rows: int) -> str:
     return _FETCHING[kind].format(frame=frame, rows=rows)
 
 
+def sampling(kind: str, frame: str, fraction: float) -> str:
+    forms = {
+        "pyspark": "{}.sample(False, {:.12f})",
+        "spark": "{}.sample(false, {:.12f})",
+        "sparkr": "sample({}, FALSE, {:.12f})",
+    }
+    return forms[kind].format(frame, fraction)
+
+
 def query_as_frame(kind: str, query: str) -> str:
     return f"{'sql' if kind == 'sparkr' else 'spark.sql'}({json.dumps(query, ensure_ascii=False)})"
 

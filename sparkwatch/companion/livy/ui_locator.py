@@ -20,9 +20,11 @@ from ...livy.replies import SessionInfo
 from ..description.description import Description
 from ..description.session import SHARED_SETTINGS, Session
 from ..hooks.own_threads import start_own_thread
+from ..spark_ui.link import link_by_pattern
 from ..spark_ui.pages import SparkPages
 from ..spark_ui.search import (
     FoundUi,
+    TlsFailed,
     UiNotFound,
     WantedApplication,
     find_ui,
@@ -123,8 +125,8 @@ class UiLocator:
         try:
             ui_port = self._settings.get("spark.ui.port")
             return find_ui(client.transport, wanted, urls, hosts, ui_port)
-        except UiNotFound:
-            if urls:
+        except UiNotFound as failure:
+            if urls or isinstance(failure, TlsFailed):
                 raise
             raise UiNotFound("Livy does not say where it is") from None
 
@@ -163,8 +165,10 @@ class UiLocator:
             session.user = session.user or ui.user
             session.started_at = session.started_at if self._is_started_here else ui.started_at
             session.settings = {key: ui.conf[key] for key in SHARED_SETTINGS if key in ui.conf}
-            session.ui_url, session.ui_problem, session.ui_detail = ui.url, None, ""
-            needs_login = transport.sends_login_to(ui.app_url)
-            session.api_url = f"{description.control_url}/{session.id}" if needs_login else ui.url
+            link = ui.url and link_by_pattern(ui.url, ui.app_id, is_on_this_machine=False)
+            session.ui_url, session.ui_problem, session.ui_detail = link or ui.url, None, ""
+            # Only the kernel has the endpoint's login, its authority and its client certificate.
+            is_relayed = transport.sends_login_to(ui.app_url) or ui.app_url.startswith("https:")
+            session.api_url = f"{description.control_url}/{session.id}" if is_relayed else ui.url
             description.target.master = ui.conf.get("spark.master")
             description.target.spark_version = ui.version

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import os
 import sys
+from typing import NoReturn
 
 from ...configuration.cell import CheckedCell, check_cell, line_of
+from ...configuration.configuration import Configuration
 from ...configuration.emitter_keys import emitter_settings
 from ...configuration.request import changed_settings
 from ...masking import mask_settings
@@ -13,6 +15,7 @@ from ..description.description import Description
 from ..description.session import Session
 from ..errors import ConfigureError
 from ..pyspark import installation
+from ..runs.error_text import first_sentence_of
 from .accepted_configuration import AcceptedConfiguration
 from .current_session import CurrentSession
 from .session_starter import SessionStarter
@@ -41,15 +44,34 @@ class ConfigureMagic:
             raise ConfigureError("A Spark Connect server cannot be restarted from a notebook.")
         before = self._accepted.get()
         self._accepted.replace(checked.configuration)
-        if not running:
+        old = running or (self._current.latest() if checked.force else None)
+        if not old or not (running or _has_died(old)):
             self._starter.end_idle_jvm()
             print("The next Spark session gets this configuration.")
             return
         try:
-            self._starter.start_in_place_of(running)
+            self._starter.start_in_place_of(old)
+        except Exception as error:
+            if old.is_alive:
+                raise
+            self._bring_back(before, old, error)
         finally:
-            if running.is_alive:  # The new session did not start, and the old one goes on.
+            if old.is_alive:  # The new session did not start, and the old one goes on.
                 self._accepted.replace(before)
+
+    def _bring_back(self, before: Configuration | None, old: Session, error: Exception) -> NoReturn:
+        """The old session has been stopped, and the new one did not start."""
+        failed = self._current.latest()
+        ending = failed.ending if failed and failed is not old else None
+        cause = ending.cause if ending else first_sentence_of(error)
+        self._accepted.replace(before)
+        try:
+            self._starter.start_in_place_of(old)
+            outcome = "The earlier configuration is back, in a new session."
+        except Exception as second:
+            outcome = f"Nor did it start with the earlier one. {first_sentence_of(second)}"
+        message = f"Spark did not start with this configuration. {cause}\n{outcome}"
+        raise ConfigureError(message) from None
 
     def _check(self, source: str) -> CheckedCell:
         """Prints the warnings, and raises the errors."""
@@ -80,6 +102,10 @@ class ConfigureMagic:
                 if not target.master:
                     target.master = installation.installed_settings().get("spark.master")
                 target.container_limit = installation.yarn_container_limit()
+
+
+def _has_died(session: Session) -> bool:
+    return session.ending is not None and session.ending.kind == "died"
 
 
 def _warn_of_emitter_faults(settings: dict[str, str]) -> None:

@@ -22,7 +22,9 @@ class CurrentSession:
         """
         uses_livy = self._description.target.is_livy
         ours = [each for each in self._description.sessions if (each.kind == "livy") == uses_livy]
-        return next((each for each in reversed(ours) if each.is_alive), ours[-1] if ours else None)
+        # A Connect server inside the kernel is seen as two sessions. The notebook uses the client.
+        alive = sorted((each for each in ours if each.is_alive), key=lambda s: s.kind == "connect")
+        return next(reversed(alive or ours), None)
 
     def running(self) -> Session | None:
         """Asks Livy first, since one of its sessions may have ended unnoticed."""

@@ -59,14 +59,17 @@ class EndpointCommands:
         from ...livy.overview import list_sessions
 
         Parser("%sparkwatch sessions").read(line)
-        held = {each.facts.id for each in self._livy.followers if each.session.is_alive}
+        # Livy knows an application's id only on YARN and Kubernetes.
+        followers = self._livy.followers
+        held = {each.facts.id: each.session.app_id for each in followers if each.session.is_alive}
 
         def remark(livy_id: str, is_abandoned: bool) -> str:
             return "this notebook's" if livy_id in held else "abandoned" if is_abandoned else ""
 
         rows = [
             [
-                *(each[key] or "" for key in ("id", "name", "state", "user", "app_id")),
+                *(each[key] or "" for key in ("id", "name", "state", "user")),
+                each["app_id"] or held.get(each["id"]) or "",
                 remark(each["id"], each["abandoned"]),
             ]
             for each in list_sessions(self._livy_client())

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from IPython.core.completer import SimpleCompletion, context_matcher
+from IPython.core import completer
 
 from ..hooks.quiet import quietly
 
@@ -20,7 +20,7 @@ _SPARKWATCH_HELP = "Manage Spark sessions. See %sparkwatch help."
 def register_magics(shell: Any, configure: Magic, spark: Magic, sparkwatch: Magic) -> None:
     """If another package has a magic of the same name, that magic is left in place."""
     manager = shell.magics_manager
-    taken = {*manager.magics["line"], *manager.magics["cell"], *manager.lazy_magics}
+    taken = {*manager.magics["line"], *manager.magics["cell"], *getattr(manager, "lazy_magics", ())}
     for name, run, kind, summary in (
         ("configure", configure, "line_cell", _CONFIGURE_HELP),
         ("spark", spark, "cell", _SPARK_HELP),
@@ -31,8 +31,9 @@ def register_magics(shell: Any, configure: Magic, spark: Magic, sparkwatch: Magi
             shell.register_magic_function(_for_ipython(name, run, summary), kind, name)
     if "configure" not in taken:
         shell.input_transformers_cleanup.append(_allow_empty_body)
-    as_matcher = context_matcher(identifier="sparkwatch.configure", priority=100)
-    shell.Completer.custom_matchers.append(as_matcher(_complete))
+    if hasattr(completer, "context_matcher"):  # Before IPython 8.6, a matcher sees only one line.
+        as_matcher = completer.context_matcher(identifier="sparkwatch.configure", priority=100)
+        shell.Completer.custom_matchers.append(as_matcher(_complete))
 
 
 def _for_ipython(name: str, run: Magic, summary: str) -> Callable[..., None]:
@@ -64,6 +65,6 @@ def _complete(context: Any) -> Any:
 
             above = context.full_text.split("\n")[: context.cursor_line]
             typed, keys = complete_key("\n".join([*above, context.text_until_cursor]).lstrip())
-            completions = [SimpleCompletion(key, type="property") for key in keys]
+            completions = [completer.SimpleCompletion(key, type="property") for key in keys]
             return {"completions": completions, "matched_fragment": typed, "suppress": True}
     return {"completions": []}

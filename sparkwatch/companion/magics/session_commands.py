@@ -17,6 +17,7 @@ from .arguments import Parser
 from .current_session import CurrentSession
 from .endpoint_choice import EndpointChoice
 from .session_starter import SessionStarter
+from .session_state import state_of
 
 
 @dataclass(frozen=True, repr=False)
@@ -83,7 +84,7 @@ def _print_session(session: Session) -> None:
     rows = {
         "Endpoint": livy and _address(livy.endpoint["name"], livy.endpoint["url"]),
         "Livy session": livy and livy.id,
-        "State": livy.state if livy and session.is_alive else session.state,
+        "State": state_of(session),
         "Cause": session.ending.cause if session.ending else livy and livy.fault,
         "Application": session.app_id,
         "User": session.user,

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import importlib.util
 import sys
 import textwrap
 from typing import Any
@@ -17,18 +16,13 @@ from ..livy import snippets
 from ..livy.execution import run_for_cell
 from ..livy.follower import LivyFollower
 from ..livy.table import Table
-from .arguments import Parser
 from .endpoint_choice import EndpointChoice
 from .session_starter import SessionStarter
+from .spark_options import PARSER, read_options
 
 #: The default for `-o`. Livy's reply to one statement may not exceed 50 MB.
 _ROWS_FETCHED = 10_000
 _LIVY_TABLE = "application/vnd.livy.table.v1+json"
-
-_PARSER = Parser("%%spark [-l python|scala|sql|r] [-o VARIABLE] [-n ROWS]")
-_PARSER.add_argument("-l", "--language", type=str.lower, choices=snippets.KINDS)
-_PARSER.add_argument("-o", "--output")
-_PARSER.add_argument("-n", "--maxrows", type=int)
 
 
 class StatementCancelled(MagicError):
@@ -42,7 +36,7 @@ def run_in_livy(
     endpoint: EndpointChoice,
     starter: SessionStarter,
 ) -> None:
-    options = _read_options(line)
+    options = read_options(line)
     own_client = endpoint.require_client()
     follower = own_client.follower
     # A session that has ended by itself is not replaced silently: the user has to learn that its
@@ -54,7 +48,7 @@ def run_in_livy(
     native = snippets.KINDS.get(follower.info.kind or "", "pyspark")
     kind = snippets.KINDS[options.language] if options.language else native
     if follower.client.dialect.only_python and kind not in ("pyspark", "sql"):
-        _PARSER.error("this endpoint runs only Python and SQL")
+        PARSER.error("this endpoint runs only Python and SQL")
     if kind == "sql":
         fetched = _run_sql(follower, cell, options, "spark" if native == "sql" else native)
     else:
@@ -65,17 +59,6 @@ def run_in_livy(
             print(fetched.remark, file=sys.stderr)
     if fetched and options.output:
         variables[options.output] = fetched.to_pandas()
-
-
-def _read_options(line: str) -> argparse.Namespace:
-    options = _PARSER.read(line)
-    if options.maxrows is not None and options.maxrows < 1:
-        _PARSER.error("-n must be at least 1")
-    if options.output is not None and not options.output.isidentifier():
-        _PARSER.error(f'"{options.output}" is not a name for a variable')
-    if options.output and not importlib.util.find_spec("pandas"):
-        _PARSER.error("-o needs pandas in the kernel. Install it with %pip install pandas")
-    return options
 
 
 def _has_ended_by_itself(follower: LivyFollower) -> bool:
@@ -89,8 +72,10 @@ def _run_sql(
     """`fetch_kind` is the language that fetches the rows when Livy's own SQL cannot."""
     queries = snippets.split_queries(text)
     if not queries:
-        _PARSER.error("the cell has no query")
-    wants_more = options.output or (options.maxrows or 0) > ROWS_SHOWN
+        PARSER.error("the cell has no query")
+    wants_more = (
+        options.output or options.fraction is not None or (options.maxrows or 0) > ROWS_SHOWN
+    )
     for position, query in enumerate(queries, 1):
         if follower.client.dialect.only_python or (wants_more and position == len(queries)):
             table = _fetch(
@@ -98,7 +83,7 @@ def _run_sql(
             )
         else:
             table = _query(follower, query, options.maxrows or ROWS_SHOWN)
-    if table.names:
+    if table.names and not options.quiet:
         shown = Table(table.names, table.types, table.rows, table.remark)
         if options.output:
             more = (
@@ -121,6 +106,8 @@ def _query(follower: LivyFollower, query: str, most: int) -> Table:
 
 def _fetch(follower: LivyFollower, kind: str, frame: str, options: argparse.Namespace) -> Table:
     most = options.maxrows or (_ROWS_FETCHED if options.output else ROWS_SHOWN)
+    if options.fraction is not None:
+        frame = snippets.sampling(kind, frame, options.fraction)
     statement = _succeeded(run_for_cell(follower, snippets.fetching(kind, frame, most + 1), kind))
     try:
         table = Table.of_lines(statement.data["text/plain"])

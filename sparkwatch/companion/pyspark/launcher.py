@@ -16,6 +16,7 @@ from typing import Any
 
 from ...configuration.configuration import Configuration
 from ...configuration.request import CELL_ORIGIN, layers_of
+from ...configuration.start_rules import related_among
 from ...configuration.values import as_text
 from ..description.description import Description
 from ..emitter.session_emitters import SessionEmitters
@@ -24,6 +25,7 @@ from ..hooks.method_calls import Call, observe_outcome
 from ..hooks.own_threads import start_own_thread
 from ..hooks.quiet import quietly
 from . import installation
+from .code_settings import settings_in, settings_of_running
 from .driver_log import keep_driver_log
 from .installation import SUBMIT_ARGUMENTS
 from .jvm_emitter import JvmEmitter
@@ -93,6 +95,10 @@ class Launcher:
         module.launch_gateway = launch_configured
         observe_outcome(module.SparkContext, "_do_init", self._context_made)
         observe_outcome(self._pyspark.sql.SparkSession, "__init__", self._session_made)
+        if (context := self._classic.live_context) is not None:
+            spark = self._pyspark.sql.SparkSession._instantiatedSession
+            self.code_settings = settings_of_running(context, spark)
+            self._follow(context)
 
     def _launch(self, launch: Any, conf: Any) -> Any:
         configuration = None if self._description.target.is_livy else self._get_configuration()
@@ -125,13 +131,13 @@ class Launcher:
     def _context_made(self, call: Call) -> None:
         if call.error:
             return
-        context, target = call.receiver, self._description.target
         master, name, conf = *call.args[:2], call.args[_CONF_POSITION]
-        # A SparkConf that was made while the JVM was up also holds the JVM's defaults. Those cannot
-        # be told from what the notebook set, so such a SparkConf is left out.
-        own = dict(conf.getAll()) if conf is not None and conf._jconf is None else {}
-        given = {**own, "spark.master": master, "spark.app.name": name}
-        self.code_settings = {key: value for key, value in given.items() if value}
+        named = {"spark.master": master, "spark.app.name": name}
+        self.code_settings = settings_in(conf) | {key: text for key, text in named.items() if text}
+        self._follow(call.receiver)
+
+    def _follow(self, context: Any) -> None:
+        target = self._description.target
         if target.client in ("pyspark", "connect"):
             target.client, target.master = "pyspark", context.master
             target.container_limit = installation.yarn_container_limit()
@@ -149,6 +155,8 @@ class Launcher:
     def _describe_requested_settings(self) -> None:
         if session := self._classic.session:
             with self._description.changing():
+                base = {**installation.installed_settings(), **self.code_settings}
+                self._description.target.base_settings = related_among(base)
                 session.requested = layers_of(
                     ("spark-defaults.conf", installation.spark_defaults()),
                     (SUBMIT_ARGUMENTS, installation.submit_settings()),

@@ -36,6 +36,9 @@ class ThreadTagger:
             return
         run, state = self._threads.current(), self._thread_state
         tagged_for = getattr(state, "tagged_for", None)
+        # A run's asyncio task has the cell's thread and tag, but is still news to the page.
+        if run and not run.background and run.ended_at is not None:
+            self._description.note_background(run)
         if tagged_for != (session, run):
             # Set first, since tagging calls the JVM and so comes back here.
             state.tagged_for = (session, run)
@@ -67,5 +70,5 @@ class ThreadTagger:
             context._jsc.setLocalProperty(_TAGS_PROPERTY, joined or None)
         if run:
             self._description.note_use(run, session, scheduler.numTotalJobs())
-            if not on_cell_thread:
+            if self._threads.is_in_background(run):
                 self._description.note_background(run)

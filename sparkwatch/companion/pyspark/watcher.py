@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
+import inspect
 import logging
-import os
 import sys
 from typing import Any
-from urllib.parse import urlsplit
 
 from ..description.description import Description
 from ..description.run import Run
@@ -17,7 +16,7 @@ from ..hooks.own_threads import is_own_thread, start_own_thread
 from ..runs.threads import RunsByThread
 from .final_record import FinalRecord
 from .tagging import ThreadTagger
-from .yarn import YarnFollower, proxy_of
+from .yarn import YarnFollower
 
 #: py4j reports a failed call to these loggers, of which the first is the root logger. A failed call
 #: of the companion's must not show in a cell.
@@ -31,6 +30,8 @@ class ClassicWatcher:
         self._context_class: Any = None
         self._context: Any = None
         self._scheduler: Any = None
+        #: PySpark's `uiWebUrl`, or what a site had put in its place when the link was last read.
+        self._link_property: Any = None
         self._session: Session | None = None
         self._final_record: FinalRecord | None = None
         self._yarn: YarnFollower | None = None
@@ -59,6 +60,15 @@ class ClassicWatcher:
         if use and self._context is not None and self.is_jvm_alive():
             use.end_job = self._scheduler.numTotalJobs()
 
+    def note_changed_link(self) -> None:
+        """A notebook may redefine the link after its session has started."""
+        context, session = self.live_context, self._session
+        if context is None or session is None:
+            return
+        if inspect.getattr_static(context, "uiWebUrl", None) is not self._link_property:
+            with self._description.changing():
+                self._note_ui(context, session)
+
     def note_failed_start(self, ending: SessionEnding | None) -> None:
         if self._session:
             self._session.ending = ending
@@ -70,7 +80,9 @@ class ClassicWatcher:
 
     def cancel_tag(self, tag: str) -> None:
         if (context := self._context) is not None and self.is_jvm_alive():
-            context.cancelJobsWithTag(tag)
+            # Before Spark 3.5, the page names the jobs to cancel.
+            if hasattr(context, "cancelJobsWithTag"):
+                context.cancelJobsWithTag(tag)
         elif self._yarn and (session := self._session) and session.state == "starting":
             run = self._description.run_with_tag(tag)
             if run and run.use_of(session):
@@ -169,16 +181,22 @@ class ClassicWatcher:
             session.app_id = context.applicationId
             session.version = context.version
             session.user = context.sparkUser()
-            proxy = proxy_of(context)
-            session.ui_url = proxy or context.uiWebUrl
-            session.api_url = proxy or _api_url(context)
-            session.ui_problem = None if session.ui_url else "disabled"
+            self._note_ui(context, session)
             values = ((key, context._conf.get(key)) for key in SHARED_SETTINGS)
             session.settings = {key: value for key, value in values if value is not None}
             # spark.driver.memory can be wrong: a JVM that was already up keeps its heap.
             session.driver_heap = context._jvm.java.lang.Runtime.getRuntime().maxMemory()
         self._scheduler = context._jsc.sc().dagScheduler()
         self._context = context
+
+    def _note_ui(self, context: Any, session: Session) -> None:
+        from ...site_settings import named_ca_files
+        from .ui_address import api_url_of, link_of
+
+        self._link_property = inspect.getattr_static(context, "uiWebUrl", None)
+        session.api_url, session.ui_url = api_url_of(context), link_of(context)
+        session.ui_problem = None if session.api_url else "disabled"
+        session.ca_files = named_ca_files()
 
     def _stopping(self, context: Any) -> None:
         session = self._session
@@ -207,12 +225,3 @@ class ClassicWatcher:
         context, session = self._context, self._session
         if context is not None and session is not None:
             self._tagger.before_jvm_call(member, context, session, self._scheduler)
-
-
-def _api_url(context: Any) -> str | None:
-    url: str | None = context.uiWebUrl
-    if not url or not os.environ.get("SPARK_PUBLIC_DNS"):
-        return url
-    # SPARK_PUBLIC_DNS is a name for browsers, and may not be reachable from this machine.
-    parts = urlsplit(url)
-    return f"{parts.scheme}://{context._conf.get('spark.driver.host')}:{parts.port}"

@@ -1,4 +1,4 @@
-"""What only YARN knows of a classic session: why it waits, where its UI is, and why it ended."""
+"""What only YARN knows of a classic session: why it waits, and why it ended."""
 
 from __future__ import annotations
 
@@ -13,17 +13,6 @@ from ..description.session import Session, SessionEnding
 
 _PAUSE_S = 2.0
 _ENDED = ("FINISHED", "FAILED", "KILLED")
-
-
-def proxy_of(context: Any) -> str | None:
-    """The address of YARN's proxy, to which the driver's UI redirects.
-
-    Spark keeps the address in the settings of the servlet filter that makes the redirect.
-    """
-    if context.master != "yarn" or not context.uiWebUrl:
-        return None
-    bases = (value for key, value in context._conf.getAll() if key.endswith(".PROXY_URI_BASES"))
-    return next((str(value).split(",")[0] for value in bases), None)
 
 
 class YarnFollower:

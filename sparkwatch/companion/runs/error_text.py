@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import traceback
 from itertools import groupby
 
@@ -32,6 +33,13 @@ def describe_error(error: BaseException) -> RunError:
         texts.extend(map(_text_of, chain))
     text = "\nCaused by: ".join(texts) or type(error).__name__
     return RunError(shortened(text), involves_spark)
+
+
+def first_sentence_of(error: BaseException) -> str:
+    """The error in one line. py4j's own line comes first, and Java's on one that begins ": "."""
+    lines = describe_error(error).text.splitlines()
+    line = next((each for each in lines if each.startswith(": ")), lines[0])
+    return re.sub(r"^(?:: )?[\w.$]+: (?:requirement failed: )?", "", line).rstrip(".") + "."
 
 
 def shortened(text: str) -> str:

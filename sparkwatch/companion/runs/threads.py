@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import threading
 from concurrent.futures import thread as executors
+from contextvars import ContextVar
 from typing import Any
 from weakref import WeakKeyDictionary, WeakSet
 
@@ -24,6 +25,7 @@ class RunsByThread:
         self.executing: dict[threading.Thread, Run] = {}
         self._owners: WeakKeyDictionary[object, Run | None] = WeakKeyDictionary()
         self._pooled: WeakSet[threading.Thread] = WeakSet()
+        self._of_task: ContextVar[Run | None] = ContextVar("sparkwatch_run", default=None)
         self._is_following = False
 
     def start_following(self) -> None:
@@ -41,12 +43,25 @@ class RunsByThread:
         thread = threading.current_thread()
         if run := self.executing.get(thread):
             return run
-        if thread is threading.main_thread() or is_own_thread():
+        if is_own_thread():
             return None
+        if thread is threading.main_thread():
+            return self._of_task.get()
         if thread not in self._owners or thread in self._pooled:
             for run in list(self.executing.values())[-1:]:
                 self._owners[thread] = run
         return self._owners.get(thread)
+
+    def pass_to_tasks(self, run: Run | None) -> None:
+        """asyncio's tasks and timers that start from here on work for this run.
+
+        They run on the main thread after their cell has ended, and inherit its context.
+        """
+        self._of_task.set(run)
+
+    def is_in_background(self, run: Run) -> bool:
+        """Whether the caller is a thread or a task that may outlast the run's cell."""
+        return self.executing.get(threading.current_thread()) is not run
 
     def working_for(self, run: Run) -> list[threading.Thread]:
         return [each for each in threading.enumerate() if self._owners.get(each) is run]

@@ -1,4 +1,4 @@
-"""Listens to IPython, and makes a `Run` for each execution of a cell."""
+"""Listens to IPython, and makes a `Run` for each execution of a cell or a widget's callback."""
 
 from __future__ import annotations
 
@@ -13,6 +13,7 @@ from ..description.run import TAG_PREFIX, Run
 from ..description.stamps import new_id, now_ms
 from ..hooks.quiet import quietly
 from .threads import RunsByThread
+from .widgets import WidgetCells
 
 
 class RunTracker:
@@ -30,6 +31,7 @@ class RunTracker:
         """
         self._shell = shell
         self._description = description
+        self._threads = threads
         self._executing = threads.executing
         # %%capture and %run execute a cell within a cell.
         self._nested: Counter[threading.Thread] = Counter()
@@ -38,6 +40,32 @@ class RunTracker:
         self._on_end = on_end
         shell.events.register("pre_run_cell", self._begin)
         shell.events.register("post_run_cell", self._end)
+        with quietly():
+            self._widgets = WidgetCells(shell, threads)
+            shell.events.register("pre_execute", self._begin_callback)
+            shell.events.register("post_execute", self._end_callback)
+
+    def _begin_callback(self) -> None:
+        """Most callbacks use no Spark. The run replaces the cell's own only once it does."""
+        with quietly():
+            thread = threading.current_thread()
+            if thread in self._executing:
+                return
+            self._threads.pass_to_tasks(None)
+            request = self._shell.kernel.get_parent()
+            if (cell_id := self._widgets.cell_of(request)) is not None:
+                run_id = request["header"]["msg_id"]
+                run = Run(run_id, cell_id, _tag(cell_id, run_id), is_callback=True)
+                self._executing[thread] = run
+                self._threads.pass_to_tasks(run)
+                self._on_begin(run, "")
+
+    def _end_callback(self) -> None:
+        with quietly():
+            thread = threading.current_thread()
+            run = self._executing.get(thread)
+            if run and run.is_callback and not self._nested[thread]:
+                self._finish(thread, "", None)
 
     def _begin(self, info: Any) -> None:
         with quietly():
@@ -58,6 +86,7 @@ class RunTracker:
                 # An interrupt kept IPython from reporting that the earlier run had ended.
                 self._close(outer, KeyboardInterrupt())
             self._description.forget_cell(cell_id)
+            self._threads.pass_to_tasks(run)
             self._on_begin(run, info.raw_cell)
 
     def _end(self, result: Any) -> None:
@@ -69,16 +98,20 @@ class RunTracker:
             if self._nested[thread]:
                 self._nested[thread] -= 1
                 return
-            run = self._executing[thread]
-            error = KeyboardInterrupt()
             if result:
                 error = result.error_before_exec or result.error_in_exec
-            try:
-                if result:
-                    self._on_end(run, result.info.raw_cell, error is None)
-            finally:
-                del self._executing[thread]
-                self._close(run, error)
+                self._finish(thread, result.info.raw_cell, error)
+            else:
+                self._finish(thread, "", KeyboardInterrupt())
+
+    def _finish(self, thread: threading.Thread, source: str, error: BaseException | None) -> None:
+        run = self._executing[thread]
+        try:
+            self._on_end(run, source, error is None)
+        finally:
+            del self._executing[thread]
+            self._threads.pass_to_tasks(None)
+            self._close(run, error)
 
     def _close(self, run: Run, error: BaseException | None) -> None:
         if error is None:

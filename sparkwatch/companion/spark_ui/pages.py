@@ -7,11 +7,12 @@ import re
 from dataclasses import dataclass
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
-from ...endpoints.endpoint import Endpoint, host_of
+from ...endpoints.endpoint import host_of
 from ...endpoints.transport import Reply, Transport
 from ..errors import Refusal
 from ..log_tail import masked_tail
 from .address_check import RefusedUrl, require_allowed
+from .direct_transport import DirectTransport
 
 #: Shorter than the time that the gateway waits for the companion.
 _TIME_LIMIT_S = 20.0
@@ -27,11 +28,7 @@ class SparkPages:
 
     @classmethod
     def without_login(cls, url: str, app_id: str) -> SparkPages:
-        # Imported late, since sparkmagic's environment may lack httpx.
-        from ...endpoints.http_transport import HttpTransport
-
-        transport = HttpTransport(Endpoint("Spark's UI", url, "the session"))
-        return cls(transport, url, f"{url}/api/v1/applications/{app_id}")
+        return cls(DirectTransport(), url, f"{url}/api/v1/applications/{app_id}")
 
     def page(self, path: str, method: str = "GET") -> Reply:
         if not self.ui_url:

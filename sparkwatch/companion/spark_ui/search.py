@@ -41,6 +41,10 @@ class _HostOutOfReach(UiNotFound):
     """The host is refused or does not answer at all, so its other ports are not worth trying."""
 
 
+class TlsFailed(UiNotFound):
+    """Something answered, and may well be the UI, so this is worth telling."""
+
+
 @dataclass(frozen=True)
 class WantedApplication:
     """If the id is not known, any application with this name that started late enough matches."""
@@ -76,16 +80,16 @@ def find_ui(
     """Try each of `urls`, and then the ports that Spark would have taken on each of `hosts`.
 
     `ui_port` is the session's `spark.ui.port`. If nothing is found, the error says what was wrong
-    with the first of `urls`.
+    with the first of `urls`, or else with a port's TLS.
     """
-    failures = []
+    failures: list[UiNotFound] = []
     for url in dict.fromkeys(urls):
         try:
             return _confirm(transport, url, wanted)
         except UiNotFound as failure:
             failures.append(failure)
     for host in dict.fromkeys(hosts):
-        matches = _on_usual_ports(transport, host, ui_port, wanted)
+        matches = _on_usual_ports(transport, host, ui_port, wanted, failures)
         # Two applications can have the same name, so a match by name counts only if it is alone.
         found = list(islice(matches, 1) if wanted.app_id else matches)
         if len(found) == 1:
@@ -112,7 +116,11 @@ def host_in_url(host: str) -> str:
 
 
 def _on_usual_ports(
-    transport: Transport, host: str, ui_port: str | None, wanted: WantedApplication
+    transport: Transport,
+    host: str,
+    ui_port: str | None,
+    wanted: WantedApplication,
+    failures: list[UiNotFound],
 ) -> Iterator[FoundUi]:
     setting = (_DEFAULT_PORT if ui_port is None else ui_port).strip()
     first = int(setting) if setting.isdigit() else 0
@@ -123,6 +131,8 @@ def _on_usual_ports(
             yield _confirm(transport, f"http://{host_in_url(host)}:{port}", wanted)
         except _HostOutOfReach:
             return
+        except TlsFailed as failure:
+            failures.append(failure)
         except UiNotFound:
             continue
 
@@ -190,7 +200,7 @@ def _get_if_allowed(transport: Transport, url: str) -> Reply:
         phrase = re.sub(r"^(The|Nothing)", lambda word: word[0].lower(), first_sentence)
         if fault.kind in ("name", "timeout"):
             raise _HostOutOfReach(phrase) from None
-        raise UiNotFound(phrase) from None
+        raise (TlsFailed if fault.kind == "tls" else UiNotFound)(phrase) from None
 
 
 def _json(reply: Reply, url: str) -> Any:

@@ -406,6 +406,10 @@ WITH_OWN_SESSIONS = {
 CASES = IN_QUERIES | IN_PYTHON | IN_DATA | IN_FILES | OTHERS | WITH_OWN_SESSIONS
 
 START = "from pyspark.sql import SparkSession\nspark = SparkSession.builder{}.getOrCreate()"
+ONLY_LOCAL_PACKAGES = (
+    '<ivysettings><settings defaultResolver="here"/><resolvers><filesystem name="here">'
+    '<artifact pattern="/opt/packages/[artifact].[ext]"/></filesystem></resolvers></ivysettings>'
+)
 USE_PYTHON = "\nspark.sparkContext.parallelize([1], 1).map(str).collect()"
 
 
@@ -440,7 +444,14 @@ STARTS = {
     "another Spark": with_variable("SPARK_HOME", "os.environ['OTHER_SPARK']", USE_PYTHON),
     "bad JVM option": with_option(".config('spark.driver.extraJavaOptions', '-XX:+NoSuchThing')"),
     "bad heap size": with_option(".config('spark.driver.memory', '4 gigs')"),
-    "unknown package": with_option(".config('spark.jars.packages', 'com.example:none:1')"),
+    "unknown package": Case(
+        START.format(
+            ".config('spark.jars.ivySettings', 'ivy.xml')"
+            ".config('spark.jars.packages', 'com.example:none:1')"
+        ),
+        ("com.example:none:1", ""),
+        before=f"open('ivy.xml', 'w').write({ONLY_LOCAL_PACKAGES!r})",
+    ),
     "bad master": Case(START.format(".master('local[x]')"), ("local[x]", "local[2]")),
     "address not of this machine": Case(
         START.format(".config('spark.driver.bindAddress', '192.0.2.1')"),

@@ -1,15 +1,17 @@
-"""Calls a Connect server's UI as the gateway will: with no login, and through no proxy."""
+"""Calls a driver's UI as the gateway will: with no login, and through no proxy."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from contextlib import closing
 from http.client import HTTPConnection, HTTPException, HTTPSConnection
+from ssl import SSLError
 from urllib.parse import urlsplit
 
 from ...endpoints.endpoint import Endpoint, host_of
 from ...endpoints.faults import EndpointFault, network_fault
 from ...endpoints.transport import Reply, Transport
+from ...endpoints.trust import trusting_context
 
 #: Short, since the hosts that are tried are guesses.
 _CONNECT_LIMIT_S = 2
@@ -25,11 +27,14 @@ class DirectTransport(Transport):
         self, method: str, url: str, body: object, headers: Mapping[str, str], timeout: float
     ) -> Reply:
         parts = urlsplit(url)
-        connection_class = HTTPSConnection if parts.scheme == "https" else HTTPConnection
         try:
-            connection = connection_class(parts.netloc, timeout=_CONNECT_LIMIT_S)
+            connection = (
+                HTTPSConnection(parts.netloc, timeout=_CONNECT_LIMIT_S, context=trusting_context())
+                if parts.scheme == "https"
+                else HTTPConnection(parts.netloc, timeout=_CONNECT_LIMIT_S)
+            )
             connection.connect()
-        except (ConnectionRefusedError, HTTPException) as error:
+        except (ConnectionRefusedError, HTTPException, SSLError) as error:
             raise network_fault(error, url) from None
         except OSError:
             # Such as "no route to host". Like a timeout, it ends the search on this host.
@@ -37,7 +42,8 @@ class DirectTransport(Transport):
         with closing(connection):
             try:
                 connection.sock.settimeout(timeout)
-                connection.request(method, parts.path, headers=dict(headers))
+                path = f"{parts.path}?{parts.query}" if parts.query else parts.path
+                connection.request(method, path, headers=dict(headers))
                 response = connection.getresponse()
                 received = {name.lower(): value for name, value in response.getheaders()}
                 return Reply(response.status, received, response.read())
