@@ -46,7 +46,7 @@ export class Delivery {
 
   /** Starts a pump for each new stream, and saves the checkpoint. */
   step(): void {
-    const { source, checkpoint, note } = this._context;
+    const { source, checkpoint } = this._context;
     for (const stream of source.streams.filter(
       each => this._takes(each) && !this._pumps.has(each.key)
     )) {
@@ -55,15 +55,9 @@ export class Delivery {
         sender: this._senders[kindOf(stream.category)]
       });
       this._pumps.set(stream.key, pump);
-      this._runs.push(
-        pump.run().catch((error: unknown) => {
-          this.hasFailed = true;
-          if (!(error instanceof GaveUpError)) {
-            note(`${stream.key} cannot be read: ${describeError(error)}.`);
-          }
-        })
-      );
+      this._run(pump, stream);
     }
+    this._resumeGrown();
     checkpoint.save();
   }
 
@@ -75,9 +69,35 @@ export class Delivery {
 
   /** Waits until every pump has ended. Call it once the source is over. */
   async finish(): Promise<void> {
-    await Promise.all(this._runs);
+    for (this._resumeGrown(); this._runs.size > 0; this._resumeGrown()) {
+      await Promise.all(this._runs);
+    }
     this._context.checkpoint.save();
     await Promise.all(Object.values(this._senders).map(each => each.close()));
+  }
+
+  private _run(pump: Pump, stream: IStream): void {
+    const run = pump
+      .run()
+      .then(
+        () => void (stream.hasEnded && this._resting.set(pump, stream)),
+        (error: unknown) => {
+          this.hasFailed = true;
+          if (!(error instanceof GaveUpError)) {
+            this._context.note(`${stream.key} cannot be read: ${describeError(error)}.`);
+          }
+        }
+      )
+      .finally(() => this._runs.delete(run));
+    this._runs.add(run);
+  }
+
+  /** An executor's last lines can arrive after Spark has listed it as ended. */
+  private _resumeGrown(): void {
+    for (const [pump, stream] of [...this._resting].filter(([each]) => each.hasMore)) {
+      this._resting.delete(pump);
+      this._run(pump, stream);
+    }
   }
 
   private _takes({ category }: IStream): boolean {
@@ -90,5 +110,7 @@ export class Delivery {
    */
   private readonly _senders: Record<ReturnType<typeof kindOf>, Sender>;
   private readonly _pumps = new Map<string, Pump>();
-  private readonly _runs: Promise<void>[] = [];
+  private readonly _runs = new Set<Promise<void>>();
+  /** The pumps of processes that have ended. They hold no file open. */
+  private readonly _resting = new Map<Pump, IStream>();
 }

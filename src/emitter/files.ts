@@ -11,6 +11,8 @@ import type { Json } from '../model/values/json';
 import { parseJsonObject } from './json';
 
 const TAIL = 1 << 16;
+const RENAME_TRIES = 20;
+const RENAME_PAUSE_MS = 20;
 
 /** The path for a `file:` URL or a plain path. Undefined for an address on another machine. */
 export function localPath(uri: string): string | undefined {
@@ -26,7 +28,17 @@ export function localPath(uri: string): string | undefined {
 /** Writes a draft and renames it, so that a reader never sees half a file. */
 export function replaceJson(file: string, content: object): void {
   fs.writeFileSync(`${file}.draft`, JSON.stringify(content), { mode: 0o600 });
-  fs.renameSync(`${file}.draft`, file);
+  for (let tries = 1; ; tries++) {
+    try {
+      return fs.renameSync(`${file}.draft`, file);
+    } catch (error) {
+      // Windows does not replace a file while the kernel is reading it, which takes a moment.
+      if ((error as NodeJS.ErrnoException).code !== 'EPERM' || tries === RENAME_TRIES) {
+        throw error;
+      }
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, RENAME_PAUSE_MS);
+    }
+  }
 }
 
 /** Undefined if the file is missing or is not JSON. */

@@ -35,7 +35,7 @@ export interface IEmitOptions {
  */
 export async function emit(source: ISource, options: IEmitOptions): Promise<IEmitterStatus> {
   const { settings, destinations, folder } = options;
-  const problems = new Set([...options.faults, ...source.problems]);
+  const problems = new Set(options.faults);
   const labels = {
     workspaceName: settings['spark.synapse.workspace.name'] ?? 'sparkwatch',
     sparkPool: settings['spark.synapse.pool.name'] ?? 'default'
@@ -57,6 +57,7 @@ export async function emit(source: ISource, options: IEmitOptions): Promise<IEmi
   );
   let lastStatusJson = '';
   const step = (isDone = false): IEmitterStatus => {
+    source.problems.forEach(each => problems.add(each));
     deliveries.forEach(each => each.step());
     for (const key of enforceDiskLimit(
       source.streams,

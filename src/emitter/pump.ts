@@ -48,9 +48,16 @@ export class Pump {
     return Math.max(parts.reduce((sum, part) => sum + part.size, 0) - passed, 0);
   }
 
+  /** Whether the stream has grown since `run` came to its end. */
+  get hasMore(): boolean {
+    const last = this._stream.parts().at(-1);
+    return !!last && (last.number > this._position.part || last.size > this._readBytes);
+  }
+
+  /** Ends with the source, or with the stream's process. It can then be called again. */
   async run(): Promise<void> {
     for (let least = this._position.part; ;) {
-      const wasOver = this._context.source.isOver;
+      const wasOver = this._context.source.isOver || this._stream.hasEnded?.();
       const part = this._stream.parts().find(each => each.number >= least);
       if (part) {
         await this._read(part);

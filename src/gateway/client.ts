@@ -79,7 +79,7 @@ export class GatewayClient {
   }
 
   /** The source of a `%%configure` cell, with these values set. */
-  async editCell(source: string, values: Record<string, string | number>): Promise<string> {
+  async editCell(source: string, values: Record<string, string | number | null>): Promise<string> {
     return (await this.request<{ source: string }>('configure/edit', { source, values })).source;
   }
 

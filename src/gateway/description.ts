@@ -5,7 +5,7 @@ import { type IProblem, problem } from '../model/problems';
 import type { IRun, IStatement } from '../model/kernel/run';
 import type { ILivyFacts, ISessionFacts } from '../model/kernel/session';
 import type { IDriverSpan } from '../model/time-account';
-import { asLink } from '../sources/link';
+import { asLink, asLinkOrPath } from '../sources/link';
 
 /** The version of the description, and of the gateway's replies. */
 export const FORMAT = 1;
@@ -82,6 +82,8 @@ export interface IRunEntry {
   ended_at: number | null;
   outcome: NonNullable<IRun['outcome']> | null;
   error_name: string | null;
+  error?: { text: string; is_from_spark: boolean } | null;
+  is_callback?: boolean;
   background: boolean;
   queries: { run_id: string; active: boolean }[];
   cancelled: boolean;
@@ -97,6 +99,7 @@ export interface IRunEntry {
   }[];
 }
 
+const EVENT_LOG = 'spark.eventLog.enabled';
 const SPARK_DEFAULT_MEMORY = '1g';
 const SPARK_DEFAULT_RETAINED_JOBS = 1000;
 
@@ -119,7 +122,7 @@ export function readSession(entry: ISessionEntry): ISessionFacts {
     version: entry.version ?? undefined,
     startedAt: entry.started_at ?? NaN,
     user: entry.user ?? undefined,
-    uiUrl: asLink(entry.ui_url),
+    uiUrl: asLinkOrPath(entry.ui_url),
     historyUrl: historyUrl(entry),
     readable: entry.readable,
     problem: problemOfSession(entry),
@@ -143,6 +146,8 @@ export function readRun(entry: IRunEntry): IRun {
     endedAt: entry.ended_at ?? undefined,
     outcome: entry.outcome ?? undefined,
     errorName: entry.error_name ?? undefined,
+    error: entry.error ? { text: entry.error.text, isFromSpark: entry.error.is_from_spark } : undefined,
+    isCallback: entry.is_callback,
     background: entry.background,
     queries: entry.queries.map(query => ({ runId: query.run_id, isActive: query.active })),
     isCancelled: entry.cancelled,
@@ -193,12 +198,13 @@ function problemOfSession({
   return ui_problem && state !== 'failed' ? problem(`ui-${ui_problem}`, ui_detail) : undefined;
 }
 
-function historyUrl({ kind, history_url, settings, app_id }: ISessionEntry): string | undefined {
+function historyUrl(entry: ISessionEntry): string | undefined {
+  const { history_url, settings, app_id, requested = [] } = entry;
   const address = history_url ?? settings['spark.yarn.historyServer.address'];
-  // Only a classic session's settings are known whole.
-  const isLogged =
-    settings['spark.eventLog.enabled']?.trim().toLowerCase() ?? String(kind !== 'classic');
-  if (!address || !app_id || isLogged !== 'true' || address.includes('${')) {
+  // Until Spark's settings have been read, the cluster may have switched the log on unseen.
+  const asked = requested.findLast(layer => layer.settings[EVENT_LOG])?.settings[EVENT_LOG];
+  const isLogged = Object.keys(settings).length ? settings[EVENT_LOG] : (asked ?? 'true');
+  if (!address || !app_id || isLogged?.trim().toLowerCase() !== 'true' || address.includes('${')) {
     return undefined;
   }
   const base = address.includes('://') ? address : `http://${address}`;

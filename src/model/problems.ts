@@ -67,8 +67,8 @@ const WORDS = {
   ],
   'ui-not-found': [
     'UI not found',
-    "The Spark Connect server's UI was not found.",
-    'Set the environment variable SPARKWATCH_CONNECT_UI_URL to its address, and connect again.'
+    "The Spark Connect server's UI was not found%s.",
+    'Set the environment variable SPARKWATCH_CONNECT_UI_URL to its address, or SPARKWATCH_CA_FILE if its certificate is not trusted, and connect again.'
   ],
   'ui-out-of-reach': [
     "Livy's progress only",
@@ -95,8 +95,33 @@ const WORDS = {
   ],
   unreachable: [
     'driver gone',
-    'The Spark driver is gone or out of reach%s.',
-    'If it was killed or ran out of memory, restart the kernel and start a new session.'
+    'The Spark driver is gone%s.',
+    'Start a new session with %%configure -f, or restart the kernel.'
+  ],
+  'name-unknown': [
+    'name not found',
+    "The name of the driver's host does not resolve%s.",
+    'Set spark.driver.host to a name or an address that this machine knows, and start a new session.'
+  ],
+  'no-route': [
+    'no connection',
+    "No connection to Spark's UI can be made%s. The network does not let it through.",
+    RETRYING
+  ],
+  'certificate-untrusted': [
+    'certificate not trusted',
+    "The certificate of Spark's UI is signed by an authority that is not trusted%s.",
+    "Set SPARKWATCH_CA_FILE to the authority's PEM file before Spark starts, or Sparkwatch.ca_file on the server."
+  ],
+  'certificate-unfit': [
+    'certificate not valid',
+    "The certificate of Spark's UI is not valid%s.",
+    'Set spark.driver.host to a name that it was issued for, or have a new one issued.'
+  ],
+  'tls-refused': [
+    'TLS fault',
+    "TLS could not be agreed with Spark's UI%s.",
+    'Check spark.ssl.ui.protocol, and that spark.ssl.ui.needClientAuth is off.'
   ],
   'other-application': [
     'driver gone',

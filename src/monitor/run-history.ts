@@ -91,7 +91,8 @@ export class RunHistory {
   saveIfEnded(cellId: string): void {
     const summary = this._runOf(cellId);
     const cell = this._notebook.cell(cellId);
-    if (!summary || !cell?.isCode) {
+    // A widget's callback does other work than its cell, so it is neither saved nor compared.
+    if (!summary || summary.run.isCallback || !cell?.isCode) {
       return;
     }
     // A run that was going when this page opened is taken over, as after a reload. A run that began

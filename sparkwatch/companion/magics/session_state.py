@@ -42,7 +42,7 @@ def _activity_of(session: Session) -> str | None:
     except RefusedUrl:
         return None
     except EndpointFault as fault:
-        return "but its driver is gone" if fault.kind == "connection" else None
+        return "but its driver is gone or silent" if fault.kind == "connection" else None
     # A Connect server also runs the jobs of other clients.
     is_busy = any((session.client_id or "") in str(job.get("jobTags")) for job in jobs or ())
     return "busy" if is_busy else "idle"

@@ -60,7 +60,7 @@ def why_jvm_did_not_start(error: BaseException, output: JvmOutput) -> SessionEnd
     # PySpark's error does not hold the process, but the frame that raised it does.
     frames = traceback.walk_tb(error.__traceback__)
     launched = (frame.f_locals.get("proc") for frame, _ in frames)
-    status = next((each.returncode for each in launched if hasattr(each, "returncode")), None)
+    status = getattr(next(filter(None, launched), None), "returncode", None)
     if status is None:
         return None
     lines = output.last_lines()

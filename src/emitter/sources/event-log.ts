@@ -3,11 +3,12 @@
 import fs from 'node:fs';
 import path from 'node:path';
 
-import { asNumber, asText } from '../../model/values/json';
+import { asNumber, asObject, asText, type Json } from '../../model/values/json';
 import { type ILog, ROLLING_PART } from '../../sources/event-log/layout';
 import { BrokenStream, nameOf } from '../../sources/event-log/log-file';
 import { parseJsonObject } from '../json';
 import { linesOf } from '../lines';
+import type { IDriverAddress } from './abandoned-log';
 import { eventReader } from './event-lines';
 import { followFile, IN_PROGRESS, namesIn, sizeOf } from './growing-file';
 import type { IApplication, IStreamPart, IStream } from './source';
@@ -18,6 +19,7 @@ const MAX_LINES_BEFORE_START = 200;
 export interface IApplicationStart extends IApplication {
   attemptId?: string;
   time: number;
+  driver?: IDriverAddress;
 }
 
 export function eventStream(start: IApplicationStart, parts: () => IStreamPart[]): IStream {
@@ -73,6 +75,12 @@ export function isBeingWritten(log: string): boolean {
   );
 }
 
+/** The time of the latest change to a log, which is a file or a folder of files. */
+export function lastWrittenAt(log: string): number {
+  const paths = [log, ...filesOf(log).map(([, file]) => file)];
+  return Math.max(...paths.map(each => fs.statSync(each, { throwIfNoEntry: false })?.mtimeMs ?? 0));
+}
+
 /** Finds an application's log in `spark.eventLog.dir`. Of several attempts, it takes the last. */
 export function findEventLog(folder: string, applicationId: string): string | undefined {
   const id = applicationId
@@ -95,14 +103,16 @@ export async function startOf(
   pause: () => Promise<void>
 ): Promise<IApplicationStart | undefined> {
   let count = 0;
+  let driver: IDriverAddress | undefined;
   try {
     for await (const { lines } of first ? linesOf(first.read(pause)) : []) {
       for (const line of lines.slice(0, MAX_LINES_BEFORE_START)) {
         const event = parseJsonObject(line.toString());
+        driver ??= driverIn(asObject(event?.['Spark Properties']));
         const id = asText(event?.['App ID']) ?? asText(event?.['App Name']);
         if (id && event?.Event === 'SparkListenerApplicationStart') {
           const [name = '', attemptId] = [event['App Name'], event['App Attempt ID']].map(asText);
-          return { id, name, attemptId, time: asNumber(event.Timestamp) ?? 0 };
+          return { id, name, attemptId, time: asNumber(event.Timestamp) ?? 0, driver };
         }
       }
       if ((count += lines.length) > MAX_LINES_BEFORE_START) {
@@ -115,4 +125,9 @@ export async function startOf(
     }
   }
   return undefined;
+}
+
+function driverIn(settings: Json): IDriverAddress | undefined {
+  const [host, port] = [asText(settings['spark.driver.host']), Number(settings['spark.driver.port'])];
+  return host && Number.isInteger(port) && 0 < port && port < 2 ** 16 ? { host, port } : undefined;
 }

@@ -4,12 +4,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 import { InputError } from '../../model/recording/reading';
 import type { IFound } from '../../sources/event-log/recognise';
+import { AbandonedLogWatch } from './abandoned-log';
 import {
   eventStream,
   finishedParts,
   growingParts,
   isBeingWritten,
   type IApplicationStart,
+  lastWrittenAt,
   startOf
 } from './event-log';
 import type { IStreamPart, ISource } from './source';
@@ -41,25 +43,38 @@ export async function finishedLog({ logs, problems }: IFound, name: string): Pro
   };
 }
 
-/** A source that follows a log until Spark closes it. */
+/** A source that follows a log until Spark closes it, or its driver has crashed. */
 export async function growingLog(log: string): Promise<ISource> {
-  const isOver = (): boolean => !isBeingWritten(log);
+  const watch = new AbandonedLogWatch(() => lastWrittenAt(log));
+  const isOver = (): boolean => !isBeingWritten(log) || watch.reason !== undefined;
+  const wait = (): Promise<void> => sleep(WAIT_MS).then(() => watch.check());
   while (!isOver() && growingParts(log, isOver).length === 0) {
-    await sleep(WAIT_MS);
+    await wait();
   }
-  const start = await identify(growingParts(log, isOver), log);
-  const source: Omit<ISource, 'isOver'> & { isOver: boolean } = {
-    refresh: () => Promise.resolve(void (source.isOver = isOver())),
-    streams: [eventStream(start, () => growingParts(log, () => source.isOver))],
+  const start = await identify(growingParts(log, isOver), log, wait);
+  watch.driver = start.driver;
+  const source = {
+    refresh: async (): Promise<void> => {
+      await watch.check();
+      source.isOver = isOver();
+      if (watch.reason && isBeingWritten(log)) {
+        source.problems.push(`${log} is followed no further: ${watch.reason}.`);
+      }
+    },
+    streams: [eventStream(start, () => growingParts(log, (): boolean => source.isOver))],
     isOver: false,
     unreachable: UNREACHABLE,
-    problems: []
+    problems: [] as string[]
   };
   return source;
 }
 
-async function identify(parts: IStreamPart[], name: string): Promise<IApplicationStart> {
-  const start = await startOf(parts, () => sleep(WAIT_MS));
+async function identify(
+  parts: IStreamPart[],
+  name: string,
+  wait: () => Promise<void> = () => sleep(WAIT_MS)
+): Promise<IApplicationStart> {
+  const start = await startOf(parts, wait);
   if (!start) {
     throw new InputError(`${name} lacks the application's start, which names it in every record.`);
   }

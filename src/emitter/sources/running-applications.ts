@@ -42,7 +42,7 @@ export class RunningApplicationsSource implements ISource {
     private readonly _readApplications: () => IApplicationsToFollow,
     categories: readonly Category[]
   ) {
-    this._spool = new Spool(path.join(_folder, 'spool'), () => this.isOver);
+    this._spool = new Spool(path.join(_folder, 'spool'), () => this.isOver, this._hasEnded);
     this._collector = new Collector(_folder, this._spool, categories);
     this._known = readJson(path.join(_folder, KNOWN_FILE)) ?? {};
   }
@@ -91,6 +91,10 @@ export class RunningApplicationsSource implements ISource {
       : (this._applications.find(each => time <= (each.endedAt ?? Infinity)) ??
         this._applications.at(-1))) ?? { id: id ?? '', name: '' };
 
+  private readonly _hasEnded = (applicationId: string | undefined, executorId: string): boolean =>
+    this._endedExecutors.has(`${applicationId} ${executorId}`) ||
+    this._applications.some(each => each.id === applicationId && !!each.endedAt);
+
   private async _collect(isLast: boolean): Promise<void> {
     const application = this._applications.at(-1);
     if (!application) {
@@ -120,6 +124,9 @@ export class RunningApplicationsSource implements ISource {
    */
   private async _ask({ id, get, settings: given }: IRunningApplication): Promise<Json[]> {
     const rows = asObjects(await get?.('allexecutors'));
+    for (const row of rows.filter(each => each.isActive === false)) {
+      this._endedExecutors.add(`${id} ${String(row.id)}`);
+    }
     let { settings } = this._known;
     if (!given && !settings) {
       const pairs = asList(asObject(await get?.('environment')).sparkProperties).map(asList);
@@ -162,6 +169,7 @@ export class RunningApplicationsSource implements ISource {
   private readonly _spool: Spool;
   private readonly _collector: Collector;
   private readonly _logs = new Map<string, string>();
+  private readonly _endedExecutors = new Set<string>();
   private _known: Json;
   private readonly _faults: ISource['unreachable'] = {};
   private _applications: IRunningApplication[] = [];

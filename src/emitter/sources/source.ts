@@ -42,6 +42,8 @@ export interface IStream {
   /** The stream's files, in order. */
   parts(): IStreamPart[];
   newReader(): LineReader;
+  /** Whether its process has ended, although the source goes on. A few lines may still come. */
+  hasEnded?(): boolean;
 }
 
 export interface ISource {

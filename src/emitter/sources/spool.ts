@@ -30,7 +30,8 @@ interface IFile {
 export class Spool {
   constructor(
     private readonly _folder: string,
-    private readonly _isOver: () => boolean
+    private readonly _isOver: () => boolean,
+    private readonly _hasEnded: (applicationId: string | undefined, executorId: string) => boolean
   ) {
     fs.mkdirSync(_folder, { recursive: true, mode: 0o700 });
   }
@@ -54,6 +55,7 @@ export class Spool {
         return [];
       }
       const { kind, applicationId, executorId } = file;
+      const hasEnded = (): boolean => this._hasEnded(applicationId, executorId);
       return {
         key: `${find(applicationId, 0).id}/${executorId}/${kind}`,
         category:
@@ -61,7 +63,8 @@ export class Spool {
         executorId,
         startTime: 0,
         applicationAt: time => find(applicationId, time),
-        parts: () => this._parts(series),
+        parts: () => this._parts(series, hasEnded),
+        hasEnded,
         newReader: () => (kind === 'log' ? readLogLine : readMetricLine)
       };
     });
@@ -87,7 +90,7 @@ export class Spool {
     }
   }
 
-  private _parts(series: string): IStreamPart[] {
+  private _parts(series: string, hasEnded: () => boolean): IStreamPart[] {
     const files = (): IFile[] => this._series.get(series) ?? [];
     return files().map(({ name, number }) => {
       const file = path.join(this._folder, name);
@@ -95,7 +98,7 @@ export class Spool {
       return {
         number,
         size: sizeOf(file),
-        read: pause => followFile(file, () => this._isOver() || hasSuccessor(), pause),
+        read: pause => followFile(file, () => this._isOver() || hasEnded() || hasSuccessor(), pause),
         ...(hasSuccessor() && { remove: () => fs.rmSync(file, { force: true }) })
       };
     });

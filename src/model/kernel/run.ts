@@ -13,6 +13,10 @@ export interface IRun {
   outcome?: 'ok' | 'error' | 'interrupted';
   /** The class of the exception that ended the cell. */
   errorName?: string;
+  /** That exception's message and causes, masked. `isFromSpark` is false for the cell's own Python. */
+  error?: { text: string; isFromSpark: boolean };
+  /** Whether this is a callback of one of the cell's widgets, and not the cell's own execution. */
+  isCallback?: boolean;
   /** Whether another thread has used Spark for this run. That thread may outlive the cell. */
   background: boolean;
   /** The streaming queries that the run started. `runId` is the job group of a query's batches. */

@@ -20,7 +20,7 @@ export interface ISessionFacts {
   /** On the kernel's clock. */
   startedAt: number;
   user?: string;
-  /** This address and `historyUrl` are always http or https. */
+  /** An http or https address, or a path on Jupyter's host. `historyUrl` is never a path. */
   uiUrl?: string;
   historyUrl?: string;
   /** Whether the gateway has an address for Spark's UI. If not, `problem` may say why. */

@@ -55,7 +55,27 @@ export function ChangePreview({
       {keys(true) && (
         <p>The %%configure cell gets {keys(true)}. That takes effect when you restart Spark.</p>
       )}
-      {keys(false) && <p>Remove {keys(false)} from the %%configure cell yourself.</p>}
+      {keys(false) && <p>{keys(false)} is taken out of the %%configure cell, if it is there.</p>}
     </div>
   );
+}
+
+/** What was done, and what the person does next. `isWritten` says whether `%%configure` changed. */
+export function describeOutcome({
+  source,
+  inPlace,
+  others,
+  isWritten
+}: Omit<IChangePreviewProps, 'changes'> & { isWritten: boolean }): string {
+  const unset = others.flatMap(({ key, to }) => (to === undefined ? key : [])).join(', ');
+  const needsRestart = isWritten || others.some(({ to }) => to !== undefined);
+  const sentences = [
+    source && 'A cell was added.',
+    inPlace.length > 0 && 'Your cell has the change.',
+    needsRestart && 'The %%configure cell has the change. Restart Spark from the status bar to use it.',
+    !needsRestart && source && 'Run it, and then your cell again.',
+    !needsRestart && !source && inPlace.length > 0 && 'Run it again.',
+    !isWritten && unset && `No %%configure cell sets ${unset}. Remove it where it is set: the session panel shows where.`
+  ];
+  return sentences.filter(Boolean).join(' ');
 }

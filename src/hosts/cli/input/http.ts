@@ -92,7 +92,7 @@ export class SparkServer {
   private readonly _fail = (error: Error): never => {
     const { code = '', message } = (error.cause ?? error) as NodeJS.ErrnoException;
     const advice = /CERT|SIGNATURE/.test(code)
-      ? '. If your own CA signed it, set NODE_EXTRA_CA_CERTS'
+      ? '. If your own CA signed it, set SSL_CERT_FILE or NODE_EXTRA_CA_CERTS'
       : '';
     throw new InputError(
       `${this.name} ${CAUSES[code] ?? `cannot be read (${message.trim()})${advice}`}.`

@@ -8,6 +8,7 @@ import { OutputArea } from '@jupyterlab/outputarea';
 import { problemOf } from '../../../model/problems';
 import type { GatewayClient } from '../../../gateway/client';
 import { type IConfigureCell, isConfigureCell } from '../../../monitor/configure-cells';
+import type { NotebookMonitor } from '../../../monitor/notebook-monitor';
 import { LabCell } from '../adapters/notebook';
 
 const LOST = 'Its data in memory and its temporary views will be lost, and its jobs stopped.';
@@ -15,10 +16,11 @@ const LOST = 'Its data in memory and its temporary views will be lost, and its j
 /** Run the cell with -f, leaving its source as it is: the next Run All should not restart Spark. */
 export async function applyConfiguration(
   panel: NotebookPanel,
-  { cellId, source, check }: IConfigureCell
+  { cellId, source, check }: IConfigureCell,
+  hasEnded = false
 ): Promise<void> {
   const body = `This changes ${check.changed.join(', ')}, and needs a new session. ${LOST}`;
-  if (!(await confirm('Restart the Spark session?', body, 'Restart'))) {
+  if (!hasEnded && !(await confirm('Restart the Spark session?', body, 'Restart'))) {
     return;
   }
   const cell = (await reveal(panel, cellId)) as CodeCell | undefined;
@@ -32,20 +34,37 @@ export async function applyConfiguration(
 }
 
 /**
- * Set values in the notebook's `%%configure` cell. If there is none, one is added at the top. Returns
- * a function that undoes the change.
+ * Start a session in place of one that has ended. If the `%%configure` cell has changed since, as
+ * when a remedy was applied, the new session gets that. Given a cell, the start shows under that cell.
+ */
+export function startAgain(panel: NotebookPanel, monitor: NotebookMonitor, cellId?: string): void {
+  const { unapplied } = monitor.configureCells;
+  if (unapplied) {
+    void applyConfiguration(panel, unapplied, true);
+  } else {
+    monitor.startSession(cellId);
+  }
+}
+
+/**
+ * Set values in the notebook's `%%configure` cell, or with null take them out. If there is no such
+ * cell, one is added at the top. Returns a function that undoes the change, or undefined if there was
+ * nothing to change.
  */
 export async function writeConfiguration(
   panel: NotebookPanel,
   api: GatewayClient,
-  values: Record<string, string | number>
-): Promise<() => void> {
+  values: Record<string, string | number | null>
+): Promise<(() => void) | undefined> {
   const notebook = panel.context.model;
   const known = [...notebook.cells].find(cell => isConfigureCell(new LabCell(cell)))?.sharedModel;
   const before = known?.getSource();
   const source = await api.editCell(before ?? '%%configure', values);
   if (known?.getSource() !== before) {
     return writeConfiguration(panel, api, values); // The person typed in the cell meanwhile.
+  }
+  if (source === (before ?? '%%configure')) {
+    return undefined;
   }
   known?.setSource(source);
   const cell = known ?? notebook.sharedModel.insertCell(0, { cell_type: 'code', source });

@@ -7,7 +7,7 @@ import React from 'react';
 import type { ISettingChange } from '../../../analysis/findings/rule';
 import { problemOf } from '../../../model/problems';
 import type { GatewayClient } from '../../../gateway/client';
-import { ChangePreview } from '../../../views/findings/change-preview';
+import { ChangePreview, describeOutcome } from '../../../views/findings/change-preview';
 import { reveal, writeConfiguration } from './session-actions';
 
 const UNDO_MS = 15_000;
@@ -28,7 +28,7 @@ export async function applyChanges(
   // SQL settings can change in a running session. All other settings need a new session.
   const atOnce = changes.filter(({ key }) => key.startsWith('spark.sql.'));
   const others = changes.filter(change => !atOnce.includes(change));
-  const values = Object.fromEntries(others.flatMap(({ key, to }) => (to ? [[key, to]] : [])));
+  const values = Object.fromEntries(others.map(({ key, to }) => [key, to ?? null]));
   const notebook = panel.context.model.sharedModel;
   const cell = notebook.cells.find(each => each.getId() === cellId);
   // If the cell sets the key itself, it would overrule a new cell above, so its own line is changed.
@@ -47,16 +47,15 @@ export async function applyChanges(
   if (!button.accept || panel.isDisposed) {
     return;
   }
-  const undos: (() => void)[] = [];
+  let undoWriting: (() => void) | undefined;
   try {
-    if (Object.keys(values).length) {
-      undos.push(await writeConfiguration(panel, api, values));
-    }
+    undoWriting = others.length ? await writeConfiguration(panel, api, values) : undefined;
   } catch (error) {
     const { cause, remedy } = problemOf(error);
     Notification.error(`Nothing was changed. ${cause} ${remedy}`, { autoClose: false });
     return;
   }
+  const undos = undoWriting ? [undoWriting] : [];
   if (cell && inPlace.length) {
     const before = cell.getSource();
     const after = inPlace.reduce(
@@ -85,19 +84,11 @@ export async function applyChanges(
     });
     await reveal(panel, added);
   }
-  const next = Object.keys(values).length
-    ? 'Restart Spark from the status bar to use it.'
-    : source
-      ? 'Run it, and then your cell again.'
-      : 'Run it again.';
-  const done = source
-    ? 'A cell was added.'
-    : inPlace.length
-      ? 'Your cell has the change.'
-      : 'The %%configure cell has the change.';
-  Notification.info(`${done} ${next}`, {
+  const outcome = describeOutcome({ source, inPlace, others, isWritten: !!undoWriting });
+  const undo = (): void => undos.forEach(each => panel.isDisposed || each());
+  Notification.info(outcome, {
     autoClose: UNDO_MS,
-    actions: [{ label: 'Undo', callback: () => undos.forEach(undo => panel.isDisposed || undo()) }]
+    actions: undos.length ? [{ label: 'Undo', callback: undo }] : []
   });
 }
 

@@ -5,6 +5,9 @@ import type { IProblem } from '../../../model/problems';
 import type { IKernel, KernelEvent } from '../../../monitor/host';
 import { loadCompanion } from './companion-loader';
 
+/** A message to a widget runs the widget's callbacks. */
+const RUNS_CODE = ['execute_request', 'comm_msg'];
+
 /** JupyterLab's connection to a kernel, as the monitor sees it. */
 export class LabKernel implements IKernel {
   constructor(private readonly _connection: Kernel.IKernelConnection) {}
@@ -27,7 +30,7 @@ export class LabKernel implements IKernel {
     const receiver = { isListening: true };
     iopubMessage.connect((_, message) => {
       const parent = message.parent_header as Partial<KernelMessage.IHeader>;
-      if (KernelMessage.isStatusMsg(message) && parent.msg_type === 'execute_request') {
+      if (KernelMessage.isStatusMsg(message) && RUNS_CODE.includes(parent.msg_type ?? '')) {
         const kind = message.content.execution_state === 'busy' ? 'busy' : 'idle';
         listener({ kind, requestId: parent.msg_id ?? '' });
       }

@@ -12,6 +12,7 @@ import { SavedRun } from '../../../views/cell/saved-run';
 import { placeOf } from '../../../analysis/inspection/place';
 import { CellSlots } from '../widgets/cell-slots';
 import { findingActions } from '../actions/finding-actions';
+import { startAgain } from '../actions/session-actions';
 import { LiveInspection } from '../widgets/lazy-inspection';
 import { forEachNotebook } from '../for-each-notebook';
 import { LabCell } from '../adapters/notebook';
@@ -76,7 +77,7 @@ function render(
   const inspection = monitor.inspectionOf(cellId);
   const { history } = monitor;
   const muted = history.mutedIn(cellId);
-  const stored = summary ? undefined : new LabCell(cell).savedSummary;
+  const stored = summary || !monitors.settings.values.enabled ? undefined : new LabCell(cell).savedSummary;
   const inspect = (finding?: IFinding): void => {
     const { session } =
       summary?.parts.findLast(part => part.jobs.length) ?? summary?.parts.at(-1) ?? {};
@@ -97,7 +98,7 @@ function render(
           isInspected={inspection !== undefined}
           onToggle={() => monitor.toggleDetails(summary)}
           onCancel={tag => monitor.cancel(summary, tag)}
-          onStartAgain={() => monitor.startSession(cellId)}
+          onStartAgain={() => startAgain(panel, monitor, cellId)}
           onInspect={inspect}
           change={history.changeOf(summary)}
           onMuteForCell={kind => history.setMuted(cellId, [...muted, kind])}

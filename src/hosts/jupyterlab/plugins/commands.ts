@@ -5,7 +5,7 @@ import { INotebookTracker } from '@jupyterlab/notebook';
 import type { IRunSummary } from '../../../analysis/run/run-summary';
 import { CommandIDs, IMonitors, SESSION_PANEL_ID } from '../tokens';
 import type { NotebookMonitor } from '../../../monitor/notebook-monitor';
-import { applyConfiguration, stopAfterAsking } from '../actions/session-actions';
+import { applyConfiguration, startAgain, stopAfterAsking } from '../actions/session-actions';
 
 export const commandsPlugin: JupyterFrontEndPlugin<void> = {
   id: 'jupyterlab-sparkwatch:commands',
@@ -48,13 +48,17 @@ export const commandsPlugin: JupyterFrontEndPlugin<void> = {
       isEnabled: () => shown()?.configureCells.unapplied !== undefined,
       execute: () => {
         const cell = shown()?.configureCells.unapplied;
-        return cell && tracker.currentWidget && applyConfiguration(tracker.currentWidget, cell);
+        const hasEnded = shown()?.session?.state === 'stopped';
+        return cell && tracker.currentWidget && applyConfiguration(tracker.currentWidget, cell, hasEnded);
       }
     });
     add(CommandIDs.startSession, {
       label: 'Start Spark Session Again',
       isEnabled: () => shown()?.session?.state === 'stopped',
-      execute: () => shown()?.startSession()
+      execute: () => {
+ const panel = tracker.currentWidget;
+ return panel && startAgain(panel, monitors.monitorOf(panel));
+ }
     });
     add(CommandIDs.stopSession, {
       label: 'Stop Spark Session',
