@@ -11,6 +11,8 @@ from ..description.run import RunError
 from ..hooks.own_threads import start_own_thread
 
 _SPARK_PACKAGES = ("pyspark", "py4j")
+#: Python itself raises this, in the cell's own frame.
+_CALLED_SPARK_OBJECT = re.compile(r"'(?:JavaPackage|Column)' object is not callable")
 #: The text of a Java exception is fetched from the JVM, which may be too short of memory to answer.
 _JVM_WAIT_S = 1.0
 #: A message can hold a whole plan, and the description is written often.
@@ -67,6 +69,8 @@ def _chain_of(error: BaseException) -> list[BaseException]:
 
 def is_from_spark(error: BaseException) -> bool:
     """Whether the error's class is PySpark's, or PySpark's code was running when it was raised."""
+    if type(error) is TypeError and _CALLED_SPARK_OBJECT.match(str(error)):
+        return True
     frames = traceback.walk_tb(error.__traceback__)
     modules = [type(error).__module__, *(frame.f_globals.get("__name__") for frame, _ in frames)]
     return any(str(module).partition(".")[0] in _SPARK_PACKAGES for module in modules)

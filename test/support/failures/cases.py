@@ -67,7 +67,7 @@ IN_QUERIES = {
         ("unit-price.a b c from prices", "`a b` from (select 1 `a b`)"),
     ),
     "union": Case(
-        "ten.union(ten.withColumn('x', F.lit(1))).show()",
+        "ten.select('id').union(ten.withColumn('x', F.lit(1))).show()",
         (
             "union(ten.withColumn('x', F.lit(1)))",
             "unionByName(ten.withColumn('x', F.lit(1)), allowMissingColumns=True)",
@@ -127,6 +127,9 @@ IN_PYTHON = {
         ("ten.id > 1 and ten.id < 5", "(ten.id > 1) & (ten.id < 5)"),
     ),
     "column as a list": Case("ten.select(max(ten.id)).show()", ("max", "F.max")),
+    "column as a function": Case(
+        "ten.select(ten.id.isnull()).show()", ("isnull", "isNull")
+    ),
     "types not inferred": Case(
         "spark.createDataFrame([(1, None)], ['a', 'b']).show()", ("['a', 'b']", "'a int, b string'")
     ),
@@ -323,7 +326,10 @@ WITH_OWN_SESSIONS = {
         session={"spark.driver.maxResultSize": "1m"},
     ),
     "Kryo buffer": Case(
-        f"len(spark.range(0, 6000, 1, 1).select({RANDOM_TEXT}).collect())",
+        "sql, text = spark._jvm.org.apache.spark.sql, one.select(F.repeat(F.lit('x'), 3_000_000))\n"
+        "texts = getattr(text._jdf, 'as')(sql.Encoders.STRING()).rdd()\n"
+        "kryo = sql.Encoders.kryo(spark._jvm.java.lang.Class.forName('java.lang.String'))\n"
+        "spark._jsparkSession.createDataset(texts, kryo).collectAsList().size()",
         apply={"spark.kryoserializer.buffer.max": "512m"},
         session={
             "spark.serializer": "org.apache.spark.serializer.KryoSerializer",
@@ -337,7 +343,7 @@ WITH_OWN_SESSIONS = {
         is_classic=True,
     ),
     "driver heap": Case(
-        "wide = spark.range(0, 1_200_000, 1, 12).select('id', F.repeat(F.lit('x'), 600))\n"
+        "wide = spark.range(0, 2_500_000, 1, 12).select('id', F.repeat(F.lit('x'), 600))\n"
         "len(wide.toPandas())",
         apply={"spark.driver.memory": "4g"},
         session={"spark.sql.execution.arrow.pyspark.enabled": "false"},
@@ -350,7 +356,7 @@ WITH_OWN_SESSIONS = {
         session={},
     ),
     "JVM exits": Case(
-        "wide = spark.range(0, 1_200_000, 1, 12).select('id', F.repeat(F.lit('x'), 600))\n"
+        "wide = spark.range(0, 2_500_000, 1, 12).select('id', F.repeat(F.lit('x'), 600))\n"
         "len(wide.collect())",
         apply={"spark.driver.memory": "4g"},
         session={"spark.driver.extraJavaOptions": "-XX:+ExitOnOutOfMemoryError"},
@@ -441,8 +447,8 @@ STARTS = {
     "Java too old": with_variable("JAVA_HOME", "os.environ['OLD_JAVA']"),
     "Java too new": with_variable("JAVA_HOME", "os.environ['NEW_JAVA']", "\nspark.range(1).show()"),
     "wrong SPARK_HOME": with_variable("SPARK_HOME", "'/opt/no-spark'"),
-    "another Spark": with_variable("SPARK_HOME", "os.environ['OTHER_SPARK']", USE_PYTHON),
-    "bad JVM option": with_option(".config('spark.driver.extraJavaOptions', '-XX:+NoSuchThing')"),
+    "another Spark": Case(with_variable("SPARK_HOME", "os.environ['OTHER_SPARK']", USE_PYTHON).code),
+    "bad JVM option": with_option(".config('spark.driver.extraJavaOptions', '-Xss1q')"),
     "bad heap size": with_option(".config('spark.driver.memory', '4 gigs')"),
     "unknown package": Case(
         START.format(
