@@ -146,7 +146,9 @@ export function readRun(entry: IRunEntry): IRun {
     endedAt: entry.ended_at ?? undefined,
     outcome: entry.outcome ?? undefined,
     errorName: entry.error_name ?? undefined,
-    error: entry.error ? { text: entry.error.text, isFromSpark: entry.error.is_from_spark } : undefined,
+    error: entry.error
+      ? { text: entry.error.text, isFromSpark: entry.error.is_from_spark }
+      : undefined,
     isCallback: entry.is_callback,
     background: entry.background,
     queries: entry.queries.map(query => ({ runId: query.run_id, isActive: query.active })),
@@ -186,16 +188,19 @@ export function readNextSession({ target }: IDescription): INextSession {
   return { master: target?.master ?? undefined, revision: JSON.stringify(target ?? null) };
 }
 
-function problemOfSession({
-  ending,
-  state,
-  ui_problem,
-  ui_detail
-}: ISessionEntry): IProblem | undefined {
-  if (ending) {
-    return { ...problem(`session-${ending.kind}`, ending.cause), log: ending.log };
+function problemOfSession(entry: ISessionEntry): IProblem | undefined {
+  const { kind, ending, state, settings, ui_problem, ui_detail } = entry;
+  if (!ending) {
+    return ui_problem && state !== 'failed' ? problem(`ui-${ui_problem}`, ui_detail) : undefined;
   }
-  return ui_problem && state !== 'failed' ? problem(`ui-${ui_problem}`, ui_detail) : undefined;
+  const { cause, log } = ending;
+  if (kind === 'classic' && ending.kind === 'not-started') {
+    // The notebook's own code starts it, and a finding names the remedy if one is known.
+    return { ...problem('session-not-started', cause), remedy: '', log };
+  }
+  // On YARN, the cluster can end a session whose driver lives on.
+  const hasExited = kind === 'classic' && clusterManagerOf(settings['spark.master']) !== 'yarn';
+  return { ...problem(hasExited ? 'driver-exited' : `session-${ending.kind}`, cause), log };
 }
 
 function historyUrl(entry: ISessionEntry): string | undefined {

@@ -86,6 +86,11 @@ const WORDS = {
     'Mend that, in %%configure or on the cluster, and start again.'
   ],
   'session-died': ['session died', 'The session died. %S', START_AGAIN],
+  'driver-exited': [
+    'driver gone',
+    'The Spark driver is gone. %S',
+    'Start again or restart the kernel, and then make your DataFrames again.'
+  ],
   'session-expired': ['session expired', 'The session expired. %S', START_AGAIN],
   'session-gone': ['session gone', 'The session is gone. %S', START_AGAIN],
   'refused-address': [

@@ -28,6 +28,6 @@ export function rulesFor(activity: KernelActivity, onLoad: () => void): IRules['
 function hasWork({ sessions, runs }: KernelActivity): boolean {
   return (
     [...sessions.values()].some(session => session.application.jobs.size > 0) ||
-    runs.some(run => run.sampled?.some(span => span.call))
+    runs.some(run => run.outcome === 'error' || run.sampled?.some(span => span.call))
   );
 }

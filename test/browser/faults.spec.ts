@@ -41,7 +41,7 @@ test('a killed driver is named, and later cells run untouched', async ({
     'quick(2)',
     `held(${gate().name}, 4, free=1)`,
     'print("alive")',
-    'spark.stop()'
+    'print(sc.range(5).sum())'
   ]);
   await notebook.run(0);
   await expectState(notebook.monitor(0), 'succeeded');
@@ -49,7 +49,9 @@ test('a killed driver is named, and later cells run untouched', async ({
   await expectTasks(notebook.monitor(1), 1, 4);
   process.kill(driver, 'SIGKILL');
   await expectState(notebook.monitor(1), 'failed');
-  await expect(notebook.monitor(1)).toContainText(/The Spark driver is gone.*restart the kernel/);
+  await expect(notebook.monitor(1)).toContainText(
+    /The Spark driver is gone. Its JVM was killed by signal 9 \(SIGKILL\).*restart the kernel/
+  );
   await expectTasks(notebook.monitor(1), 1, 4);
   await expect(notebook.status).toContainText('driver gone');
   await expect(notebook.monitor(0)).not.toContainText('driver');
@@ -57,10 +59,13 @@ test('a killed driver is named, and later cells run untouched', async ({
   await notebook.outputs(1);
   await notebook.run(2);
   expect(await notebook.outputs(2)).toEqual(['alive\n']);
-  await notebook.run(3);
-  await expect(notebook.status).toHaveText('Spark · stopped');
   await expectState(notebook.monitor(1), 'failed');
   await expect(notebook.monitor(1)).toContainText('The Spark driver is gone');
+
+  await notebook.monitor(1).getByRole('button', { name: 'Start again' }).click();
+  await expect(notebook.status).toContainText('Spark · idle');
+  await notebook.run(3);
+  expect(await notebook.outputs(3)).toEqual(['10\n']);
 });
 
 test('a cancel that does not get through is named, and a killed kernel ends the run', async ({

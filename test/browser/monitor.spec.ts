@@ -118,7 +118,8 @@ test('a failed run shows its root cause in one line, and the rest on a click @co
 }) => {
   const notebook = await open(spark.kernel, [
     'sc.range(3, numSlices=3).foreach(lambda n: int("<b>seven</b>") if n == 2 else n)',
-    'quick(2); {}["missing"]'
+    'quick(2); {}["missing"]',
+    'spark.range(1).select("nope")'
   ]);
   const monitor = notebook.monitor(0);
   await notebook.run(0);
@@ -134,4 +135,10 @@ test('a failed run shows its root cause in one line, and the rest on a click @co
   await notebook.run(1);
   await expect(notebook.monitor(1)).toContainText('The cell raised KeyError; no Spark job failed.');
   await expectTasks(notebook.monitor(1), 2, 2);
+
+  await notebook.run(2);
+  await expectState(notebook.monitor(2), 'failed');
+  await expect(notebook.monitor(2).locator('[data-finding="driver-error"]')).toContainText(
+    /`nope` cannot be resolved[^]*Use a name that df.columns has/
+  );
 });

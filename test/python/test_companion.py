@@ -5,11 +5,12 @@ import json
 import os
 import signal
 import stat
+from pathlib import Path
 
 import httpx
 import pytest
 from contract_schemas import validate
-from real_kernel import WORKLOADS, RealKernel, spark_variables
+from real_kernel import WORKLOADS, RealKernel, spark_variables, until
 
 from sparkwatch.gateway.problems import Problem
 from sparkwatch.gateway.spark_application import LiveApplication
@@ -45,6 +46,21 @@ def test_it_loads_by_itself_and_leaves_no_trace(start_kernel):
     assert "SPARKWATCH_DISABLE" in without.run("__import__('sparkwatch').attach()").printed
 
 
+def test_it_works_without_the_completer_of_ipython_8_and_never_raises(start_kernel):
+    kernel = start_kernel(SPARKWATCH_DISABLE="1")
+    kernel.ok(
+        "import os, sys, IPython.core.completer as completer, sparkwatch\n"
+        "del os.environ['SPARKWATCH_DISABLE'], completer.context_matcher\n"
+        "for name in [name for name in sys.modules if name.startswith('sparkwatch.')]:\n"
+        "    del sys.modules[name]\n"
+        "sys.modules['sparkwatch.companion.assembly'] = None"
+    )
+    assert "ModuleNotFoundError" in kernel.ok("print(sparkwatch.attach())")
+    kernel.ok("del sys.modules['sparkwatch.companion.assembly']")
+    assert kernel.ok("print(repr(sparkwatch.attach()))") == "''\n"
+    assert "%%configure" in kernel.ok("%sparkwatch help")
+
+
 def test_its_files_are_private_and_go_with_the_kernel(start_kernel):
     kernel = start_kernel()
     assert stat.S_IMODE(kernel.folder.description.stat().st_mode) == 0o600
@@ -56,11 +72,15 @@ def test_its_files_are_private_and_go_with_the_kernel(start_kernel):
 @pytest.mark.spark
 def test_a_failed_start_is_recorded_and_raises_as_it_would(start_kernel):
     kernel = start_kernel()
-    assert "JAVA_GATEWAY_EXITED" in kernel.run(f"{WORKLOADS}\nstart('nowhere')", "a").traceback
+    no_java = "import unittest.mock as mock\nwith mock.patch.dict(os.environ, JAVA_HOME='/none'):"
+    assert kernel.run(f"{WORKLOADS}\n{no_java} start()", "java").status == "error"
+    assert "/none/bin/java: No such file" in kernel.session["ending"]["cause"]
+    assert "JAVA_GATEWAY_EXITED" in kernel.run("start('nowhere')", "a").traceback
+    assert "Master must either be yarn" in kernel.session["ending"]["cause"]
     assert "Could not parse Master URL" in kernel.run("start('local[x]')", "b").traceback
     assert kernel.run("start().stop()", "c").status == "ok"
     states = [session["state"] for session in kernel.description["sessions"]]
-    assert states == ["failed", "failed", "stopped"]
+    assert states == ["failed", "failed", "failed", "stopped"]
 
 
 @pytest.mark.spark
@@ -116,6 +136,55 @@ def test_inheritable_thread_target_does_not_bring_back_the_defining_cell(spark):
     )
     spark.run("thread = threading.Thread(target=work); thread.start(); thread.join()", "calls")
     assert tags_since(spark, count) == ["calls"]
+
+
+def test_a_widgets_callback_is_a_run_of_the_widgets_cell_only_if_it_uses_spark(spark):
+    code = (
+        "quick(); widget = __import__('comm').create_comm('widget')\n"
+        "widget.on_msg(lambda message: exec(message['content']['data']['code'], globals()))\n"
+        "print(widget.comm_id)"
+    )
+    comm_id = spark.ok(code, "widget").strip()
+    own = spark.run_of("widget")
+
+    def click(code):
+        message = spark.client.session.msg("comm_msg", {"comm_id": comm_id, "data": {"code": code}})
+        spark.client.shell_channel.send(message)
+        return message["msg_id"]
+
+    click("pass")
+    spark.ok("pass", "other")
+    assert spark.run_of("widget") == own
+    clicked = click("held('never')")
+    until(lambda: spark.run_of("widget")["id"] == clicked)
+    spark.cancel("widget")
+    run = until(lambda: (run := spark.run_of("widget"))["ended_at"] and run)
+    assert (run["is_callback"], run["cancelled"]) == (True, True)
+    assert (jobs_of(spark)[-1]["jobTags"], jobs_of(spark)[-1]["status"]) == ([run["tag"]], "FAILED")
+
+
+def test_an_asyncio_task_works_for_the_cell_that_started_it(spark):
+    count = len(jobs_of(spark))
+    code = (
+        "import asyncio\nasync def later():\n"
+        "    while not os.path.exists(f'{GATES}/task'): await asyncio.sleep(0.01)\n"
+        "    quick()\ntask = asyncio.ensure_future(later())"
+    )
+    spark.ok(code, "starts")
+    spark.ok("print(GATES)", "between")
+    Path(spark.ok("print(GATES)").strip(), "task").touch()
+    assert until(lambda: spark.run_of("starts"))
+    spark.ok("await task")
+    assert tags_since(spark, count) == ["starts"]
+    assert spark.run_of("starts")["background"]
+
+
+def test_an_error_keeps_its_text_and_its_causes_without_secrets(spark):
+    spark.run("spark.range(1).select('nope')", "query")
+    assert "`nope` cannot be resolved" in spark.run_of("query")["error"]["text"]
+    spark.run("quick(); raise OSError('a') from ValueError('password=hunter2')", "own")
+    text = "OSError: a\nCaused by: ValueError: password=********"
+    assert spark.run_of("own")["error"] == {"text": text, "is_from_spark": False}
 
 
 def test_a_run_ends_even_if_its_error_cannot_be_shown(spark):

@@ -351,6 +351,23 @@ def test_editing_sets_values_and_keeps_the_rest(before, after):
 
 
 @pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        ('{"driverMemory": "2g", "name": "a"}', '{"name": "a"}'),
+        ('{\n  "name": "a",\n  "driverMemory": "2g"\n}', '{\n  "name": "a"\n}'),
+        ('{"conf": {"spark.driver.memory": "2g"}}', '{"conf": {}}'),
+        ("spark.a 1\nspark.driver.memory 2g  # more\nspark.b 2", "spark.a 1\nspark.b 2"),
+        ("spark.driver.memory 2g\nspark.b 2", "spark.b 2"),
+        ('{"name": "a"}', '{"name": "a"}'),
+        ("", ""),
+    ],
+)
+def test_a_key_is_taken_out_under_either_of_its_names(before, after):
+    edited = edit_cell(f"%%configure\n{before}", {"spark.driver.memory": None})
+    assert edited == f"%%configure\n{after}"
+
+
+@pytest.mark.parametrize(
     ("before", "keys"),
     [
         ('{"exec', ["executorMemory", "executorCores"]),

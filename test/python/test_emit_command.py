@@ -6,6 +6,7 @@ import hashlib
 import hmac
 import json
 import os
+import socket
 import ssl
 import subprocess
 import sys
@@ -192,6 +193,25 @@ def test_a_rolling_log_is_followed_across_a_kill_until_spark_closes_it(start, ou
     mark.rename(log / "appstatus_app-1")
     assert second.wait(150) == 0
     assert events_in(out.records()) == EVENTS
+
+
+def test_following_ends_once_the_driver_has_crashed_and_not_while_it_is_idle(start, out, tmp_path):
+    log = tmp_path / "app-1.inprogress"
+    with socket.create_server(("127.0.0.1", 0)) as driver:
+        address = {
+            "spark.driver.host": "127.0.0.1",
+            "spark.driver.port": str(driver.getsockname()[1]),
+        }
+        events = [{"Event": "SparkListenerEnvironmentUpdate", "Spark Properties": address}, START]
+        log.write_text(text_of(events))
+        os.utime(log, (0, 0))
+        following = start(log, keys(Out=out.keys), "--follow")
+        driver.settimeout(150)
+        driver.accept()[0].close()
+        until(lambda: len(out.records()) == 2)
+        assert following.poll() is None
+    assert following.wait(150) == 0
+    assert "its driver has ended without closing it" in following.stderr.read()
 
 
 def test_a_hub_and_storage_get_all_within_their_limits_and_refuse_a_wrong_key(emit, tmp_path):

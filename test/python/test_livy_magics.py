@@ -60,7 +60,8 @@ def test_a_cell_is_tied_to_its_statement_and_so_to_its_jobs(kernel):
     assert kernel.session["app_id"] in status
     assert status.splitlines()[0].count("127.0.0.1") == 1
     assert " 0 min" not in status
-    assert "this notebook's" in kernel.run("%sparkwatch sessions").printed
+    listed = kernel.run("%sparkwatch sessions").printed
+    assert "this notebook's" in listed and kernel.session["app_id"] in listed
 
 
 def test_a_failed_statement_is_a_jupyter_error_with_the_remote_traceback(kernel):
@@ -99,6 +100,15 @@ def test_a_dataframe_is_fetched_with_its_types(kernel):
     assert (
         kernel.ok("print(list(five.id), none.shape, none.id.dtype)") == "[0, 1, 2] (0, 1) int64\n"
     )
+
+
+def test_the_flags_of_sparkmagics_notebooks_are_taken(kernel):
+    assert "42" in kernel.ok("%%spark -c sql -s mine\nselect 42")
+    assert kernel.ok("%%spark -c spark --session mine\nprint(6 * 7)") == "42\n"
+    query = "select * from range(12000)"
+    assert kernel.ok(f"%%spark -c sql -q -o every -n -1 -m take -e False\n{query}") == ""
+    kernel.ok(f"%%spark -c sql -o some --quiet True -m sample -r 0.25 --maxrows -1\n{query}")
+    assert kernel.ok("print(len(every), 2500 < len(some) < 3500)") == "12000 True\n"
 
 
 def test_an_interrupt_cancels_the_jobs_and_keeps_the_session(kernel):

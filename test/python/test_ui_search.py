@@ -7,8 +7,8 @@ from urllib.parse import urlsplit
 
 import pytest
 from scripted_server import scripted_server
-
 from sparkwatch.companion.connect.direct_transport import DirectTransport
+
 from sparkwatch.companion.connect.ui_locator import locate_ui
 from sparkwatch.companion.spark_ui.search import UiNotFound, WantedApplication, find_ui
 from sparkwatch.endpoints.endpoint import read_endpoint

@@ -48,7 +48,7 @@ export async function recordedRuns(version: string): Promise<Map<string, IRecord
  * Its queries as the page has them from REST: sizes and times only as rounded text, on Spark 3.5 no
  * line for a node, and no plan for those that it does not read.
  */
-function asOverRest(log: IRecording): IRecording {
+export function asOverRest(log: IRecording): IRecording {
   const isOld = log.model.version?.startsWith('3.');
   const isNotable = isNotableAmong([...log.model.jobs.values()]);
   const read = log.sql.map((query: Row) =>

@@ -1,4 +1,4 @@
-import { jobFailure, rootCause } from '../../src/analysis/failures/root-cause';
+import { jobFailure, rootCause, userLineInTraceback } from '../../src/analysis/failures/root-cause';
 import { follow, ListedSpark } from '../support/recorded-spark';
 
 describe('failures in recorded applications', () => {
@@ -26,6 +26,18 @@ describe('the root cause', () => {
   it("is a Java exception's deepest cause", () => {
     const reason = `${aborted}org.apache.spark.SparkException: Task failed\n\tat a.B.c(B.java:1)\nCaused by: java.io.IOException: No space left on device\n\tat d.E.f(E.java:2)\n\nDriver stacktrace:`;
     expect(rootCause(reason)).toBe('IOException: No space left on device');
+  });
+
+  it("is Spark's own sentence where the deepest cause says nothing", () => {
+    const reason = `${aborted}org.apache.spark.SparkException: Python worker exited unexpectedly (crashed)\n\tat a.B.c(B.java:1)\nCaused by: java.io.EOFException\n`;
+    expect(rootCause(reason)).toBe('Python worker exited unexpectedly (crashed)');
+  });
+
+  it("is placed in the user's file, and not in Python's library on Windows", () => {
+    const frames = ['C:\\work\\prices.py', 'C:\\Python312\\Lib\\json\\decoder.py'].map(
+      file => `  File "${file}", line 7, in read\n`
+    );
+    expect(userLineInTraceback(frames.join(''))).toBe('line 7 of prices.py, in read');
   });
 
   it('is the last of chained Python exceptions', () => {

@@ -9,7 +9,7 @@ import { partsFrom } from '../../src/model/time-account';
 import { ConfigureNotes } from '../../src/views/cell/configure-notes';
 import { SavedRun } from '../../src/views/cell/saved-run';
 import { TimeBar } from '../../src/views/charts/time-bar';
-import { ChangePreview } from '../../src/views/findings/change-preview';
+import { ChangePreview, describeOutcome } from '../../src/views/findings/change-preview';
 import { Findings } from '../../src/views/findings/findings';
 import { recordedRun } from './support/runs';
 import { buttonsIn, cellsIn, press, textsOf } from './support/user';
@@ -195,4 +195,12 @@ describe('the checks of a %%configure cell', () => {
     expect(buttonsIn(checks)).toHaveLength(1);
     expect(onMend.mock.calls).toEqual([['%%configure\n{}']]);
   });
+});
+
+test('a key that was to be unset, and that no cell sets, is not reported as changed', () => {
+  const change = { source: undefined, inPlace: [], others: [{ key: 'spark.a', from: '1' }] };
+  expect(describeOutcome({ ...change, isWritten: true })).toMatch(/^The %%configure cell has the/);
+  expect(describeOutcome({ ...change, isWritten: false })).toMatch(
+    /^No %%configure cell sets spark.a/
+  );
 });

@@ -36,7 +36,9 @@ def restart_pyspark(
     # Before PySpark 3.4, all builders share their options.
     builder._options = dict(from_code)
     held.rebind(builder.getOrCreate())
-    bound = f" It is in {_listed(held.rebound)}; make your DataFrames again." if held.rebound else ""
+    bound = (
+        f" It is in {_listed(held.rebound)}; make your DataFrames again." if held.rebound else ""
+    )
     print(f"Spark restarted in {time.monotonic() - began:.0f} s.{bound}")
     stale = f"{_listed(held.stale)}, and " if held.stale else ""
     print(f"Gone with the old session: {stale}any temporary views and spark.conf.set() values.")

@@ -41,7 +41,8 @@ def _pyspark_classes(value: Any) -> list[str]:
     return [
         cls.__name__
         for cls in type(value).__mro__
-        if str(cls.__module__).startswith(("pyspark.", "py4j.")) and ".connect" not in cls.__module__
+        if str(cls.__module__).startswith(("pyspark.", "py4j."))
+        and ".connect" not in cls.__module__
     ]
 
 

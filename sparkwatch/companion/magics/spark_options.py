@@ -18,7 +18,9 @@ def _is_true(text: str) -> bool:
     return text.lower() not in ("false", "no", "0", "")
 
 
-PARSER = Parser("%%spark [-l python|scala|sql|r] [-o VARIABLE] [-n ROWS] [-q] [-m sample [-r PART]]")
+PARSER = Parser(
+    "%%spark [-l python|scala|sql|r] [-o VARIABLE] [-n ROWS] [-q] [-m sample [-r PART]]"
+)
 PARSER.add_argument("-l", "--language", type=str.lower, choices=snippets.KINDS)
 PARSER.add_argument("-c", "--context", type=str.lower, choices=snippets.KINDS)
 PARSER.add_argument("-o", "--output")

@@ -11,8 +11,8 @@ import type { IFinding } from '../findings/rule';
 import type { IThresholds } from '../findings/thresholds';
 import { clipped, formatBytes, formatCount, formatDuration, plural } from '../format';
 import { executorsIn, type IScope, type IScopedStage, wholeScope } from '../scope/scope';
+import { failuresOf } from './failures';
 import { maskTexts } from '../secrets/mask';
-import { jobFailure } from '../failures/root-cause';
 import type { IDiagnosis } from '../run/run-diagnosis';
 import { sum } from '../statistics';
 import { timelineOf } from '../time/account';
@@ -28,7 +28,7 @@ export interface IApplicationSummary extends IDiagnosis {
   /** Pairs of a label and its value. */
   facts: [string, string][];
   problems: string[];
-  /** One sentence for each failed job. */
+  /** One sentence for each failed job, and for each query that failed on the driver. */
   failures: string[];
   /** The rows of a table whose headings are `STAGE_COLUMNS`. */
   slowestStages: string[][];
@@ -36,7 +36,6 @@ export interface IApplicationSummary extends IDiagnosis {
 
 export const STAGE_COLUMNS = ['Stage', 'Time', 'Tasks', 'Longest task', 'Read', 'Written', 'Name'];
 const MAX_STAGES = 10;
-const MAX_FAILURES = 10;
 const LONGEST_NAME = 80;
 
 export function findingsIn(recording: IRecording, thresholds: IThresholds): IFinding[] {
@@ -124,18 +123,6 @@ function factsOf(scope: IScope): [string, string][] {
       )}`
   };
   return Object.entries(facts).filter((fact): fact is [string, string] => !!fact[1]);
-}
-
-function failuresOf({ recording, jobs }: IScope): string[] {
-  const failed = jobs.filter(job => job.status === 'FAILED');
-  const sentences = failed.slice(0, MAX_FAILURES).map(job => {
-    const failure = jobFailure(recording.model, job);
-    return failure?.isCancellation
-      ? `Job ${job.jobId} was cancelled.`
-      : `Job ${job.jobId} failed${failure?.details ? `: ${failure.cause}` : '.'}`;
-  });
-  const more = failed.length - sentences.length;
-  return more ? [...sentences, `And ${formatCount(more)} more.`] : sentences;
 }
 
 function slowestStages({ stages, recording }: IScope): string[][] {

@@ -2,21 +2,32 @@
 
 import type { Application } from '../../model/application/application';
 import type { IJob } from '../../model/application/records';
+import type { StageAttempt } from '../../model/application/stage-attempt';
 import { clipped } from '../format';
+import { describeException, exceptionsIn, exceptionsWithWrappers } from './exception-chain';
 
 export interface IFailure {
   /** The root cause, in one line. */
   cause: string;
   /** Spark's whole failure reason. */
   details?: string;
+  /** The stage that failed. Undefined for an error on the driver. */
+  stageId?: number;
 }
 
 export interface IJobFailure extends IFailure {
   isCancellation: boolean;
 }
 
-const CANCELLATION =
-  /^(?:\[SPARK_JOB_CANCELLED\] )?Job \d+ cancelled|^Stage cancelled because SparkContext was shut down/;
+const CANCELLED =
+  /^(?:\[SPARK_JOB_CANCELLED\] )?Job \d+ cancelled|^Stage cancelled because SparkContext was shut down|^\[OPERATION_CANCELED\]/;
+/** Spark cancels the other jobs of a query that has failed, and a stage that it no longer needs. */
+const BY_SPARK_ITSELF =
+  /query has failed|broadcast exchange|no longer (?:needed|referenced|used)|adaptive query execution/i;
+/** Messages that begin alike for this many characters are one message. */
+const SAME_START = 50;
+/** A message of Spark's that is longer than this needs no deeper cause beside it. */
+const FULL_SENTENCE = 150;
 const LONGEST_CAUSE = 300;
 
 /**
@@ -27,31 +38,72 @@ export function jobFailure(application: Application, job: IJob): IJobFailure | u
   if (job.status !== 'FAILED') {
     return undefined;
   }
-  const reason = job.stageIds
+  const attempt = job.stageIds
     .flatMap(stageId => application.attempts(stageId))
-    .map(attempt => attempt.record)
-    .filter(stage => stage.failureReason !== undefined)
-    .sort((a, b) => (a.completionTime ?? 0) - (b.completionTime ?? 0))
-    .at(-1)?.failureReason;
+    .filter(({ record }) => record.failureReason !== undefined)
+    .sort((a, b) => (a.record.completionTime ?? 0) - (b.record.completionTime ?? 0))
+    .at(-1);
+  const reason = attempt && wholeReasonOf(attempt);
   if (reason === undefined) {
     const cause = `Job ${job.jobId} failed, and Spark has no reason on record. See the cell's error.`;
     return { cause, isCancellation: false };
   }
-  return { cause: rootCause(reason), details: reason, isCancellation: isCancellation(reason) };
+  return {
+    cause: rootCause(reason),
+    details: reason,
+    stageId: attempt?.record.stageId,
+    isCancellation: isCancellation(reason)
+  };
 }
 
-/** Whether a stage's failure reason says that it was cancelled. */
+/** Spark 4 gives a stage only the outermost message of its task's error. The task has the causes. */
+function wholeReasonOf({ record: { failureReason }, tasks }: StageAttempt): string | undefined {
+  const start = failureReason?.startsWith('[') && failureReason.slice(0, SAME_START);
+  const ofTask = start && [...tasks.errorMessages.values()].find(error => error.includes(start));
+  return ofTask && !isCancellation(failureReason) ? ofTask : failureReason;
+}
+
+/** Whether a stage's failure reason, or an error, says that the work was cancelled. */
 export function isCancellation(reason: string): boolean {
-  return CANCELLATION.test(reason);
+  return /cancel/i.test(reason) && exceptionsIn(reason).some(each => CANCELLED.test(each.message));
 }
 
-/** The line that matters in a stage's failure reason. */
+/** Whether a person or another client cancelled the work, and not Spark for reasons of its own. */
+export function isCancelledByPerson(reason: string): boolean {
+  return isCancellation(reason) && !BY_SPARK_ITSELF.test(rootCause(reason));
+}
+
+/**
+ * The line that helps in a stage's failure reason or an error. That is Spark's own sentence if there
+ * is one, since it often names a remedy, and then the deepest cause if that adds something.
+ */
 export function rootCause(reason: string): string {
-  const [ofTask = ''] = reason.split('\nDriver stacktrace:');
-  const line = (pythonException(ofTask) ?? jvmException(ofTask))
-    .replace(/\s*SQLSTATE: \w+;?\s*$/, '')
-    .trim();
-  return clipped(line, LONGEST_CAUSE);
+  const chain = exceptionsIn(reason);
+  const worded = chain.filter(each => each.message);
+  const main = worded.find(each => each.isSparks) ?? worded[0] ?? chain.at(-1);
+  if (!main) {
+    return '';
+  }
+  const deepest = worded.at(-1) ?? main;
+  const isSaid =
+    (main.isSparks && main.message.length > FULL_SENTENCE) ||
+    main.message.includes(deepest.message.slice(0, SAME_START)) ||
+    deepest.message.includes(main.message.slice(0, SAME_START));
+  const file = /Encountered error while reading file (\S*[^\s.])/.exec(reason)?.[1];
+  const sentences = [
+    clipped(describeException(main), LONGEST_CAUSE),
+    !isSaid && `Caused by ${clipped(describeException(deepest), LONGEST_CAUSE / 2)}`,
+    file && !main.message.includes(file) && `The file is ${clipped(file, LONGEST_CAUSE)}`
+  ].filter(each => typeof each === 'string');
+  return sentences.reduce((text, next) => `${text.replace(/(?<![.…])$/, '.')} ${next}`);
+}
+
+/** Whether two texts tell of one failure, as a failed job and the error that it raised in a cell. */
+export function isSameFailure(one: string, other: string): boolean {
+  const startsOf = (text: string): string[] =>
+    exceptionsWithWrappers(text).map(each => (each.message || each.name).slice(0, SAME_START));
+  const starts = startsOf(one);
+  return startsOf(other).some(start => starts.includes(start));
 }
 
 /** The innermost place in a Python traceback that is not in a library. */
@@ -59,7 +111,7 @@ export function userLineInTraceback(reason: string): string | undefined {
   const [ofTask = ''] = reason.split('\nDriver stacktrace:');
   const frames = [...ofTask.matchAll(/^ *File "(.*)", line (\d+), in (.*)(?:\n {4}(\S.*))?/gm)];
   const frame = frames.findLast(
-    ([, file = '']) => !/pyspark|site-packages|[\\/]lib[\\/]python/.test(file)
+    ([, file = '']) => !/pyspark|site-packages|[\\/]lib[\\/]python|\\Lib\\/.test(file)
   );
   if (!frame) {
     return undefined;
@@ -69,21 +121,4 @@ export function userLineInTraceback(reason: string): string | undefined {
     ? 'its cell'
     : file.split(/[\\/]/).at(-1);
   return `line ${line} of ${source}, in ${name}${code ? `: ${code.slice(0, 120)}` : ''}`;
-}
-
-/** The exception of the last Python traceback: the first unindented line after its heading. */
-function pythonException(reason: string): string | undefined {
-  const start = reason.lastIndexOf('Traceback (most recent call last):');
-  const lines = start < 0 ? [] : reason.slice(start).split('\n').slice(1);
-  return lines.find(line => /^\S/.test(line));
-}
-
-function jvmException(reason: string): string {
-  const lines = reason.split('\n');
-  const deepest = lines.findLast(line => line.startsWith('Caused by: ')) ?? lines[0] ?? '';
-  return deepest
-    .replace(/^Caused by: /, '')
-    .replace(/^.*?Job aborted due to stage failure: /, '')
-    .replace(/^.*?most recent failure: Lost task \S+ in stage \S+ \([^)]*\)(?: \([^)]*\))?: /, '')
-    .replace(/^(?:[a-z]\w*\.)+(?=[A-Z])/, '');
 }

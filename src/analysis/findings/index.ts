@@ -7,6 +7,7 @@ import { timelineOf } from '../time/account';
 import { broadcastCandidate } from './rules/joins/broadcast-candidate';
 import { cartesianJoin } from './rules/joins/cartesian-join';
 import { dataSkew } from './rules/skew/data-skew';
+import { driverError } from './rules/failures/driver-error';
 import { executorLost } from './rules/failures/executor-lost';
 import { gcPressure } from './rules/memory/gc-pressure';
 import { idleExecutors } from './rules/resources/idle-executors';
@@ -60,6 +61,7 @@ const RULES: Record<FindingKind, Rule> = {
   'python-udf': pythonUdf,
   'task-failures': taskFailures,
   'executor-lost': executorLost,
+  'driver-error': driverError,
   'waiting-for-resources': waitingForResources,
   'idle-executors': idleExecutors,
   'streaming-backlog': streamingBacklog,

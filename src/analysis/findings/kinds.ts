@@ -20,6 +20,7 @@ export const FINDING_TITLES = {
   'python-udf': 'Python UDF',
   'task-failures': 'Failed tasks',
   'executor-lost': 'Executor lost',
+  'driver-error': 'Error on the driver',
   'waiting-for-resources': 'Waiting for resources',
   'idle-executors': 'Idle executors',
   'streaming-backlog': 'Streaming backlog',
@@ -91,6 +92,7 @@ export const CAUSES_BY_SYMPTOM: Partial<
 export const KINDS_FOR_ANY_WORK: readonly FindingKind[] = [
   'task-failures',
   'executor-lost',
+  'driver-error',
   'memory-pressure',
   'slow-executor',
   'waiting-for-resources'

@@ -47,7 +47,14 @@ export interface IDiagnosedWork extends IAccountedWork {
    * Cancel.
    */
   isNotebook?: boolean;
+  /** The errors that the driver raised. If this is left out, those of the queries are taken. */
+  driverErrors?: readonly IDriverError[];
   thresholds: IThresholds;
+}
+
+export interface IDriverError {
+  text: string;
+  sqlId?: number;
 }
 
 export interface IRuleInput extends IDiagnosedWork {

@@ -53,6 +53,10 @@ export class Tuning {
     return this.bytes(key) > 1.5 * bytes ? { [key]: asSizeSetting(bytes) } : {};
   }
 
+  get version(): string | undefined {
+    return this._input.version;
+  }
+
   get isDatabricks(): boolean {
     return Object.keys(this._input.settings).some(key =>
       key.startsWith('spark.databricks.cluster')
@@ -102,7 +106,7 @@ export class Tuning {
       .filter(([key, to]) => to !== undefined && sparkHasSetting(key, this._input.version))
       .filter(([key]) => !NOT_ON_DATABRICKS.test(key) || !this.isDatabricks)
       .map(([key, to]) => ({ key, from: this.get(key), to: String(to) }))
-      .filter(({ from, to }) => from?.toLowerCase() !== to);
+      .filter(({ from, to }) => from?.toLowerCase() !== to.toLowerCase());
     const listed = changes.map(({ key, to }) => `${key} = ${to}`).join(', ');
     return changes.length ? { advice: `${lead}: ${listed}.`, changes } : { advice: otherwise };
   }

@@ -122,5 +122,13 @@ function inputsOf(activity: KernelActivity, run: IRun): string {
   const request = activity.cancelRequests.get(run.id);
   const cancel = [activity.isCancelled(run), typeof request === 'object' && request.cause];
   const queries = run.queries.map(query => query.isActive);
-  return [run.endedAt, run.sampled?.length, activity.ending, cancel, queries, ...parts].join();
+  return [
+    run.endedAt,
+    run.error?.text.length,
+    run.sampled?.length,
+    activity.ending,
+    cancel,
+    queries,
+    ...parts
+  ].join();
 }

@@ -3,7 +3,7 @@
  * the session's expiry.
  */
 
-import type { IRunPart } from '../../model/kernel/kernel-activity';
+import { hasRunningJob, type IRunPart } from '../../model/kernel/kernel-activity';
 import type { IProblem } from '../../model/problems';
 import { type IRun, isUnfinished } from '../../model/kernel/run';
 import type { ISessionFacts } from '../../model/kernel/session';
@@ -38,9 +38,12 @@ export function isLivyCancelling({ sessionUse }: IRunPart): boolean {
 }
 
 /** Whether a session that ended by itself had finished all of a run's work by then. */
-export function hasOutlivedRun(run: IRun, { session, sessionUse }: IRunPart): boolean {
+export function hasOutlivedRun(run: IRun, part: IRunPart): boolean {
+  const { session, sessionUse } = part;
   const isDone = sessionUse.statements.length > 0 && !sessionUse.statements.some(isUnfinished);
-  return session.problem?.log !== undefined && (isDone || run.outcome === 'ok');
+  // An error that the session's end had caused would have been told by `endingThatFailed`.
+  const hasOwnError = session.facts.kind === 'classic' && run.error && !hasRunningJob(part);
+  return session.problem?.log !== undefined && (isDone || run.outcome === 'ok' || !!hasOwnError);
 }
 
 /**

@@ -10,6 +10,7 @@ import { rankByKind } from '../findings/ranking';
 import type { IDiagnosedWork, IFinding } from '../findings/rule';
 import type { IThresholds } from '../findings/thresholds';
 import type { IStageProgress } from './progress';
+import { driverErrorOf } from './run-failure';
 import { addAccounts, timelineOf } from '../time/account';
 import { type ITimeReport, taskTimeOf } from '../time/breakdown';
 
@@ -55,6 +56,7 @@ export function diagnoseRun(
     const handover = next && (next.jobs[0]?.submissionTime ?? NaN) - next.session.clockOffset;
     const end = Math.max(Math.min(handover || until, until), start);
     const work = workOf(run, part, [start, end], thresholds);
+    work.driverErrors = next ? [] : driverErrorsOf(run, allParts);
     start = end;
     const timeline = timelineOf(work);
     return { application: work.application, timeline, findings: findAll?.(work, timeline) ?? [] };
@@ -64,6 +66,13 @@ export function diagnoseRun(
     taskTime: taskTimeOf(diagnosed),
     findings: rankByKind(diagnosed.flatMap(each => each.findings)).flat()
   };
+}
+
+/** Only the error that ended the cell counts. An error that the cell has caught is its own affair. */
+function driverErrorsOf(run: IRun, parts: readonly IRunPart[]): IDiagnosedWork['driverErrors'] {
+  const last = parts.at(-1);
+  const text = last && driverErrorOf(run, last);
+  return text ? [{ text }] : [];
 }
 
 function workOf(

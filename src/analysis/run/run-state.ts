@@ -7,7 +7,8 @@ import {
   type KernelActivity
 } from '../../model/kernel/kernel-activity';
 import { type IRun, isStreaming } from '../../model/kernel/run';
-import { type IFailure, jobFailure } from '../failures/root-cause';
+import { type IFailure, isCancelledByPerson, jobFailure } from '../failures/root-cause';
+import { endingThatFailed, failureOfCell } from './run-failure';
 
 export interface IRunEnd {
   state: 'succeeded' | 'failed' | 'cancelled';
@@ -53,7 +54,8 @@ export function runEnd(
   ) {
     return undefined;
   }
-  const failure = failures.findLast(each => !each.isCancellation);
+  const failed = failures.filter(each => !each.isCancellation);
+  const failure = failed.at(-1);
   // If no job was cancelled, a cancel request still counts if it ended the cell or a streaming
   // query.
   const hasWorked = run.outcome === 'error' || run.queries.length > 0;
@@ -65,26 +67,29 @@ export function runEnd(
   ) {
     return { state: 'cancelled' };
   }
+  const wasCutShort = parts.some(part => part.session.isOver && hasRunningJob(part));
+  const byPerson = cancellations.filter(({ details = '' }) => isCancelledByPerson(details));
+  if (run.outcome === 'error') {
+    const hasDied = parts.some(part => endingThatFailed(run, part));
+    // An error with no text is that of a kernel with an earlier release.
+    const wasCancelled = run.error
+      ? isCancelledByPerson(run.error.text)
+      : byPerson.length > 0 && !failure;
+    if (wasCancelled && !hasDied) {
+      return { state: 'cancelled' };
+    }
+    const isUnknown = wasCutShort && !run.error && !failure;
+    return { state: 'failed', failure: isUnknown ? undefined : failureOfCell(run, parts, failed) };
+  }
   if (failure) {
     return { state: 'failed', failure };
   }
-  // Not every cancelled job means a cancelled run. Spark itself cancels a query stage that it no
-  // longer needs, and the last batch of a stream.
+  // Spark cancels the last batch of a stream that is stopped, which is no cancelled run.
   const lastJob = parts.at(-1)?.jobs.at(-1);
-  const wasCancelled = cancellations.some(
-    ({ job }) => run.outcome === 'error' || (job === lastJob && job.streamingBatch === undefined)
+  const wasCancelled = byPerson.some(
+    ({ job }) => job === lastJob && job.streamingBatch === undefined
   );
-  const wasCutShort = parts.some(part => part.session.isOver && hasRunningJob(part));
-  if (wasCancelled || (wasCutShort && run.outcome === 'ok')) {
-    return { state: 'cancelled' };
-  }
-  if (run.outcome === 'error') {
-    const cause =
-      statements.findLast(statement => statement.error)?.error ??
-      `The cell raised ${run.errorName ?? 'an error'}; no Spark job failed.`;
-    return { state: 'failed', failure: wasCutShort ? undefined : { cause } };
-  }
-  return { state: 'succeeded' };
+  return { state: wasCancelled || wasCutShort ? 'cancelled' : 'succeeded' };
 }
 
 function isThreadPausing(run: IRun, { session, jobs }: IRunPart, now: number): boolean {

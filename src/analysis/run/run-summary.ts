@@ -20,6 +20,7 @@ import {
 } from './progress';
 import type { IFailure } from '../failures/root-cause';
 import { diagnoseRun, type IDiagnosis, type IRules } from './run-diagnosis';
+import { endingThatFailed } from './run-failure';
 import { type IRunEnd, runEnd } from './run-state';
 import { findStall, type IStall } from './stall';
 import { highest, sum } from '../statistics';
@@ -94,7 +95,8 @@ export function summarizeRun(
     ),
     progress: end ? finalProgress(progress, end.state === 'succeeded' && !trouble) : progress,
     livyProgress,
-    failure: trouble && !livyProgress && !end?.failure?.details ? undefined : end?.failure,
+    failure:
+      isDriverGone(trouble) && end?.failure?.stageId === undefined ? undefined : end?.failure,
     // Leave the problem out once a Livy run has ended, or the same words would stand under every
     // cell.
     problem: livyProgress && end ? undefined : trouble,
@@ -160,11 +162,18 @@ function problemOfRun(
   if (activity.ending && (run.endedAt === undefined || parts.some(hasRunningJob))) {
     return problem('kernel-gone');
   }
+  const ending = parts.map(part => endingThatFailed(run, part)).find(Boolean);
   const unfinished = parts.filter(
     part => !part.session.settledRuns.has(run.id) || hasRunningJob(part)
   );
-  return unfinished.find(part => part.session.problem && !hasOutlivedRun(run, part))?.session
-    .problem;
+  const troubled = unfinished.find(part => part.session.problem && !hasOutlivedRun(run, part));
+  return ending ?? troubled?.session.problem;
+}
+
+/** The cell's error is then only a symptom, such as a refused connection. */
+function isDriverGone(trouble: IProblem | undefined): boolean {
+  const kinds = ['unreachable', 'other-application', 'livy-disagrees', 'kernel-gone'];
+  return !!trouble && (trouble.log !== undefined || kinds.includes(trouble.kind));
 }
 
 function endTime(run: IRun, parts: readonly IRunPart[], now: number): number {
@@ -205,6 +214,9 @@ function hasWorkToShow(summary: IRunSummary): boolean {
   if (summary.isActive) {
     const { stall, isCancelling, elapsedMs } = summary;
     return stall?.kind === 'starting' || isCancelling || elapsedMs > SLOW_START_MS;
+  }
+  if (summary.state === 'failed' && summary.run.error?.isFromSpark) {
+    return true;
   }
   if (summary.parts.some(part => part.session.facts.livy)) {
     // sparkmagic only prints a failure and raises no error, so only the monitor marks the cell as

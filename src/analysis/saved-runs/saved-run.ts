@@ -45,7 +45,8 @@ export interface ISavedRun {
 }
 
 export function savedRunOf(summary: IRunSummary, change: string | undefined): ISavedRun {
-  const { run, state, elapsedMs, jobIds, progress, failure, findings, time } = summary;
+  const { run, state, elapsedMs, jobIds, progress, failure, findings, time, problem } = summary;
+  const cause = failure?.cause ?? (problem?.log === undefined ? undefined : problem.cause);
   return {
     format: FORMAT,
     runId: run.id.slice(0, 100),
@@ -54,7 +55,7 @@ export function savedRunOf(summary: IRunSummary, change: string | undefined): IS
     ms: Math.round(elapsedMs),
     jobs: jobIds.length,
     tasks: progress.done,
-    ...(failure && { failure: short(failure.cause) }),
+    ...(cause && { failure: short(cause) }),
     ...(change && { change: short(change) }),
     time,
     ...(elapsedMs >= SLOW_RUN_MS && { largest: short(describeLargest(summary), LONGEST_TEXT / 3) }),

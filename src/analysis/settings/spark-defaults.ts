@@ -13,7 +13,10 @@ const ADVISED_SETTINGS: Partial<Record<string, [since: number, byDefault?: strin
   'spark.dynamicAllocation.shuffleTracking.enabled': [3.0],
   'spark.executor.memory': [0, '1g'],
   'spark.executor.memoryOverhead': [2.3],
+  'spark.jars.packages': [0],
+  'spark.kryoserializer.buffer.max': [0, '64m'],
   'spark.locality.wait': [0, '3s'],
+  'spark.rpc.message.maxSize': [2.0, '128'],
   'spark.speculation': [0, 'false'],
   'spark.sql.adaptive.advisoryPartitionSizeInBytes': [3.0, '64m'],
   'spark.sql.adaptive.coalescePartitions.enabled': [3.0, 'true'],
@@ -24,10 +27,15 @@ const ADVISED_SETTINGS: Partial<Record<string, [since: number, byDefault?: strin
   'spark.sql.adaptive.skewJoin.skewedPartitionFactor': [3.0, '5'],
   'spark.sql.adaptive.skewJoin.skewedPartitionThresholdInBytes': [3.0, '256m'],
   'spark.sql.autoBroadcastJoinThreshold': [0, '10m'],
+  'spark.sql.broadcastTimeout': [0, '300'],
   'spark.sql.execution.arrow.pyspark.enabled': [3.0],
   'spark.sql.execution.pythonUDF.arrow.enabled': [3.5],
   'spark.sql.files.maxPartitionBytes': [2.0, '128m'],
   'spark.sql.files.minPartitionNum': [3.1],
+  'spark.sql.legacy.timeParserPolicy': [3.0],
+  'spark.sql.parquet.datetimeRebaseModeInWrite': [3.2],
+  'spark.sql.parquet.int96RebaseModeInWrite': [3.2],
+  'spark.sql.pivotMaxValues': [0, '10000'],
   'spark.sql.shuffle.partitions': [0, '200']
 };
 

@@ -128,6 +128,9 @@ export async function startOf(
 }
 
 function driverIn(settings: Json): IDriverAddress | undefined {
-  const [host, port] = [asText(settings['spark.driver.host']), Number(settings['spark.driver.port'])];
+  const [host, port] = [
+    asText(settings['spark.driver.host']),
+    Number(settings['spark.driver.port'])
+  ];
   return host && Number.isInteger(port) && 0 < port && port < 2 ** 16 ? { host, port } : undefined;
 }

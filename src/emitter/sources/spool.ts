@@ -98,7 +98,8 @@ export class Spool {
       return {
         number,
         size: sizeOf(file),
-        read: pause => followFile(file, () => this._isOver() || hasEnded() || hasSuccessor(), pause),
+        read: pause =>
+          followFile(file, () => this._isOver() || hasEnded() || hasSuccessor(), pause),
         ...(hasSuccessor() && { remove: () => fs.rmSync(file, { force: true }) })
       };
     });

@@ -3,17 +3,13 @@ import React from 'react';
 import type { IFailure } from '../../analysis/failures/root-cause';
 import { Mark } from '../controls/icons';
 
-/** The root cause in one line, with all that Spark said a click away. */
+/** The root cause, with all that Spark said a click away. */
 export function FailureNote({
   failure,
   kind,
   children
 }: React.PropsWithChildren<{ failure: IFailure; kind?: string }>): React.JSX.Element {
-  const cause = (
-    <span className="jp-Sparkwatch-cause" title={failure.cause}>
-      {failure.cause}
-    </span>
-  );
+  const cause = <span className="jp-Sparkwatch-cause">{failure.cause}</span>;
   return (
     <div className="jp-Sparkwatch-note jp-Sparkwatch-failure" data-finding={kind}>
       <Mark of="error" />

@@ -1,6 +1,9 @@
 import React from 'react';
 
 import { FINDING_TITLES } from '../../analysis/findings/kinds';
+import type { IFailure } from '../../analysis/failures/root-cause';
+import type { IFinding } from '../../analysis/findings/rule';
+import type { IProblem } from '../../model/problems';
 import { TimeBar } from '../charts/time-bar';
 import { Action } from '../controls/action';
 import { ExpiryNote, ProblemNote } from '../controls/note';
@@ -21,9 +24,13 @@ export function RunMonitor(
   const { summary, isUnfolded } = props;
   const { state, findings, failure, problem } = summary;
   // The finding that explains the failure is shown inside the failure's note.
-  const fatal = failure && findings.find(each => each.severity === 'error');
+  const fatal = failure && findingFor(failure, findings);
   const { onInspect: onDiagnose, onApply, onMute, onMuteForCell, onUnmute } = props;
   const actions = { onDiagnose, onApply, onMute, onMuteForCell };
+  // A PySpark session that never started is started by running its cell again.
+  const canStart =
+    problem?.kind !== 'session-not-started' || summary.parts.at(-1)?.session.facts.livy;
+  const onStartAgain = canStart ? props.onStartAgain : undefined;
   // A screen reader is told only what seldom changes. It could not keep up with the figures.
   const announcement = [
     `Spark ${state}`,
@@ -52,7 +59,7 @@ export function RunMonitor(
           )}
         </div>
       )}
-      {problem && <ProblemNote problem={problem} onStartAgain={props.onStartAgain} />}
+      {problem && <ProblemNote problem={problem} onStartAgain={onStartAgain} />}
       {summary.expiresInMs !== undefined && (
         <ExpiryNote minutes={Math.ceil(summary.expiresInMs / 60_000)} />
       )}
@@ -63,7 +70,7 @@ export function RunMonitor(
           {fatal && (
             <>
               <p className="jp-Sparkwatch-quiet">
-                {fatal.message.replace(`: ${failure.cause.replace(/\.$/, '')}`, '')} {fatal.advice}
+                {withoutCause(fatal, failure)} {fatal.advice}
               </p>
               <FindingButtons finding={fatal} {...actions} />
             </>
@@ -71,10 +78,32 @@ export function RunMonitor(
         </FailureNote>
       )}
       <Findings
-        findings={findings.filter(each => each !== fatal)}
+        findings={findings
+          .filter(each => each !== fatal)
+          .map(each => withoutProblem(each, problem))}
         kindsShown={KINDS_SHOWN}
         {...actions}
       />
     </div>
   );
+}
+
+function findingFor({ stageId }: IFailure, findings: readonly IFinding[]): IFinding | undefined {
+  const errors = findings.filter(each => each.severity === 'error');
+  // Failures of one cause in several stages are one finding, which names only one of the stages.
+  return (
+    errors.find(each => each.stageId === stageId) ?? (stageId === undefined ? undefined : errors[0])
+  );
+}
+
+/** What a finding's message adds to the cause that stands above it. */
+function withoutCause({ kind, message }: IFinding, { cause }: IFailure): string {
+  return kind === 'driver-error' ? '' : message.replace(`: ${cause.replace(/\.$/, '')}`, '');
+}
+
+/** The error of a session that has ended is told by the session's note. */
+function withoutProblem(finding: IFinding, problem: IProblem | undefined): IFinding {
+  return finding.kind === 'driver-error' && problem?.log !== undefined
+    ? { ...finding, message: '' }
+    : finding;
 }

@@ -72,10 +72,13 @@ export function describeOutcome({
   const sentences = [
     source && 'A cell was added.',
     inPlace.length > 0 && 'Your cell has the change.',
-    needsRestart && 'The %%configure cell has the change. Restart Spark from the status bar to use it.',
+    needsRestart &&
+      'The %%configure cell has the change. Restart Spark from the status bar to use it.',
     !needsRestart && source && 'Run it, and then your cell again.',
     !needsRestart && !source && inPlace.length > 0 && 'Run it again.',
-    !isWritten && unset && `No %%configure cell sets ${unset}. Remove it where it is set: the session panel shows where.`
+    !isWritten &&
+      unset &&
+      `No %%configure cell sets ${unset}. Remove it where it is set: the session panel shows where.`
   ];
   return sentences.filter(Boolean).join(' ');
 }

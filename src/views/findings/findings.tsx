@@ -42,7 +42,7 @@ export function Findings({
           <p>
             <strong>{FINDING_TITLES[finding.kind]}.</strong> {finding.message}
           </p>
-          <p className="jp-Sparkwatch-quiet">{finding.advice}</p>
+          {finding.advice && <p className="jp-Sparkwatch-quiet">{finding.advice}</p>}
           <FindingButtons finding={finding} {...actions} />
         </Note>
       ))}
@@ -64,9 +64,10 @@ export function FindingButtons({
   onMuteForCell
 }: { finding: IFinding } & IFindingActions): React.JSX.Element {
   const { kind, changes } = finding;
+  const hasEvidence = kind !== 'driver-error' || finding.sqlId !== undefined;
   return (
     <div className="jp-Sparkwatch-actions">
-      {onDiagnose && <Action onClick={() => onDiagnose(finding)}>Diagnose</Action>}
+      {onDiagnose && hasEvidence && <Action onClick={() => onDiagnose(finding)}>Diagnose</Action>}
       {onApply && changes && <Action onClick={() => onApply(changes)}>Apply</Action>}
       {onMuteForCell && !KINDS_FOR_ANY_WORK.includes(kind) && finding.severity !== 'error' && (
         <Action

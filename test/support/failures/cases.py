@@ -5,6 +5,8 @@
 
 from dataclasses import dataclass, field
 
+import pyspark
+
 #: Every session runs this first.
 PRELUDE = """
 import functools, os, shutil, sys, tempfile, threading, time
@@ -36,6 +38,7 @@ class Case:
     is_classic: bool = False
 
 
+REBASE_MODES = [f"spark.sql.parquet.{each}RebaseModeInWrite" for each in ("datetime", "int96")]
 ANSI = {"spark.sql.ansi.enabled": "true"}
 RANDOM_TEXT = "F.concat_ws('', F.transform(F.sequence(F.lit(1), F.lit(30)), lambda _: F.rand()))"
 
@@ -127,9 +130,7 @@ IN_PYTHON = {
         ("ten.id > 1 and ten.id < 5", "(ten.id > 1) & (ten.id < 5)"),
     ),
     "column as a list": Case("ten.select(max(ten.id)).show()", ("max", "F.max")),
-    "column as a function": Case(
-        "ten.select(ten.id.isnull()).show()", ("isnull", "isNull")
-    ),
+    "column as a function": Case("ten.select(ten.id.isnull()).show()", ("isnull", "isNull")),
     "types not inferred": Case(
         "spark.createDataFrame([(1, None)], ['a', 'b']).show()", ("['a', 'b']", "'a int, b string'")
     ),
@@ -217,8 +218,8 @@ IN_DATA = {
     ),
     "ancient dates": Case(
         "one.selectExpr(\"date'1500-01-01' d\").write.mode('overwrite').parquet(folder + '/old')",
-        apply={"spark.sql.parquet.datetimeRebaseModeInWrite": "CORRECTED"},
-        sql={"spark.sql.parquet.datetimeRebaseModeInWrite": "EXCEPTION"},
+        apply=dict.fromkeys(REBASE_MODES, "CORRECTED"),
+        sql=dict.fromkeys(REBASE_MODES, "EXCEPTION"),
     ),
     "subquery with several rows": Case(
         "spark.sql('select (select id from range(2))').show()", ("select id", "select max(id)")
@@ -285,8 +286,6 @@ IN_FILES = {
         before="ten.write.parquet(folder + '/source')\n"
         "kept = spark.read.parquet(folder + '/source')",
     ),
-    "no Avro": Case("one.write.format('avro').mode('overwrite').save(folder + '/avro')"),
-    "no Kafka": Case("spark.read.format('kafka').load()"),
     "no Delta": Case("one.write.format('delta').save(folder + '/delta')"),
     "no JDBC driver": Case("spark.read.jdbc('jdbc:postgresql://127.0.0.1:1/shop', 'sales')"),
     "no JDBC class": Case(
@@ -319,6 +318,12 @@ OTHERS = {
     ),
 }
 
+
+def sparks_package(name):
+    scala = "2.12" if pyspark.__version__.startswith("3.") else "2.13"
+    return {"spark.jars.packages": f"org.apache.spark:{name}_{scala}:{pyspark.__version__}"}
+
+
 WITH_OWN_SESSIONS = {
     "result too large": Case(
         f"len(spark.range(0, 6000, 1, 4).select({RANDOM_TEXT}).collect())",
@@ -336,9 +341,20 @@ WITH_OWN_SESSIONS = {
             "spark.kryoserializer.buffer.max": "1m",
         },
     ),
+    "no Avro": Case(
+        "one.write.format('avro').mode('overwrite').save(folder + '/avro')",
+        apply=sparks_package("spark-avro"),
+        session={},
+    ),
+    "no Kafka": Case(
+        "spark.readStream.format('kafka').option('kafka.bootstrap.servers', '127.0.0.1:1')"
+        ".option('subscribe', 'sales').load()",
+        apply=sparks_package("spark-sql-kafka-0-10"),
+        session={},
+    ),
     "task too large": Case(
         "spark.sparkContext.parallelize([os.urandom(140_000_000)], 1).map(len).collect()",
-        apply={"spark.rpc.message.maxSize": "269"},
+        apply={"spark.rpc.message.maxSize": "268"},
         session={"spark.master": "local-cluster[1,1,1024]", "spark.driver.memory": "2g"},
         is_classic=True,
     ),
@@ -447,7 +463,9 @@ STARTS = {
     "Java too old": with_variable("JAVA_HOME", "os.environ['OLD_JAVA']"),
     "Java too new": with_variable("JAVA_HOME", "os.environ['NEW_JAVA']", "\nspark.range(1).show()"),
     "wrong SPARK_HOME": with_variable("SPARK_HOME", "'/opt/no-spark'"),
-    "another Spark": Case(with_variable("SPARK_HOME", "os.environ['OTHER_SPARK']", USE_PYTHON).code),
+    "another Spark": Case(
+        with_variable("SPARK_HOME", "os.environ['OTHER_SPARK']", USE_PYTHON).code
+    ),
     "bad JVM option": with_option(".config('spark.driver.extraJavaOptions', '-Xss1q')"),
     "bad heap size": with_option(".config('spark.driver.memory', '4 gigs')"),
     "unknown package": Case(

@@ -77,7 +77,8 @@ function render(
   const inspection = monitor.inspectionOf(cellId);
   const { history } = monitor;
   const muted = history.mutedIn(cellId);
-  const stored = summary || !monitors.settings.values.enabled ? undefined : new LabCell(cell).savedSummary;
+  const stored =
+    summary || !monitors.settings.values.enabled ? undefined : new LabCell(cell).savedSummary;
   const inspect = (finding?: IFinding): void => {
     const { session } =
       summary?.parts.findLast(part => part.jobs.length) ?? summary?.parts.at(-1) ?? {};

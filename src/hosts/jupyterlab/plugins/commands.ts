@@ -49,16 +49,18 @@ export const commandsPlugin: JupyterFrontEndPlugin<void> = {
       execute: () => {
         const cell = shown()?.configureCells.unapplied;
         const hasEnded = shown()?.session?.state === 'stopped';
-        return cell && tracker.currentWidget && applyConfiguration(tracker.currentWidget, cell, hasEnded);
+        return (
+          cell && tracker.currentWidget && applyConfiguration(tracker.currentWidget, cell, hasEnded)
+        );
       }
     });
     add(CommandIDs.startSession, {
       label: 'Start Spark Session Again',
       isEnabled: () => shown()?.session?.state === 'stopped',
       execute: () => {
- const panel = tracker.currentWidget;
- return panel && startAgain(panel, monitors.monitorOf(panel));
- }
+        const panel = tracker.currentWidget;
+        return panel && startAgain(panel, monitors.monitorOf(panel));
+      }
     });
     add(CommandIDs.stopSession, {
       label: 'Stop Spark Session',

@@ -29,13 +29,14 @@ export const largeResult = ruleForEachStage((attempt, input) => {
   const limit = tuning.bytes(LIMIT_KEY);
   const place = placeOf(attempt, input);
   if (isRefused) {
-    const hasRoomForMore = 2 * limit <= tuning.bytes('spark.driver.memory', 'm') / 2;
+    // Spark stops at the limit, so the result's size is not known. Go as far as the heap allows.
+    const room = tuning.bytes('spark.driver.memory', 'm') / 2;
     return {
       severity: 'error',
       message: `The result of stage ${stageId} is larger than the ${formatBytes(limit)} that the driver accepts.`,
       ...tuning.advise(
         `${RETURN_LESS_ADVICE}. If it is all needed`,
-        hasRoomForMore ? { [LIMIT_KEY]: asSizeSetting(2 * limit) } : {},
+        2 * limit <= room ? { [LIMIT_KEY]: asSizeSetting(room) } : {},
         `${RETURN_LESS_ADVICE}. The driver's heap has no room for a higher ${LIMIT_KEY}.`
       ),
       ...place

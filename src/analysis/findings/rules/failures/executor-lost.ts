@@ -37,7 +37,7 @@ export const executorLost: Rule = input => {
   return lost.flatMap(({ id, row, removeTime = 0 }, place) => {
     const reason = (asText(row.removeReason) ?? '').trim().split('\n')[0]?.slice(0, 200) ?? '';
     const own = failed.filter(
-      task => task.executorId === id && task.cause !== 'fetch' && task.cause !== 'code'
+      task => task.executorId === id && task.cause !== 'fetch' && task.cause !== 'other'
     );
     if (
       [failureCauseOf(reason), ...own.map(task => task.cause)].some(

@@ -24,7 +24,7 @@ const SHUTDOWN =
   /SparkContext (?:was|has been) shut ?down|Shutdown (?:hooks cannot be modified|in progress)|Driver commanded a shutdown|RpcEnvStoppedException|RejectedExecutionException.*(?:Shutting down|Terminated)/;
 const SHUTDOWN_MS = 2000;
 
-export type FailureCause = keyof typeof CAUSES | 'code';
+export type FailureCause = keyof typeof CAUSES | 'other';
 
 export interface IFailedTask extends ITask {
   attempt: StageAttempt;
@@ -34,7 +34,7 @@ export interface IFailedTask extends ITask {
 
 export function failureCauseOf(error: string): FailureCause {
   const names = Object.keys(CAUSES) as (keyof typeof CAUSES)[];
-  return names.find(name => CAUSES[name].test(error)) ?? 'code';
+  return names.find(name => CAUSES[name].test(error)) ?? 'other';
 }
 
 /** The failed tasks, in the order of their launch. */

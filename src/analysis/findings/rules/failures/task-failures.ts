@@ -2,13 +2,14 @@ import { plural } from '../../../format';
 import { userLineInTraceback, rootCause } from '../../../failures/root-cause';
 import { costOfFailures, failedTasks } from './failed-tasks';
 import { lostExecutors } from './executor-lost';
+import { adviceFor, knownFailureIn } from './known';
 import { ruleForEachStage } from '../../rule';
 import { placeOf } from '../../stage-facts';
 
 /** Tasks failed, for a cause that is neither memory nor a lost executor. */
 export const taskFailures = ruleForEachStage((attempt, input) => {
   const failed = failedTasks([attempt]).filter(
-    ({ cause }) => cause === 'code' || (cause === 'fetch' && lostExecutors(input).length === 0)
+    ({ cause }) => cause === 'other' || (cause === 'fetch' && lostExecutors(input).length === 0)
   );
   const [first] = failed;
   if (!first) {
@@ -20,21 +21,22 @@ export const taskFailures = ruleForEachStage((attempt, input) => {
   const line = userLineInTraceback(first.error);
   const partitions = new Set(failed.map(task => task.index)).size;
   const where = partitions === 1 ? `partition ${first.index}` : plural(partitions, 'partition');
-  const remedy = /OutOfMemory|MemoryError/.test(rootCause(first.error))
-    ? "Memory other than the JVM's heap ran out. Smaller partitions need less of it."
-    : cost.severity === 'error'
-      ? 'Mend the code, or filter out the records that it cannot take.'
-      : 'If it comes of another system, retry the call inside the task.';
+  const place = placeOf(attempt, input);
+  const { error } = first;
+  const cause = rootCause(error);
+  const known = knownFailureIn(error);
+  const { advice = '', changes } = known ? adviceFor(known, error, input, place.sqlId) : {};
   return {
     ...cost,
-    message: `In stage ${stageId}, ${plural(failed.length, 'task')} failed on ${where}${failed.length > 1 ? outcome : outcome.replace('them', 'it')}: ${rootCause(first.error).replace(/\.?$/, '.')}`,
+    message: `In stage ${stageId}, ${plural(failed.length, 'task')} failed on ${where}${failed.length > 1 ? outcome : outcome.replace('them', 'it')}: ${cause.replace(/\.?$/, '.')}`,
     advice:
-      first.cause === 'fetch'
+      first.cause === 'fetch' && !known
         ? 'They could not fetch shuffle data from another executor. Look at its log for long pauses, and at the network.'
-        : `${line ? `Python raised it at ${line}. ` : ''}${remedy}`,
-    ...placeOf(attempt, input),
+        : [line && `Python raised it at ${line}.`, advice].filter(Boolean).join(' '),
+    changes,
+    ...place,
     taskId: first.taskId,
     executorId: first.executorId,
-    cause: rootCause(first.error).replace(/\b(?:0x)?[\da-f]*\d[\da-f]*\b/g, '')
+    cause: cause.replace(/\b(?:0x)?[\da-f]*\d[\da-f]*\b/g, '')
   };
 });

@@ -2,22 +2,36 @@ import { clusterManagerOf } from '../../../../model/settings/spark-settings';
 import { asText } from '../../../../model/values/json';
 import { executorMemory } from '../../../settings/executor-memory';
 import { formatBytes, formatShare, plural } from '../../../format';
+import { driversOwnErrors } from '../failures/driver-error';
+import { knownFailureIn } from '../failures/known';
 import { lostExecutors } from '../failures/executor-lost';
-import { failureCauseOf, costOfFailures, failedTasks } from '../failures/failed-tasks';
+import {
+  failureCauseOf,
+  costOfFailures,
+  failedTasks,
+  type IFailedTask
+} from '../failures/failed-tasks';
 import type { Advice, IObservation, IRuleInput, Rule } from '../../rule';
 import { asSizeSetting, Tuning } from '../../tuning';
 
+const DRIVER_MEMORY = 'spark.driver.memory';
+/** Twice Spark's default of 1g is seldom enough, and each try costs a restart. */
+const LEAST_RAISED_DRIVER_HEAP = 4 * 2 ** 30;
 const OVERHEAD = 'spark.executor.memoryOverhead';
 
 /** A smaller cache is not reported, however full the memory is. */
 const CACHE_FLOOR_BYTES = 100e6;
 
-/** The heap or the container ran out, or cached data has filled the memory. */
+/** A heap or a container ran out, or cached data has filled the memory. */
 export const memoryPressure: Rule = input => {
   const failed = failedTasks(input.attempts);
   const lost = lostExecutors(input);
+  const ofDriver = fullDriverHeap(input, failed);
   const ranOut = (['heap', 'container'] as const).flatMap(cause => {
-    const tasks = failed.filter(task => task.cause === cause);
+    // In local mode the tasks run in the driver, whose heap is then reported once.
+    const tasks = failed.filter(
+      task => task.cause === cause && !(ofDriver.length && task.executorId === 'driver')
+    );
     const executors = lost.filter(
       ({ row }) => failureCauseOf(asText(row.removeReason) ?? '') === cause
     );
@@ -41,8 +55,37 @@ export const memoryPressure: Rule = input => {
       lostMs
     };
   });
-  return [...ranOut, ...(input.isWhole ? fullCache(input) : [])];
+  return [...ofDriver, ...ranOut, ...(input.isWhole ? fullCache(input) : [])];
 };
+
+function fullDriverHeap(input: IRuleInput, failed: readonly IFailedTask[]): IObservation[] {
+  const error = driversOwnErrors(input).find(
+    ({ text }) =>
+      failureCauseOf(text) === 'heap' &&
+      !/Lost task|ExecutorLost/.test(text) &&
+      !knownFailureIn(text)
+  );
+  if (!error) {
+    return [];
+  }
+  const tuning = new Tuning(input);
+  const heap = tuning.bytes(DRIVER_MEMORY, 'm');
+  const task = failed.find(each => each.cause === 'heap' && each.executorId === 'driver');
+  const lead = task
+    ? 'In local mode, tasks run in that heap. Use smaller partitions'
+    : 'That heap holds all that collect() and toPandas() fetch. Fetch fewer rows';
+  const larger = asSizeSetting(Math.max(2 * heap, LEAST_RAISED_DRIVER_HEAP));
+  return [
+    {
+      severity: 'error',
+      message: `The driver ran out of its ${formatBytes(heap)} of heap.`,
+      ...tuning.advise(`${lead}, or give the driver more`, { [DRIVER_MEMORY]: larger }, `${lead}.`),
+      stageId: task?.attempt.record.stageId,
+      executorId: 'driver',
+      sqlId: error.sqlId
+    }
+  ];
+}
 
 type EventAndAdvice = [string, Advice];
 
