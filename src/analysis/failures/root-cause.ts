@@ -58,9 +58,11 @@ export function jobFailure(application: Application, job: IJob): IJobFailure | u
 
 /** Spark 4 gives a stage only the outermost message of its task's error. The task has the causes. */
 function wholeReasonOf({ record: { failureReason }, tasks }: StageAttempt): string | undefined {
-  const start = failureReason?.startsWith('[') && failureReason.slice(0, SAME_START);
-  const ofTask = start && [...tasks.errorMessages.values()].find(error => error.includes(start));
-  return ofTask && !isCancellation(failureReason) ? ofTask : failureReason;
+  if (!failureReason?.startsWith('[') || isCancellation(failureReason)) {
+    return failureReason;
+  }
+  const start = failureReason.slice(0, SAME_START);
+  return [...tasks.errorMessages.values()].find(error => error.includes(start)) ?? failureReason;
 }
 
 /** Whether a stage's failure reason, or an error, says that the work was cancelled. */

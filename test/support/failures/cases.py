@@ -461,7 +461,7 @@ STARTS = {
         "os.environ['PATH'] = os.path.abspath('bin')\n" + START.format("")
     ),
     "Java too old": with_variable("JAVA_HOME", "os.environ['OLD_JAVA']"),
-    "Java too new": with_variable("JAVA_HOME", "os.environ['NEW_JAVA']", "\nspark.range(1).show()"),
+    "Java too new": Case(with_variable("JAVA_HOME", "os.environ['NEW_JAVA']").code),
     "wrong SPARK_HOME": with_variable("SPARK_HOME", "'/opt/no-spark'"),
     "another Spark": Case(
         with_variable("SPARK_HOME", "os.environ['OTHER_SPARK']", USE_PYTHON).code

@@ -77,7 +77,7 @@ export const IN_DATA: IKnownFailure[] = [
   },
   {
     text: '_corrupt_record',
-    sign: /Queries from raw JSON\/CSV\S* files are disallowed/,
+    sign: /[Qq]ueries from raw JSON\/CSV\S* files are disallowed/,
     fault: 'data',
     remedy:
       'No line of the file is a whole record. For JSON that spans several lines, read with option("multiLine", True).'

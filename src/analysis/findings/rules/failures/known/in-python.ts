@@ -88,7 +88,7 @@ export const IN_PYTHON: IKnownFailure[] = [
   },
   {
     text: 'stopped SparkContext',
-    sign: /stopped SparkContext|SparkContext (?:has been|was) shutdown|SparkEnv\$?\.get\(\)\" is null|\[NO_ACTIVE_SESSION|'NoneType' object has no attribute '(?:sc|setCallSite)'/,
+    sign: /stopped SparkContext|SparkContext (?:has been|was) shutdown|SparkEnv\$?\.get\(\)" is null|\[NO_ACTIVE_SESSION|'NoneType' object has no attribute '(?:sc|setCallSite)'/,
     fault: 'code',
     remedy:
       'The session has been stopped. Get a new one with SparkSession.builder.getOrCreate(), and make the DataFrames again.'

@@ -25,7 +25,7 @@ export const OF_ENVIRONMENT: IKnownFailure[] = [
   },
   {
     text: 'Cannot run program',
-    sign: /Cannot run program \"[^\"]*[Pp]ython|Python worker failed to connect back/,
+    sign: /Cannot run program "[^"]*[Pp]ython|Python worker failed to connect back/,
     fault: 'environment',
     remedy: `Spark cannot start Python for its tasks. ${SET_PYTHON}`
   },
@@ -77,6 +77,12 @@ export const OF_ENVIRONMENT: IKnownFailure[] = [
       "The JVM lacks a class that Python calls. If it is a library's, add that to spark.jars.packages. If Spark itself is starting, SPARK_HOME is another version than PySpark: unset it. Then restart the kernel."
   },
   {
+    text: 'Py4JException: Constructor org.apache.spark',
+    sign: /Constructor org\.apache\.spark\S+\(.*does not exist|org\.apache\.spark\S+ does not exist in the JVM/,
+    fault: 'environment',
+    remedy: 'The Spark in SPARK_HOME is another version than PySpark. Unset SPARK_HOME or install that PySpark, and restart the kernel.'
+  },
+  {
     text: 'No space left on device',
     fault: 'environment',
     remedy:
@@ -102,7 +108,7 @@ export const OF_ENVIRONMENT: IKnownFailure[] = [
     text: 'getSubject is not supported',
     sign: /getSubject is (?:not )?supported/,
     fault: 'environment',
-    remedy: `This Java is too new for this Spark. ${SET_JAVA}`
+    remedy: `This Java is too new for this Spark. ${SET_JAVA} Then restart the kernel.`
   },
   {
     text: 'bin/spark-submit',

@@ -1,6 +1,7 @@
 /** Limits that a setting sets, and memory other than a JVM's heap, which `memory-pressure` has. */
 
-import { asSizeSetting } from '../../../tuning';
+import type { Advice } from '../../../rule';
+import { asSizeSetting, type Tuning } from '../../../tuning';
 import type { IKnownFailure } from './known-failure';
 
 const BROADCAST_TIMEOUT = 'spark.sql.broadcastTimeout';
@@ -51,17 +52,7 @@ export const OF_LIMITS: IKnownFailure[] = [
     text: 'spark.rpc.message.maxSize',
     sign: /exceeds max allowed: spark\.rpc\.message\.maxSize/,
     fault: 'setting',
-    remedy: (tuning, error) => {
-      const bytes = Number(/was (\d+) bytes/.exec(error)?.[1] ?? NaN);
-      const lead =
-        "A task carries the driver's data, as from parallelize(). Give that more partitions";
-      const size = Math.min(Math.ceil((2 * bytes) / MIB), LARGEST_MIB);
-      return tuning.advise(
-        `${lead}, or allow larger tasks`,
-        { 'spark.rpc.message.maxSize': size || undefined },
-        `${lead}.`
-      );
-    }
+    remedy: allowLargerTasks
   },
   {
     text: 'spark.sql.pivotMaxValues',
@@ -84,4 +75,15 @@ export const OF_LIMITS: IKnownFailure[] = [
 
 function raised(bytes: number, least: number): string {
   return asSizeSetting(Math.min(Math.max(4 * bytes, least), LARGEST_MIB * MIB));
+}
+
+function allowLargerTasks(tuning: Tuning, error: string): Advice {
+  const bytes = Number(/was (\d+) bytes/.exec(error)?.[1] ?? NaN);
+  const lead = "A task carries the driver's data, as from parallelize(). Give that more partitions";
+  const size = Math.min(Math.ceil((2 * bytes) / MIB), LARGEST_MIB);
+  return tuning.advise(
+    `${lead}, or allow larger tasks`,
+    { 'spark.rpc.message.maxSize': size || undefined },
+    `${lead}.`
+  );
 }
