@@ -182,6 +182,9 @@ def test_an_asyncio_task_works_for_the_cell_that_started_it(spark):
 def test_an_error_keeps_its_text_and_its_causes_without_secrets(spark):
     spark.run("spark.range(1).select('nope')", "query")
     assert "`nope` cannot be resolved" in spark.run_of("query")["error"]["text"]
+    lazy = "class Lazy:\n    __repr__ = lambda _: spark.range(1).select('later')\nLazy()"
+    spark.run(lazy, "shown")
+    assert "`later` cannot be resolved" in spark.run_of("shown")["error"]["text"]
     spark.run("quick(); raise OSError('a') from ValueError('password=hunter2')", "own")
     text = "OSError: a\nCaused by: ValueError: password=********"
     assert spark.run_of("own")["error"] == {"text": text, "is_from_spark": False}

@@ -35,7 +35,7 @@ const EXPECTED: Record<string, [cause: RegExp, remedy: RegExp | undefined]> = {
   'types mixed': [/Can not merge type/, /one type/],
   'rows that are values': [/Can not infer schema/, /tuple/],
   'value of the wrong type': [/can not accept object/, /float\(x\)/],
-  'Spark inside a task': [/Could not serialize|pickle/, /only on the driver/],
+  'Spark inside a task': [/Could not serialize|No active Spark session/, /only on the driver/],
   'Spark function inside a UDF': [/SparkContext|AssertionError/, /Python's own/],
   'not picklable': [/cannot pickle/, /inside the function/],
   'missing Java class': [/JavaPackage/, /environment.*spark.jars.packages/],

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import sys
 import threading
 from collections import Counter
 from collections.abc import Callable
@@ -36,6 +37,8 @@ class RunTracker:
         # %%capture and %run execute a cell within a cell.
         self._nested: Counter[threading.Thread] = Counter()
         self._latest: dict[str, Run] = {}
+        #: The id of the last error that IPython had shown when the latest run began.
+        self._shown_id = 0
         self._on_begin = on_begin
         self._on_end = on_end
         shell.events.register("pre_run_cell", self._begin)
@@ -57,8 +60,7 @@ class RunTracker:
                 run_id = request["header"]["msg_id"]
                 run = Run(run_id, cell_id, _tag(cell_id, run_id), is_callback=True)
                 self._executing[thread] = run
-                self._threads.pass_to_tasks(run)
-                self._on_begin(run, "")
+                self._start(run, "")
 
     def _end_callback(self) -> None:
         with quietly():
@@ -86,8 +88,7 @@ class RunTracker:
                 # An interrupt kept IPython from reporting that the earlier run had ended.
                 self._close(outer, KeyboardInterrupt())
             self._description.forget_cell(cell_id)
-            self._threads.pass_to_tasks(run)
-            self._on_begin(run, info.raw_cell)
+            self._start(run, info.raw_cell)
 
     def _end(self, result: Any) -> None:
         with quietly():
@@ -106,12 +107,30 @@ class RunTracker:
 
     def _finish(self, thread: threading.Thread, source: str, error: BaseException | None) -> None:
         run = self._executing[thread]
+        error = error or self._newly_shown_error()
         try:
             self._on_end(run, source, error is None)
         finally:
             del self._executing[thread]
             self._threads.pass_to_tasks(None)
             self._close(run, error)
+
+    def _newly_shown_error(self) -> BaseException | None:
+        """Spark's error, if IPython has shown it without failing the cell.
+
+        It does so for an error in a widget's callback, and in the display of a cell's last value.
+        """
+        shown = getattr(sys, "last_value", None)
+        if shown is None or id(shown) == self._shown_id:
+            return None
+        from .error_text import is_from_spark
+
+        return shown if is_from_spark(shown) else None
+
+    def _start(self, run: Run, source: str) -> None:
+        self._shown_id = id(getattr(sys, "last_value", None))
+        self._threads.pass_to_tasks(run)
+        self._on_begin(run, source)
 
     def _close(self, run: Run, error: BaseException | None) -> None:
         if error is None:

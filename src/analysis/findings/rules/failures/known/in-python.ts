@@ -2,6 +2,9 @@
 
 import { type IKnownFailure, IN_A_TASK } from './known-failure';
 
+const USES_THE_DRIVER =
+  'A function that runs in tasks uses spark, sc or a DataFrame, which exist only on the driver. Work that value out beforehand, or use a join.';
+
 export const IN_PYTHON: IKnownFailure[] = [
   {
     text: 'CANNOT_CONVERT_COLUMN_INTO_BOOL',
@@ -50,9 +53,9 @@ export const IN_PYTHON: IKnownFailure[] = [
     text: 'CONTEXT_ONLY_VALID_ON_DRIVER',
     sign: /attempting to reference SparkContext from a broadcast/,
     fault: 'code',
-    remedy:
-      'A function that runs in tasks uses spark, sc or a DataFrame, which exist only on the driver. Work that value out beforehand, or use a join.'
+    remedy: USES_THE_DRIVER
   },
+  { text: 'NO_ACTIVE_SESSION', within: IN_A_TASK, fault: 'code', remedy: USES_THE_DRIVER },
   {
     text: 'SESSION_OR_CONTEXT_NOT_EXISTS',
     sign: /SESSION_OR_CONTEXT_NOT_EXISTS|SparkContext or SparkSession should be created first|^AssertionError: $|no attribute '_jvm'/,

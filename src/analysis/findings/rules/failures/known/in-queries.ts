@@ -18,6 +18,11 @@ export const IN_QUERIES: IKnownFailure[] = [
       'The DataFrame has neither a column nor a method of that name. df.columns lists its columns.'
   },
   {
+    text: 'CANNOT_RESOLVE_DATAFRAME_COLUMN',
+    fault: 'code',
+    remedy: 'The column is not one of that DataFrame. Use a name that its df.columns has.'
+  },
+  {
     text: 'AMBIGUOUS_REFERENCE',
     sign: /\[AMBIGUOUS_REFERENCE|Reference '.*' is ambiguous/,
     fault: 'code',

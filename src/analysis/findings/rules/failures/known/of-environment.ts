@@ -80,7 +80,8 @@ export const OF_ENVIRONMENT: IKnownFailure[] = [
     text: 'Py4JException: Constructor org.apache.spark',
     sign: /Constructor org\.apache\.spark\S+\(.*does not exist|org\.apache\.spark\S+ does not exist in the JVM/,
     fault: 'environment',
-    remedy: 'The Spark in SPARK_HOME is another version than PySpark. Unset SPARK_HOME or install that PySpark, and restart the kernel.'
+    remedy:
+      'The Spark in SPARK_HOME is another version than PySpark. Unset SPARK_HOME or install that PySpark, and restart the kernel.'
   },
   {
     text: 'No space left on device',
