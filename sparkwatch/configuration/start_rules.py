@@ -95,12 +95,6 @@ _RULES = (
         local=False,
     ),
     _rule(
-        "executor.cores cores.max",
-        lambda cores, most: _number(cores) > _number(most),
-        "{0} to be at most {1}",
-        local=False,
-    ),
-    _rule(
         "dynamicAllocation.minExecutors dynamicAllocation.maxExecutors dynamicAllocation.enabled",
         lambda least, most, is_on: _is_on(is_on) and _number(least) > _number(most),
         "{0} to be at most {1}",
@@ -158,7 +152,9 @@ def note_broken_rules(body: Body, target: SessionTarget, master: str | None) -> 
             continue
         others = [key for key in rule.keys if key not in given]
         need = f"Spark needs {rule.need.format(*rule.keys)}"
-        if not others:
+        if not (rule.holds_in_local_mode or master or target.is_livy):
+            body.warn(entry, f"On a cluster, {need}.")
+        elif not others:
             body.refuse(entry, f"{need}.")
         elif base is not None:
             body.refuse(entry, f"{need}. {others[0]} is {settings[others[0]]}.")

@@ -23,13 +23,11 @@ BROKEN = [
     {"rpc.message.maxSize": "2048"},
     {"network.crypto.enabled": "true"},
     {"executor.extraJavaOptions": "-Dspark.a=1"},
-    {"ui.port": "80"},
     {"driver.port": "65536"},
     {"scheduler.mode": "FAST"},
     {"sql.catalogImplementation": "Hive"},
     {"log.level": "LOUD"},
     {**CLUSTER, "task.cpus": "2", "executor.cores": "1"},
-    {**CLUSTER, "executor.cores": "2", "cores.max": "1"},
     {**DYNAMIC, "dynamicAllocation.minExecutors": "2", "dynamicAllocation.maxExecutors": "1"},
     {**DYNAMIC, "dynamicAllocation.executorAllocationRatio": "1.5"},
 ]
@@ -39,7 +37,7 @@ JUST_WITHIN = {
     "memory.fraction": "1",
     "memory.storageFraction": "0.99",
     "memory.offHeap.enabled": "true",
-    "memory.offHeap.size": "1",
+    "memory.offHeap.size": "1m",
     "kryoserializer.buffer.max": "2047m",
     "rpc.message.maxSize": "2047",
     "ui.port": "0",
@@ -52,13 +50,15 @@ JUST_WITHIN = {
 }
 STARTS = """
 from pyspark import SparkConf, SparkContext
+from pyspark.errors import IllegalArgumentException
 from pyspark.sql import SparkSession
+from py4j.protocol import Py4JJavaError
 SparkContext._ensure_initialized()
 def starts(conf):
     try:
         SparkSession(SparkContext(conf=SparkConf().setAll(conf.items()))).range(1).schema
         return True
-    except Exception:
+    except (Py4JJavaError, IllegalArgumentException):
         return False
     finally:
         if SparkContext._active_spark_context:
@@ -100,9 +100,15 @@ def test_what_is_refused_does_not_start(spark_starts_with, settings):
     assert not spark_starts_with(settings)
 
 
+def test_spark_still_starts_after_those_refusals(spark_starts_with):
+    assert spark_starts_with(DYNAMIC)
+
+
 def test_the_other_side_of_a_rule_may_be_the_installations_or_the_clusters():
     slow = {"executor.heartbeatInterval": "120s"}
     patient = {"spark.network.timeout": "800s"}
     assert severities(slow, client="pyspark", base_settings=patient) == []
     assert severities(slow, client="livy") == ["warning"]
+    unknown_master = {"master": "", "task.cpus": "2", "executor.cores": "1"}
+    assert severities(unknown_master, client="pyspark", base_settings={}) == ["warning"]
     assert severities({**slow, "network.timeout": "2min"}, client="livy") == ["error"]

@@ -12,6 +12,7 @@ from typing import Any
 from ..description.description import Description
 from ..description.run import TAG_PREFIX, Run
 from ..description.stamps import new_id, now_ms
+from ..hooks.method_calls import Call
 from ..hooks.quiet import quietly
 from .threads import RunsByThread
 from .widgets import WidgetCells
@@ -44,9 +45,8 @@ class RunTracker:
         shell.events.register("pre_run_cell", self._begin)
         shell.events.register("post_run_cell", self._end)
         with quietly():
-            self._widgets = WidgetCells(shell, threads)
+            self._widgets = WidgetCells(shell, threads, self._end_callback)
             shell.events.register("pre_execute", self._begin_callback)
-            shell.events.register("post_execute", self._end_callback)
 
     def _begin_callback(self) -> None:
         """Most callbacks use no Spark. The run replaces the cell's own only once it does."""
@@ -62,12 +62,11 @@ class RunTracker:
                 self._executing[thread] = run
                 self._start(run, "")
 
-    def _end_callback(self) -> None:
-        with quietly():
-            thread = threading.current_thread()
-            run = self._executing.get(thread)
-            if run and run.is_callback and not self._nested[thread]:
-                self._finish(thread, "", None)
+    def _end_callback(self, call: Call) -> None:
+        thread = threading.current_thread()
+        run = self._executing.get(thread)
+        if run and run.is_callback and not self._nested[thread]:
+            self._finish(thread, "", call.error)
 
     def _begin(self, info: Any) -> None:
         with quietly():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from ..hooks.imports import when_imported
@@ -12,12 +13,16 @@ from .threads import RunsByThread
 class WidgetCells:
     """A widget belongs to the cell that last showed it, or else to the cell that made it."""
 
-    def __init__(self, shell: Any, threads: RunsByThread) -> None:
+    def __init__(
+        self, shell: Any, threads: RunsByThread, on_handled: Callable[[Call], None]
+    ) -> None:
+        """`on_handled` is called when a widget's callbacks have returned or raised."""
         self._threads = threads
+        self._on_handled = on_handled
+        self._observed: set[type] = set()
         #: By the id of the widget's comm, which is its channel to the page.
         self._cell_ids: dict[str, str] = {}
-        manager = type(shell.kernel.comm_manager)
-        owner = next(cls for cls in manager.__mro__ if "register_comm" in vars(cls))
+        owner = _class_with("register_comm", shell.kernel.comm_manager)
         observe_outcome(owner, "register_comm", self._opened)
         observe_outcome(owner, "unregister_comm", self._closed)
         when_imported("ipywidgets", self._install)
@@ -34,7 +39,12 @@ class WidgetCells:
                 observe(ipywidgets.Widget, method, before=self._showing)
 
     def _opened(self, call: Call) -> None:
-        self._assign(call.args[0].comm_id)
+        comm = call.args[0]
+        self._assign(comm.comm_id)
+        # IPython's `post_execute` is not enough, since it is left out when a callback raises.
+        if (owner := _class_with("handle_msg", comm)) not in self._observed:
+            self._observed.add(owner)
+            observe_outcome(owner, "handle_msg", self._on_handled)
 
     def _closed(self, call: Call) -> None:
         self._cell_ids.pop(call.args[0].comm_id, None)
@@ -47,3 +57,7 @@ class WidgetCells:
     def _assign(self, comm_id: str) -> None:
         if run := self._threads.current():
             self._cell_ids[comm_id] = run.cell_id
+
+
+def _class_with(method: str, instance: object) -> type:
+    return next(cls for cls in type(instance).__mro__ if method in vars(cls))
