@@ -103,6 +103,11 @@ test('advice is applied, undone and applied again, and its gain is told, saved a
     words
   ]);
   expect(await accessibilityFaults(page, '.jp-Sparkwatch-stored')).toEqual([]);
+
+  await notebook.command('sparkwatch:toggle-enabled');
+  await expect(page.locator('.jp-Sparkwatch-stored')).toHaveCount(0);
+  await notebook.command('sparkwatch:toggle-enabled');
+  await expect(page.locator('.jp-Sparkwatch-stored').first()).toBeAttached();
 });
 
 test("a plan's finding shows under its cell and can be muted, and two runs can be compared", async ({

@@ -150,6 +150,7 @@ test("a driver's full heap is memory pressure", async () => {
   for (const [, recorded] of recordings.filter(([way]) => way.startsWith('classic'))) {
     const summary = await recorded.underItsCell('driver heap');
     expect(summary?.findings[0]).toMatchObject({ kind: 'memory-pressure', executorId: 'driver' });
+    expect(summary?.findings.map(each => each.kind)).not.toContain('slow-transfer');
   }
 });
 

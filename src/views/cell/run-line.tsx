@@ -87,7 +87,7 @@ export function RunLine(props: IRunProps): React.JSX.Element {
           Cancel
         </Action>
       )}
-      {hasResult(summary) && (
+      {hasResult(summary) && summary.parts.some(part => part.session.facts.state !== 'failed') && (
         <Action aria-expanded={isInspected} onClick={() => onInspect()}>
           Inspect
         </Action>

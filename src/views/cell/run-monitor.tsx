@@ -3,7 +3,6 @@ import React from 'react';
 import { FINDING_TITLES } from '../../analysis/findings/kinds';
 import type { IFailure } from '../../analysis/failures/root-cause';
 import type { IFinding } from '../../analysis/findings/rule';
-import type { IProblem } from '../../model/problems';
 import { TimeBar } from '../charts/time-bar';
 import { Action } from '../controls/action';
 import { ExpiryNote, ProblemNote } from '../controls/note';
@@ -25,6 +24,9 @@ export function RunMonitor(
   const { state, findings, failure, problem } = summary;
   // The finding that explains the failure is shown inside the failure's note.
   const fatal = failure && findingFor(failure, findings);
+  // The finding that explains a session's end is shown as the remedy in the session's note.
+  const ofEnding =
+    problem?.log === undefined ? undefined : findings.find(each => each.kind === 'driver-error');
   const { onInspect: onDiagnose, onApply, onMute, onMuteForCell, onUnmute } = props;
   const actions = { onDiagnose, onApply, onMute, onMuteForCell };
   // A PySpark session that never started is started by running its cell again.
@@ -59,7 +61,12 @@ export function RunMonitor(
           )}
         </div>
       )}
-      {problem && <ProblemNote problem={problem} onStartAgain={onStartAgain} />}
+      {problem && (
+        <ProblemNote
+          problem={{ ...problem, remedy: ofEnding?.advice ?? problem.remedy }}
+          onStartAgain={onStartAgain}
+        />
+      )}
       {summary.expiresInMs !== undefined && (
         <ExpiryNote minutes={Math.ceil(summary.expiresInMs / 60_000)} />
       )}
@@ -78,9 +85,7 @@ export function RunMonitor(
         </FailureNote>
       )}
       <Findings
-        findings={findings
-          .filter(each => each !== fatal)
-          .map(each => withoutProblem(each, problem))}
+        findings={findings.filter(each => each !== fatal && each !== ofEnding)}
         kindsShown={KINDS_SHOWN}
         {...actions}
       />
@@ -99,11 +104,4 @@ function findingFor({ stageId }: IFailure, findings: readonly IFinding[]): IFind
 /** What a finding's message adds to the cause that stands above it. */
 function withoutCause({ kind, message }: IFinding, { cause }: IFailure): string {
   return kind === 'driver-error' ? '' : message.replace(`: ${cause.replace(/\.$/, '')}`, '');
-}
-
-/** The error of a session that has ended is told by the session's note. */
-function withoutProblem(finding: IFinding, problem: IProblem | undefined): IFinding {
-  return finding.kind === 'driver-error' && problem?.log !== undefined
-    ? { ...finding, message: '' }
-    : finding;
 }

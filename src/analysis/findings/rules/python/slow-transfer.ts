@@ -14,6 +14,7 @@ import {
   type IRuleInput,
   type Rule
 } from '../../rule';
+import { failureCauseOf } from '../failures/failed-tasks';
 import { accountedMs, placeOfActions, slotsDuring } from '../../stage-facts';
 import { Tuning } from '../../tuning';
 
@@ -29,6 +30,9 @@ const FLOOR_ROWS = 500_000;
 /** Rows move between the JVM and the driver's Python one by one. */
 export const slowTransfer: Rule = input => {
   const { driver, timeline } = input;
+  if (input.driverErrors?.some(({ text }) => failureCauseOf(text) === 'heap')) {
+    return []; // The time went on filling the heap, and the rows never arrived.
+  }
   if (!driver?.some(span => span.call)) {
     return timeline.actions.flatMap(action => observeWithoutSamples(action, input) ?? []);
   }

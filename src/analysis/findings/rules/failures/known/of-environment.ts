@@ -6,7 +6,7 @@ import { type IKnownFailure, IN_A_TASK } from './known-failure';
 
 const PACKAGES = 'spark.jars.packages';
 const ADD_PACKAGE = `add its package to ${PACKAGES} and start a new session.`;
-const SET_JAVA = 'Set JAVA_HOME to the folder of a Java 17, which Spark 3.3 to 4 all take.';
+const SET_JAVA = 'Set JAVA_HOME to the folder of a Java 17.';
 const SET_PYTHON =
   "Set PYSPARK_PYTHON to a Python of the driver's version, and start a new session. For local Spark, that is sys.executable.";
 
