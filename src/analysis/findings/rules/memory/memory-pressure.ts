@@ -71,8 +71,10 @@ function fullDriverHeap(input: IRuleInput, failed: readonly IFailedTask[]): IObs
   const tuning = new Tuning(input);
   const heap = tuning.bytes(DRIVER_MEMORY, 'm');
   const task = failed.find(each => each.cause === 'heap' && each.executorId === 'driver');
-  const lead = task
-    ? 'In local mode, tasks run in that heap. Use smaller partitions'
+  // A task that fills the heap ends a local JVM, often before the task's failure can be read.
+  const mayBeTask = task ?? (tuning.heapKey === DRIVER_MEMORY && /status 52\b/.test(error.text));
+  const lead = mayBeTask
+    ? 'In local mode, that heap holds the tasks as well as the results. Use smaller partitions'
     : 'That heap holds all that collect() and toPandas() fetch. Fetch fewer rows';
   const larger = asSizeSetting(Math.max(2 * heap, LEAST_RAISED_DRIVER_HEAP));
   return [
