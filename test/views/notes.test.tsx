@@ -92,7 +92,9 @@ describe('findings', () => {
     ]);
     expect(container).toHaveTextContent('This cell is added, and not run:spark.conf.set()');
     expect(container).toHaveTextContent('The %%configure cell gets spark.executor.memory.');
-    expect(container).toHaveTextContent('Remove spark.memory.fraction from the %%configure cell');
+    expect(container).toHaveTextContent(
+      'spark.memory.fraction is taken out of the %%configure cell'
+    );
   });
 });
 

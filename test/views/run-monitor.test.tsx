@@ -91,7 +91,7 @@ describe("a run's line", () => {
     const { monitor } = show(await recordedRun('failures-4', [2], 'error'));
     expect(monitor).toHaveAttribute('data-state', 'failed');
     expect(bar()).toHaveAttribute('aria-valuetext', '3 done, 1 failed, 2 waiting');
-    expect(screen.getByTitle(/^ZeroDivisionError: /)).toBeVisible();
+    expect(screen.getByText(/^ZeroDivisionError: /)).toBeVisible();
     const details = screen.getByText(/Traceback/);
     const stage = answer('failures-4', 'stages').find(each => each.stageId === 3)!;
     expect(details.textContent).toBe(stage.failureReason);

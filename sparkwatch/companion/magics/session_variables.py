@@ -57,7 +57,7 @@ def _remake_of(value: Any) -> Remake | None:
 
 
 def _sql_context(spark: Any, old: Any) -> Any:
-    base = next(cls for cls in type(old).__mro__ if cls.__name__ == "SQLContext")
+    base: Any = next(cls for cls in type(old).__mro__ if cls.__name__ == "SQLContext")
     return base._get_or_create(spark.sparkContext)
 
 

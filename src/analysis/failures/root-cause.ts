@@ -62,7 +62,9 @@ function wholeReasonOf({ record: { failureReason }, tasks }: StageAttempt): stri
     return failureReason;
   }
   const start = failureReason.slice(0, SAME_START);
-  return [...tasks.errorMessages.values()].find(error => error.includes(start)) ?? failureReason;
+  const hasCauses = (error: string): boolean =>
+    error.includes(start) && error.includes('\nCaused by: ');
+  return [...tasks.errorMessages.values()].find(hasCauses) ?? failureReason;
 }
 
 /** Whether a stage's failure reason, or an error, says that the work was cancelled. */
