@@ -1,6 +1,6 @@
 """The bounds, and the rules between settings, that Spark checks as it starts.
 
-A test starts real Spark on both sides of each rule.
+test_start_rules.py holds them to real Spark.
 """
 
 from __future__ import annotations
@@ -54,7 +54,7 @@ def _choice(name: str, choices: str, normal: Callable[[str], str] = str) -> _Rul
 def _port(name: str) -> _Rule:
     return _rule(
         name,
-        lambda text: 0 < abs(port := _number(text)) < 1024 or port < 0 or port > 65535,
+        lambda text: (port := _number(text)) < 0 or 0 < port < 1024 or port > 65535,
         "{0} to be 0, or from 1024 to 65535",
     )
 

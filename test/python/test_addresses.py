@@ -53,4 +53,4 @@ def test_anything_but_a_plain_http_url_is_refused(url):
 def test_a_name_that_does_not_resolve_is_named():
     with pytest.raises(Problem) as raised:
         checked("http://driver:4040")
-    assert raised.value.detail == "the name driver does not resolve"
+    assert (raised.value.kind, raised.value.detail) == ("name-unknown", "driver")

@@ -4,9 +4,9 @@ import asyncio
 import json
 import os
 import subprocess
+from importlib.util import find_spec
 from pathlib import Path
 
-import pyspark
 import pytest
 import trustme
 from real_kernel import RealKernel, spark_variables
@@ -44,7 +44,7 @@ def kernel(java, tmp_path_factory):
     variables = {
         "SPARKWATCH_DISABLE": "1",
         "SPARKWATCH_CA_FILE": str(folder / "ca.pem"),
-        "PYTHONSTARTUP": str(Path(pyspark.__path__[0], "shell.py")),
+        "PYTHONSTARTUP": str(Path(find_spec("pyspark").origin).with_name("shell.py")),
         "PYSPARK_SUBMIT_ARGS": f"--master local[2] {options} pyspark-shell",
     }
     kernel = RealKernel(folder, {**os.environ, **spark_variables(folder), **variables})

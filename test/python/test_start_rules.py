@@ -73,7 +73,7 @@ def conf_of(settings):
 def severities(settings, **target):
     source = f"%%configure\n{json.dumps({'conf': conf_of(settings)})}"
     notes = check_cell(source, SessionTarget(**target)).notes
-    return [note.severity for note in notes if note.message.startswith("Spark needs")]
+    return [note.severity for note in notes if "Spark needs" in note.message]
 
 
 @pytest.fixture(scope="module")

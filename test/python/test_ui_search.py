@@ -7,9 +7,9 @@ from urllib.parse import urlsplit
 
 import pytest
 from scripted_server import scripted_server
-from sparkwatch.companion.connect.direct_transport import DirectTransport
 
 from sparkwatch.companion.connect.ui_locator import locate_ui
+from sparkwatch.companion.spark_ui.direct_transport import DirectTransport
 from sparkwatch.companion.spark_ui.search import UiNotFound, WantedApplication, find_ui
 from sparkwatch.endpoints.endpoint import read_endpoint
 from sparkwatch.endpoints.faults import EndpointFault
@@ -140,14 +140,16 @@ def test_a_refused_address_is_not_called_whether_it_is_named_or_redirected_to(ur
 
 def test_connect_tries_its_own_host_and_then_the_drivers_on_sparks_ports(network):
     settings = {**SETTINGS, "spark.driver.host": "driver", "spark.ui.port": "5000"}
-    assert locate_ui("proxy", settings) is None
+    with pytest.raises(UiNotFound):
+        locate_ui("proxy", settings)
     hosts = (NAMES["proxy"], NAMES["driver"])
     assert network.attempts == [(host, port) for host in hosts for port in range(5000, 5017)]
 
 
 @pytest.mark.parametrize("host", [LINK_LOCAL, "disguised", "fe80::1"])
 def test_connect_attempts_no_connection_to_a_refused_host_that_the_server_names(network, host):
-    assert locate_ui("proxy", {**SETTINGS, "spark.driver.host": host}) is None
+    with pytest.raises(UiNotFound):
+        locate_ui("proxy", {**SETTINGS, "spark.driver.host": host})
     assert {host for host, _ in network.attempts} == {NAMES["proxy"]}
 
 
@@ -155,7 +157,8 @@ def test_connect_attempts_no_connection_to_a_refused_host_after_a_redirect(netwo
     with scripted_server(lambda request: redirect("http://disguised")(request.path)) as server:
         network.allow(server)
         monkeypatch.setenv("SPARKWATCH_CONNECT_UI_URL", server.url)
-        assert locate_ui("proxy", SETTINGS) is None
+        with pytest.raises(UiNotFound):
+            locate_ui("proxy", SETTINGS)
     assert network.attempts == [server.server_address]
 
 
@@ -196,5 +199,6 @@ def test_connect_finds_a_ui_that_refuses_its_settings(network, monkeypatch):
 
 def test_connect_tries_one_port_of_a_host_that_has_no_route(network):
     network.refusal = OSError(errno.EHOSTUNREACH, "No route to host")
-    assert locate_ui("proxy", SETTINGS) is None
+    with pytest.raises(UiNotFound):
+        locate_ui("proxy", SETTINGS)
     assert network.attempts == [(NAMES["proxy"], 4040)]

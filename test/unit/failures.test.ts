@@ -154,6 +154,18 @@ test("a driver's full heap is memory pressure", async () => {
   }
 });
 
+test('a context that shuts down is a cancel only if someone has stopped the session', async () => {
+  const recorded = new RecordedFailures('classic-3.5');
+  const { run, sessions } = recorded.cases[CANCELLED];
+  run.error.text = run.error.text.replace(
+    /cancelled .*/,
+    'cancelled because SparkContext was shut down'
+  );
+  expect((await recorded.underItsCell(CANCELLED))?.state).toBe('failed');
+  sessions[0].state = 'stopped';
+  expect((await recorded.underItsCell(CANCELLED))?.state).toBe('cancelled');
+});
+
 describe.each(KNOWN_FAILURES)('the known failure $text', known => {
   test('was provoked on real Spark', () => {
     const texts = recordings.flatMap(([, { cases }]) =>

@@ -43,6 +43,8 @@ def _activity_of(session: Session) -> str | None:
         return None
     except EndpointFault as fault:
         return "but its driver is gone or silent" if fault.kind == "connection" else None
+    if not isinstance(jobs, list):
+        return None
     # A Connect server also runs the jobs of other clients.
-    is_busy = any((session.client_id or "") in str(job.get("jobTags")) for job in jobs or ())
+    is_busy = any((session.client_id or "") in str(job.get("jobTags")) for job in jobs)
     return "busy" if is_busy else "idle"

@@ -46,16 +46,17 @@ function pythonException(lines: readonly string[]): IException | undefined {
 }
 
 function exceptionAt(lines: readonly string[], place: number): IException {
-  const exception = { name: '', message: lines[place] ?? '', isSparks: false };
-  // A wrapper often has the whole of its cause as its message.
-  for (
-    let named;
-    (named = CLASS.exec((exception.message = exception.message.replace(PREFIX, ''))));
-  ) {
+  const exception = {
+    name: '',
+    message: (lines[place] ?? '').replace(PREFIX, ''),
+    isSparks: false
+  };
+  // A wrapper often has the whole of its cause as its message, so the last class counts.
+  for (let named; (named = CLASS.exec(exception.message));) {
     const [whole, home = '', name = ''] = named;
     exception.name = name;
     exception.isSparks = /^(?:org\.apache\.spark|pyspark)\./.test(home) || (!home && place === 0);
-    exception.message = exception.message.slice(whole.length);
+    exception.message = exception.message.slice(whole.length).replace(PREFIX, '');
   }
   for (const next of lines.slice(place + 1, place + MOST_MESSAGE_LINES)) {
     const isWhole = /(?:[.;?!\])]|SQLSTATE: \w+)\s*$/.test(exception.message);

@@ -70,7 +70,11 @@ export function runEnd(
   const wasCutShort = parts.some(part => part.session.isOver && hasRunningJob(part));
   const byPerson = cancellations.filter(({ details = '' }) => isCancelledByPerson(details));
   if (run.outcome === 'error') {
-    const hasDied = parts.some(part => endingThatFailed(run, part));
+    // Spark words it as a cancellation when its context ends by itself, too.
+    const isShutDown = /SparkContext was shut down/.test(run.error?.text ?? '');
+    const hasDied = parts.some(
+      part => endingThatFailed(run, part) ?? (isShutDown && part.session.facts.state === 'running')
+    );
     // An error with no text is that of a kernel with an earlier release.
     const wasCancelled = run.error
       ? isCancelledByPerson(run.error.text)
