@@ -2,11 +2,14 @@
 
 import asyncio
 import datetime
+import json
 import socket
 import ssl
 
+import psutil
 import pytest
 import trustme
+from real_server import real_server
 from scripted_server import scripted_server
 
 from sparkwatch import site_settings
@@ -68,6 +71,20 @@ def test_an_authority_in_the_environment_is_trusted_everywhere(monkeypatch, ca_f
         assert outcome(server.url) == 200
         transport = HttpTransport(read_endpoint("a", server.url, "the test"))
         assert transport.call("GET", server.url) == []
+
+
+def test_the_servers_settings_reach_its_gateway_and_its_kernels(tmp_path, ca_file):
+    options = (f"--Sparkwatch.ca_file={ca_file}", "--Sparkwatch.ui_link={base_url}proxy/{port}/")
+    with real_server(tmp_path, *options) as jupyter, serving() as spark:
+        session = {"id": "abc", "app_id": "app-1", "api_url": spark.url}
+        description = json.dumps({"format": 1, "sessions": [session]})
+        jupyter.folder.write(jupyter.folder.description, description)
+        read = jupyter.get(f"/sparkwatch/kernels/{jupyter.kernel}/sessions/abc/read?path=jobs")
+        assert read.json()["bodies"] == [[]]
+        started = psutil.Process().children(recursive=True)
+        [kernel] = [each for each in started if jupyter.kernel in "".join(each.cmdline())]
+        assert kernel.environ()["SPARKWATCH_UI_LINK"] == "/proxy/{port}/"
+        assert kernel.environ()["SPARKWATCH_CA_FILE"] == ca_file
 
 
 def test_a_certificate_that_is_expired_or_for_another_name_is_not_blamed_on_trust(ca_file):
