@@ -169,7 +169,7 @@ test('a setting for the session goes into the %%configure cell, and a failure is
   await expect
     .poll(() => notebook.source(0))
     .toBe(
-      '%%configure\n{"conf": {"spark.driver.maxResultSize": "2m"}, "driverMemory": "1g"} // Mine.'
+      '%%configure\n{"conf": {"spark.driver.maxResultSize": "512m"}, "driverMemory": "1g"} // Mine.'
     );
   await page.getByRole('button', { name: 'Undo' }).click();
   await expect.poll(() => notebook.source(0)).toBe(before);
@@ -189,6 +189,7 @@ test("a cause on the driver shows with its time, can be hidden for its cell, and
   const monitor = notebook.monitor(0);
   const finding = monitor.locator('[data-finding="slow-transfer"]');
   await expect(finding).toContainText('600,000 rows from Spark to Python, one by one');
+  await expectState(monitor, 'succeeded'); // The finding can come while the rows still move.
   await monitor.getByRole('button', { name: 'Spark', exact: true }).click();
   await expect(
     monitor.getByRole('figure', { name: /^Where the time went: .*tasks.*transfer/ })

@@ -164,7 +164,8 @@ def save(file, recording):
     logs = {app: without_environment(log) for app, log in recording["logs"].items() if app in used}
     text = json.dumps({"cases": cases, "logs": logs})
     places = [os.environ.get(name) for name in ("OLD_JAVA", "OTHER_SPARK", "OTHER_PYTHON")]
-    for place in filter(None, [*places, sys.prefix, sys.base_prefix, str(SUPPORT.parents[1])]):
+    places += [sys.prefix, sys.base_prefix, str(SUPPORT.parents[1]), str(Path.home())]
+    for place in filter(None, places):
         text = text.replace(place + "/", "/opt/") if place != "/usr" else text
     file.parent.mkdir(exist_ok=True)
     file.write_bytes(brotli("Compress", text.encode()))
