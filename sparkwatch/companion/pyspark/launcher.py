@@ -154,12 +154,13 @@ class Launcher:
 
     def _describe_requested_settings(self) -> None:
         if session := self._classic.session:
+            defaults, submitted = installation.spark_defaults(), installation.submit_settings()
             with self._description.changing():
-                base = {**installation.installed_settings(), **self.code_settings}
+                base = {**defaults, **submitted, **self.code_settings}
                 self._description.target.base_settings = related_among(base)
                 session.requested = layers_of(
-                    ("spark-defaults.conf", installation.spark_defaults()),
-                    (SUBMIT_ARGUMENTS, installation.submit_settings()),
+                    ("spark-defaults.conf", defaults),
+                    (SUBMIT_ARGUMENTS, submitted),
                     (CELL_ORIGIN, self._cell_settings),
                     ("notebook's code", self.code_settings),
                 )

@@ -43,7 +43,7 @@ export function placeOf({ kind, stageId, executorId, sqlId }: IFinding): IPlace 
   if (kind === 'streaming-backlog' || kind === 'waiting-for-resources') {
     return { tab: kind === 'streaming-backlog' ? 'Metrics' : 'Jobs' };
   }
-  if (ON_THE_DRIVER.includes(kind) || (kind === 'driver-error' && sqlId === undefined)) {
+  if (ON_THE_DRIVER.includes(kind)) {
     return { tab: 'Overview' };
   }
   if (kind === 'executor-lost' || (stageId ?? sqlId) === undefined) {

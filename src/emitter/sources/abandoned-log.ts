@@ -3,10 +3,9 @@
  * and neither grows.
  */
 
-import dns from 'node:dns/promises';
 import net from 'node:net';
 
-import { isRefused } from './log-link';
+import { allowedAddressesOf } from './log-link';
 
 export interface IDriverAddress {
   host: string;
@@ -48,10 +47,7 @@ export class AbandonedLogWatch {
 }
 
 async function stateOf({ host, port }: IDriverAddress): Promise<'open' | 'closed' | 'unknown'> {
-  const addresses = await dns.lookup(host.replace(/^\[|\]$/g, ''), { all: true }).catch(() => []);
-  if (addresses.length === 0 || addresses.some(each => isRefused(each.address))) {
-    return 'unknown';
-  }
+  const addresses = await allowedAddressesOf(host).catch(() => []);
   const codes = await Promise.all(addresses.map(({ address }) => tryPort(address, port)));
   if (codes.includes('open')) {
     return 'open';

@@ -3,6 +3,7 @@
  * or of YARN.
  */
 
+import type { LookupAddress } from 'node:dns';
 import dns from 'node:dns/promises';
 import http from 'node:http';
 import https from 'node:https';
@@ -33,6 +34,15 @@ export function isRefused(address: string): boolean {
   return REFUSED.check(address, familyOf(address));
 }
 
+/** Rejects if the host has no address, or one that is refused. `name` is what the error calls it. */
+export async function allowedAddressesOf(host: string, name = host): Promise<LookupAddress[]> {
+  const addresses = await dns.lookup(host.replace(/^\[|\]$/g, ''), { all: true });
+  if (addresses.some(each => isRefused(each.address))) {
+    throw new Error(`${name} is a link-local or metadata address`);
+  }
+  return addresses;
+}
+
 function familyOf(address: string): net.IPVersion {
   return net.isIPv6(address) ? 'ipv6' : 'ipv4';
 }
@@ -61,10 +71,7 @@ export async function readLink(link: string, offset: number): Promise<string> {
 
 /** The connection goes to the addresses that were checked, and no redirect is followed. */
 async function download(url: URL): Promise<string> {
-  const addresses = await dns.lookup(url.hostname.replace(/^\[|\]$/g, ''), { all: true });
-  if (addresses.some(each => isRefused(each.address))) {
-    throw new Error(`${url.host} is a link-local or metadata address`);
-  }
+  const addresses = await allowedAddressesOf(url.hostname, url.host);
   const lookup: net.LookupFunction = (_, __, found) => found(null, addresses);
   const options = { lookup, autoSelectFamily: true, signal: AbortSignal.timeout(TIME_LIMIT_MS) };
   const response = await new Promise<http.IncomingMessage>((resolve, reject) =>

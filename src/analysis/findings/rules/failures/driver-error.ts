@@ -43,6 +43,8 @@ export const driverError: Rule = input =>
 /** Programs often try a table or a path, and catch the error. Such a query ran nothing, and more followed. */
 function mayHaveBeenCaught(sqlId: number | undefined, { application }: IRuleInput): boolean {
   const query = application.queries.get(sqlId ?? -1);
-  const isFollowed = [...application.queries.keys()].some(id => id > (sqlId ?? Infinity));
-  return !!query && jobsOfQuery(query).length === 0 && isFollowed;
+  if (!query || jobsOfQuery(query).length > 0) {
+    return false;
+  }
+  return [...application.queries.keys()].some(id => id > (sqlId ?? Infinity));
 }
