@@ -61,6 +61,20 @@ function gainOf({ slow, remedy }: IOutcome): number | undefined {
   return remedy && slow.ms - remedy.run.ms;
 }
 
+function isOnMarkedLine({ of, finding }: IOutcome): boolean {
+  return of.lines.includes(finding?.source?.line ?? 0) && !finding?.isActionLine;
+}
+
+function lineOf(outcome: IOutcome): string {
+  const { source, isActionLine } = outcome.finding ?? {};
+  const remark = isActionLine
+    ? ' (the action)'
+    : outcome.of.lines.length && !isOnMarkedLine(outcome)
+      ? ' (not marked)'
+      : '';
+  return source ? `${source.line}${remark}` : '';
+}
+
 function rowOf(outcome: IOutcome): string {
   const { of, slow, finding, twin, remedy } = outcome;
   const said = finding
@@ -72,6 +86,7 @@ function rowOf(outcome: IOutcome): string {
   const cells = [
     of.name,
     said,
+    lineOf(outcome),
     seconds(slow.ms),
     seconds(twin?.ms) + warned,
     remedy ? `${seconds(remedy.run.ms)} (${remedy.how})` : '',
@@ -98,6 +113,7 @@ function verdictOn(outcomes: IOutcome[]): string {
   );
   return (
     `Causes named: ${count(each => each.finding)}. Twins and healthy cells warned of: ${warned.length}. ` +
+    `On the marked line: ${slow.filter(isOnMarkedLine).length} of ${slow.filter(each => each.of.lines.length).length}. ` +
     `Remedies that gained over 10%: ${count(({ slow: { ms }, remedy }) => remedy && ms > NOISE * remedy.run.ms)}. ` +
     `Stated costs within 2× of the gain: ${count(isNear)}. Largest share of \`other\`: ${(100 * other).toFixed(1)}%.`
   );
@@ -121,7 +137,7 @@ test('Slow cells, their twins, and our advice followed', async ({ browser }) => 
     await notebook.stop(CELLS.test('') ? 'all' : 'some');
   }
   const heading =
-    '| Cell | Finding | Slow (s) | Twin (s) | Remedy followed (s) | Stated cost (s) | Gain (s) |\n| --- | --- | --- | --- | --- | --- | --- |';
+    '| Cell | Finding | Line | Slow (s) | Twin (s) | Remedy followed (s) | Stated cost (s) | Gain (s) |\n| --- | --- | --- | --- | --- | --- | --- | --- |';
   for (const isCommon of [true, false]) {
     const own = outcomes.filter(each => each.of.isCommon === isCommon);
     if (own.length > 0) {

@@ -10,6 +10,7 @@ export default defineConfig({
     'inspector.ts',
     'what-if.ts',
     'advice.ts',
+    'lines.ts',
     'emitter.ts',
     'scale.ts'
   ],

@@ -22,7 +22,7 @@ export function median(values: number[]): number {
  * The two samples between which the true median lies, 95 times in 100. It assumes nothing about how
  * the samples are spread. Fewer than six decide nothing, and give the lowest and highest.
  */
-function intervalOfMedian(values: number[]): [number, number] {
+export function intervalOfMedian(values: number[]): [number, number] {
   const sorted = values.toSorted((a, b) => a - b);
   const count = sorted.length;
   const outside = Math.max(0, Math.floor((count - 1 - 1.96 * Math.sqrt(count)) / 2));

@@ -3,6 +3,7 @@ import { commandsPlugin } from './hosts/jupyterlab/plugins/commands';
 import { configureEditorPlugin } from './hosts/jupyterlab/plugins/configure-editor';
 import { finishedApplicationsPlugin } from './hosts/jupyterlab/plugins/finished-applications';
 import { inspectPlugin } from './hosts/jupyterlab/plugins/inspect';
+import { lineMarksPlugin } from './hosts/jupyterlab/plugins/line-marks';
 import { monitorsPlugin } from './hosts/jupyterlab/plugins/monitors';
 import { noticesPlugin } from './hosts/jupyterlab/plugins/notices';
 import { sessionPanelPlugin } from './hosts/jupyterlab/plugins/session-panel';
@@ -12,6 +13,7 @@ import { storedRunsPlugin } from './hosts/jupyterlab/plugins/stored-runs';
 export default [
   monitorsPlugin,
   cellMonitorPlugin,
+  lineMarksPlugin,
   storedRunsPlugin,
   configureEditorPlugin,
   statusBarPlugin,

@@ -15,6 +15,7 @@ from .description.description import Description
 from .description.run import Run
 from .emitter.session_emitters import SessionEmitters
 from .hooks.imports import when_imported
+from .lines.notes import LineNotes
 from .livy.sessions import LivySessions
 from .magics.accepted_configuration import AcceptedConfiguration
 from .magics.registration import register_magics
@@ -53,19 +54,22 @@ class Companion:
         self._canceller = Canceller(
             description, [classic.cancel_tag, connect.cancel_tag, streams.stop_all, livy.cancel_tag]
         )
-        self._sampler = Sampler(description, threads, connect.note_use)
+        self._lines = lines = LineNotes(shell, description, threads, classic.is_jvm_alive)
+        self._sampler = Sampler(description, threads, lines.user_code, connect.note_use)
         self._sql_settings = SqlSettingsRecorder(description, classic)
-        RunTracker(shell, description, threads, self._run_began, self._run_ended)
+        RunTracker(shell, description, threads, self._run_began, self._run_ended, lines.add_place)
 
         when_imported("pyspark", self._pyspark_imported)
         when_imported("sparkmagic.livyclientlib.sparkcontroller", self._sparkmagic_imported)
         register_magics(shell, self._configure_magic, self._spark_magic, self._sparkwatch_magic)
 
     def _run_began(self, run: Run, source: str) -> None:
+        self._lines.note_begin(run, source)
         self._sampler.wake()
         self._sql_settings.note_begin(run, source)
 
     def _run_ended(self, run: Run, source: str, has_succeeded: bool) -> None:
+        self._lines.note_end(run)
         if has_succeeded:
             self._classic.note_end_job(run)
             self._classic.note_changed_link()
@@ -76,6 +80,7 @@ class Companion:
 
         self._threads.start_following()
         self._sampler.start()
+        self._classic.recorder = self._connect.recorder = self._lines.start_recording()
         self._launcher = Launcher(
             pyspark, self._description, self._classic, self._emitters, self._accepted.get
         )
@@ -100,12 +105,16 @@ class Companion:
             return
         from .control.actions import actions_by_name
         from .control.inspection import Inspection
+        from .control.keys.counter import KeyCounter
         from .control.port import serve
 
         actions = actions_by_name(
             canceller=self._canceller,
             sessions=self._session_actions(),
             inspection=Inspection(self._description, self._classic, self._connect, self._livy),
+            keys=KeyCounter(
+                self._description, self._lines.plans, self._classic, self._connect, self._livy
+            ),
             emitters=self._emitters,
             streams=self._streams,
             livy=self._livy,

@@ -56,6 +56,19 @@ ROUTES = (
     Route("POST", f"{_SESSION}/stop", "execute", partial(session_routes.forward, "stop")),
     Route("POST", f"{_SESSION}/kill/stage", "execute", partial(session_routes.kill, "stage")),
     Route("POST", f"{_SESSION}/kill/task", "execute", partial(session_routes.kill, "task")),
+    Route(
+        "POST",
+        f"{_SESSION}/keys/preview",
+        "execute",
+        partial(session_routes.ask_of_keys, "preview"),
+    ),
+    Route(
+        "POST", f"{_SESSION}/keys/start", "execute", partial(session_routes.ask_of_keys, "start")
+    ),
+    Route("POST", f"{_SESSION}/keys/wait", "execute", partial(session_routes.follow_keys, "wait")),
+    Route(
+        "POST", f"{_SESSION}/keys/cancel", "execute", partial(session_routes.follow_keys, "cancel")
+    ),
     # These two need `execute`, since they can read any file that the user's code can read. The
     # check reads a file when the cell says `%%configure --file`.
     Route("POST", f"{_SESSION}/first-part", "execute", session_routes.start_of_file),

@@ -80,6 +80,20 @@ async def start_of_file(
     return await ask_companion(services, kernel_id, "first-part", arguments)
 
 
+async def ask_of_keys(
+    step: str, request: Request, services: Services, kernel_id: str, session_id: str
+) -> dict[str, Any]:
+    arguments = {"session": session_id, "question": request.body_field("question", dict)}
+    return await ask_companion(services, kernel_id, f"keys-{step}", arguments)
+
+
+async def follow_keys(
+    step: str, request: Request, services: Services, kernel_id: str, _session_id: str
+) -> dict[str, Any]:
+    arguments = {"id": request.body_field("id", str)}
+    return await ask_companion(services, kernel_id, f"keys-{step}", arguments)
+
+
 async def kill(
     stage_or_task: str, request: Request, services: Services, kernel_id: str, session_id: str
 ) -> dict[str, Any]:

@@ -12,8 +12,8 @@ from urllib.parse import quote
 
 from ..endpoints.transport import Reply, Transport
 from .problems import Problem
-from .spark_paths import job_page
-from .spark_replies import edges_in, masked
+from .spark_pages import page_for
+from .spark_replies import masked
 from .upstream import Upstream
 
 #: The first request for an application makes a History Server replay its whole log.
@@ -32,9 +32,11 @@ class SparkApplication(ABC):
 
         The path has passed `spark_paths.rebuild`, or is empty for the application's own row.
         """
-        if page := job_page(path):
-            page_path = f"{self._pages_root}/{page}"
-            return await self._get(page_path, lambda reply: edges_in(reply.content))
+        if page := page_for(path):
+            return await self._get(
+                f"{self._pages_root}/{page.path}",
+                lambda reply: page.read(reply.content.decode(errors="replace")),
+            )
         api_path = f"{self._api_root}/{path}".removesuffix("/")
         return await self._get(api_path, lambda reply: masked(self._json_in(reply, path)))
 

@@ -28,15 +28,10 @@ _PATHS: dict[str, dict[str, str]] = {
     "sql": {"offset": _ID, "length": _LENGTH, "details": "false", "planDescription": "false"},
     f"sql/{_ID}": {"details": "false", "planDescription": "false"},
     r"executors/(?:driver|[0-9]{1,9})/threads": {},
-    # Spark's API has no such path. The gateway reads it from the job's page in Spark's UI.
-    f"jobs/{_ID}/edges": {},
+    # Spark's API has no such paths. spark_pages.py reads them from the pages of Spark's UI.
+    f"jobs/{_ID}/(?:edges|scopes)": {},
+    f"sql/{_ID}/metrics": {},
 }
-
-
-def job_page(path: str) -> str | None:
-    """The page of Spark's UI to read for `jobs/ID/edges`. None for any other path."""
-    match = re.fullmatch(f"jobs/({_ID})/edges", path)
-    return f"jobs/job/?id={match[1]}" if match else None
 
 
 def rebuild(request: str) -> str:

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-import re
 from typing import Any
 
 from ..masking import MASK, is_sparks_mask, mask_text, mask_value
 from .problems import Problem
 
 _TEXT_FIELDS = {"planDescription", "desc", "description", "errorMessage", "failureReason", "name"}
-_STAGE = re.compile(r'class="stage-metadata"[^>]*?\bstage-id="(\d+)"')
-_EDGE = re.compile(r'class="incoming-edge"[^>]*>\s*(\d+),')
 
 
 def masked(body: Any) -> Any:
@@ -41,16 +38,3 @@ def _mask_row(row: dict[str, Any]) -> None:
 def _mask_setting(key: str, value: object) -> str:
     """Spark's mask becomes ours, since the page compares these with the requested settings."""
     return MASK if is_sparks_mask(str(value)) else mask_value(key, str(value))
-
-
-def edges_in(job_page: bytes) -> dict[str, list[int]]:
-    """For each stage, the ids of the RDDs that it reads from other stages.
-
-    Only the job's page in Spark's UI has them. An error page gives an empty result: some proxies
-    serve only Spark's API, and that must not fail the other paths of the same request.
-    """
-    _, *parts = _STAGE.split(job_page.decode(errors="replace"))
-    return {
-        stage_id: [int(rdd_id) for rdd_id in _EDGE.findall(block)]
-        for stage_id, block in zip(parts[::2], parts[1::2], strict=True)
-    }

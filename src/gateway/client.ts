@@ -9,6 +9,7 @@ import type {
 } from '../model/endpoint';
 import { isProblemKind, ProblemError } from '../model/problems';
 import type { IApplicationList } from '../model/recording/application-list';
+import type { IKeyCounts, IKeyQuestion } from '../model/kernel/keys';
 import type { IFileStart } from '../model/kernel/session-details';
 import { asObjects } from '../model/values/json';
 import type { IFinalRecord } from '../sources/spark-rest/application-reader';
@@ -124,6 +125,40 @@ export class GatewayClient {
   /** The start of a file, as the session reads it. */
   firstPart(kernelId: string, sessionId: string, path: string): Promise<IFileStart> {
     return this._ofSession(kernelId, sessionId, 'first-part', { path });
+  }
+
+  /** For each side of the question, the code that would read it. Empty if it comes from the plan. */
+  async previewKeys(
+    kernelId: string,
+    sessionId: string,
+    question: IKeyQuestion
+  ): Promise<string[]> {
+    return (
+      await this._ofSession<{ sources: string[] }>(kernelId, sessionId, 'keys/preview', {
+        question
+      })
+    ).sources;
+  }
+
+  /** Returns the count's id. */
+  async startKeys(kernelId: string, sessionId: string, question: IKeyQuestion): Promise<string> {
+    return (await this._ofSession<{ id: string }>(kernelId, sessionId, 'keys/start', { question }))
+      .id;
+  }
+
+  /** Undefined if the count is still running after a few seconds. */
+  async waitForKeys(
+    kernelId: string,
+    sessionId: string,
+    id: string
+  ): Promise<IKeyCounts | undefined> {
+    return (
+      await this._ofSession<{ counts?: IKeyCounts }>(kernelId, sessionId, 'keys/wait', { id })
+    ).counts;
+  }
+
+  async cancelKeys(kernelId: string, sessionId: string, id: string): Promise<void> {
+    await this._ofSession(kernelId, sessionId, 'keys/cancel', { id });
   }
 
   emitter(kernelId: string, sessionId: string): Promise<IEmitterStatus> {

@@ -2,10 +2,12 @@ import { clusterManagerOf, sizeInBytes } from '../model/settings/spark-settings'
 import type { ISettingsLayer, INextSession } from '../model/settings/configure-cell';
 import type { IEndpoint } from '../model/endpoint';
 import { type IProblem, problem } from '../model/problems';
+import type { ILineSpan } from '../model/kernel/code';
 import type { IRun, IStatement } from '../model/kernel/run';
 import type { ILivyFacts, ISessionFacts } from '../model/kernel/session';
 import type { IDriverSpan } from '../model/time-account';
 import { asLink, asLinkOrPath } from '../sources/link';
+import { type CodeEntry, type PlaceEntry, readCode, readPlace } from './code';
 
 /** The version of the description, and of the gateway's replies. */
 export const FORMAT = 1;
@@ -17,7 +19,7 @@ export const FORMAT = 1;
 export interface IDescription {
   process: string;
   revision: string;
-  target?: { client: string | null; master: string | null };
+  target?: { client: string | null; master: string | null; folder?: string };
   sessions: ISessionEntry[];
   runs: IRunEntry[];
 }
@@ -72,6 +74,8 @@ interface ITimelineEntry {
   step_ms: number;
   activities: [part: IDriverSpan['part'], call: string, route: IDriverSpan['route'] | ''][];
   samples: string;
+  places?: PlaceEntry[];
+  place_samples?: string;
 }
 
 export interface IRunEntry {
@@ -82,7 +86,12 @@ export interface IRunEntry {
   ended_at: number | null;
   outcome: NonNullable<IRun['outcome']> | null;
   error_name: string | null;
-  error?: { text: string; is_from_spark: boolean } | null;
+  error?: {
+    text: string;
+    is_from_spark: boolean;
+    place?: PlaceEntry;
+    is_place_named?: boolean;
+  } | null;
   is_callback?: boolean;
   background: boolean;
   queries: { run_id: string; active: boolean }[];
@@ -90,6 +99,7 @@ export interface IRunEntry {
   diagnose?: boolean;
   stated_settings?: Record<string, string> | null;
   timeline?: ITimelineEntry | null;
+  code?: CodeEntry | null;
   uses: {
     session_id: string;
     first_job: number | null;
@@ -147,7 +157,12 @@ export function readRun(entry: IRunEntry): IRun {
     outcome: entry.outcome ?? undefined,
     errorName: entry.error_name ?? undefined,
     error: entry.error
-      ? { text: entry.error.text, isFromSpark: entry.error.is_from_spark }
+      ? {
+          text: entry.error.text,
+          isFromSpark: entry.error.is_from_spark,
+          place: readPlace(entry.error.place),
+          isPlaceNamed: entry.error.is_place_named
+        }
       : undefined,
     isCallback: entry.is_callback,
     background: entry.background,
@@ -156,6 +171,8 @@ export function readRun(entry: IRunEntry): IRun {
     asksForDiagnosis: entry.diagnose,
     statedSettings: entry.stated_settings ?? undefined,
     sampled: entry.timeline ? readTimeline(entry.timeline, entry.started_at) : undefined,
+    sampledLines: entry.timeline ? readLineSpans(entry.timeline, entry.started_at) : undefined,
+    code: entry.code ? readCode(entry.code, entry.started_at) : undefined,
     sessionUses: entry.uses.map(use => ({
       sessionId: use.session_id,
       firstJob: use.first_job ?? undefined,
@@ -170,22 +187,43 @@ function readTimeline(
   { step_ms, activities, samples }: ITimelineEntry,
   start: number
 ): IDriverSpan[] {
-  return [...samples.matchAll(/(.)\1*/g)].map(({ 0: letters, index }) => {
-    const [part = 'other', call, route] =
-      activities[letters.charCodeAt(0) - '0'.charCodeAt(0)] ?? [];
-    const from = start + index * step_ms;
-    return {
-      from,
-      to: from + letters.length * step_ms,
-      part,
-      call: call || undefined,
-      route: route || undefined
-    };
+  return stretchesIn(samples, step_ms, start).map(({ from, to, position }) => {
+    const [part = 'other', call, route] = activities[position] ?? [];
+    return { from, to, part, call: call || undefined, route: route || undefined };
   });
 }
 
+function readLineSpans(
+  { step_ms, places = [], place_samples = '' }: ITimelineEntry,
+  start: number
+): ILineSpan[] {
+  const known = places.map(readPlace);
+  return stretchesIn(place_samples, step_ms, start).map(({ from, to, position }) => ({
+    from,
+    to,
+    place: known[position]
+  }));
+}
+
+/** Each stretch of equal letters, with the position in a list that its letter stands for. */
+function stretchesIn(
+  samples: string,
+  stepMs: number,
+  start: number
+): { from: number; to: number; position: number }[] {
+  return [...samples.matchAll(/(.)\1*/g)].map(({ 0: letters, index }) => ({
+    from: start + index * stepMs,
+    to: start + (index + letters.length) * stepMs,
+    position: letters.charCodeAt(0) - '0'.charCodeAt(0)
+  }));
+}
+
 export function readNextSession({ target }: IDescription): INextSession {
-  return { master: target?.master ?? undefined, revision: JSON.stringify(target ?? null) };
+  return {
+    master: target?.master ?? undefined,
+    folder: target?.folder,
+    revision: JSON.stringify(target ?? null)
+  };
 }
 
 function problemOfSession(entry: ISessionEntry): IProblem | undefined {

@@ -39,6 +39,7 @@ export interface ISettingValues extends IThresholds, IPaceSettings {
   folding: 'auto' | 'folded' | 'unfolded';
   notices: 'page' | 'desktop' | 'off';
   noticeAfterSeconds: number;
+  lineMarks: boolean;
   saveSummaries: boolean;
   feedbackUrl: string;
   azureTenantId: string;

@@ -1,6 +1,7 @@
 import { Signal } from '@lumino/signaling';
 
 import type { IPlace } from '../analysis/inspection/place';
+import type { IProbes } from '../analysis/probes';
 import { CellSummaries, type ISummaryChange } from '../analysis/run/cell-summaries';
 import type { IRunSummary } from '../analysis/run/run-summary';
 import { type ISessionSummary, summarizeSession } from '../analysis/run/session-summary';
@@ -40,7 +41,7 @@ export class NotebookMonitor {
   }
 
   readonly runChanged = new Signal<this, ISummaryChange>(this);
-  /** Emitted with the id of the cell whose inspector was opened, closed or led elsewhere. */
+  /** Emitted with the id of the cell whose inspector or probe was opened, closed or led elsewhere. */
   readonly inspectionChanged = new Signal<this, string>(this);
   readonly sessionChanged = new Signal<this, void>(this);
 
@@ -74,6 +75,11 @@ export class NotebookMonitor {
     return application?.executors && application.workers;
   }
 
+  /** Each cell's latest run, unless it has been dismissed. */
+  get runs(): IRunSummary[] {
+    return this._isEnabled ? this._summaries.all : [];
+  }
+
   get activeRuns(): IRunSummary[] {
     return this._summaries.active;
   }
@@ -105,6 +111,20 @@ export class NotebookMonitor {
     this.inspectionChanged.emit(cellId);
   }
 
+  probesOf(cellId: string): IProbes {
+    return this._probes.get(cellId) ?? {};
+  }
+
+  /** Open a probe under a cell or, with no `probe`, close it. The one that was open is stopped. */
+  probe<Kind extends keyof IProbes>(cellId: string, kind: Kind, probe?: IProbes[Kind]): void {
+    const probes = this.probesOf(cellId);
+    if (probes[kind] !== probe) {
+      probes[kind]?.stop();
+      this._probes.set(cellId, { ...probes, [kind]: probe });
+      this.inspectionChanged.emit(cellId);
+    }
+  }
+
   isUnfolded(summary: IRunSummary): boolean {
     const { folding } = this.host.settings.values;
     const isLong =
@@ -117,6 +137,7 @@ export class NotebookMonitor {
   toggleDetails(summary: IRunSummary): void {
     const { cellId } = summary.run;
     this._isUnfoldedByHand.set(cellId, !this.isUnfolded(summary));
+    this._link?.watcher.readPlans();
     this.runChanged.emit({ cellId, before: summary, after: summary });
   }
 
@@ -130,9 +151,10 @@ export class NotebookMonitor {
     this.host.kernel?.execute('%sparkwatch start', cellId);
   }
 
-  /** Close a cell's inspector, and hide its run if that has ended. */
+  /** Close a cell's inspector and probes, and hide its run if that has ended. */
   dismiss(cellId: string): void {
     this.inspect(cellId);
+    this._closeProbes(cellId);
     const before = this._summaries.get(cellId);
     if (this._summaries.dismiss(cellId)) {
       this.runChanged.emit({ cellId, before, after: undefined });
@@ -152,11 +174,18 @@ export class NotebookMonitor {
     // A host may hold on to a closed notebook for a while. Its runs are freed at once all the same.
     this._summaries = new CellSummaries();
     this._inspections.clear();
+    [...this._probes.keys()].forEach(cellId => this._closeProbes(cellId));
     Signal.clearData(this);
   }
 
   private get _isEnabled(): boolean {
     return this.host.settings.values.enabled;
+  }
+
+  private _closeProbes(cellId: string): void {
+    this.probe(cellId, 'keys');
+    this.probe(cellId, 'profile');
+    this._probes.delete(cellId);
   }
 
   private _onSettings(): void {
@@ -179,6 +208,10 @@ export class NotebookMonitor {
         kernelId: kernel.id,
         pace: () => settings.values,
         isInView: () => this.isInView(),
+        showsJobs: cellId => {
+          const summary = this.runOf(cellId);
+          return !!summary && this.isUnfolded(summary);
+        },
         changed: activity => {
           if (this._link === link) {
             this._update(activity);
@@ -196,8 +229,8 @@ export class NotebookMonitor {
   }
 
   private _update(activity: KernelActivity): void {
-    const findAll = rulesFor(activity, () => this._link && this._update(activity));
-    const rules = { thresholds: this.host.settings.values, findAll };
+    const examineRun = rulesFor(activity, () => this._link && this._update(activity));
+    const rules = { thresholds: this.host.settings.values, examineRun };
     for (const change of this._summaries.update(activity, this.now(), rules)) {
       this.history.saveIfEnded(change.cellId);
       this.runChanged.emit(change);
@@ -241,6 +274,7 @@ export class NotebookMonitor {
   }
 
   private readonly _inspections = new Map<string, IInlineInspection>();
+  private readonly _probes = new Map<string, IProbes>();
   private readonly _diagnosedRunIds = new Set<string>();
   private readonly _isUnfoldedByHand = new Map<string, boolean>();
   private _executors: readonly IExecutor[] | undefined;

@@ -3,7 +3,7 @@
 import type { IRules } from '../analysis/run/run-diagnosis';
 import type { KernelActivity } from '../model/kernel/kernel-activity';
 
-let findAll: IRules['findAll'];
+let examineRun: IRules['examineRun'];
 let loading: Promise<void> | undefined;
 const waiting = new WeakSet<KernelActivity>();
 
@@ -11,18 +11,18 @@ const waiting = new WeakSet<KernelActivity>();
  * The rules, or undefined until they are loaded. `onLoad` is called when they are. If the load fails,
  * the next call tries again.
  */
-export function rulesFor(activity: KernelActivity, onLoad: () => void): IRules['findAll'] {
-  if (!findAll && !waiting.has(activity) && hasWork(activity)) {
+export function rulesFor(activity: KernelActivity, onLoad: () => void): IRules['examineRun'] {
+  if (!examineRun && !waiting.has(activity) && hasWork(activity)) {
     waiting.add(activity);
     loading ??= import('../analysis/findings').then(rules => {
-      findAll = rules.findAll;
+      examineRun = rules.examineRun;
     });
     loading.then(onLoad, () => {
       loading = undefined;
       waiting.delete(activity);
     });
   }
-  return findAll;
+  return examineRun;
 }
 
 function hasWork({ sessions, runs }: KernelActivity): boolean {

@@ -8,7 +8,7 @@ import { expect, expectState, test } from './fixtures';
 
 const TOUR = path.join(ROOT, 'examples/tour.ipynb');
 
-test('the tour sizes its session, and shows a healthy query, a cause in the plan and one on the driver, a skewed join that Apply speeds up, a straggler and a failure', async ({
+test('the tour sizes its session, and shows a healthy query, a cause in the plan and one on the driver, a skewed join that Show keys and Apply each speed up, a straggler and a failure', async ({
   newKernel,
   open
 }) => {
@@ -49,6 +49,27 @@ test('the tour sizes its session, and shows a healthy query, a cause in the plan
     'ZeroDivisionError: division by zero'
   );
 
+  const firstRuns = (await notebook.saved()).cells;
+
+  const skew = code.findIndex(cell => cell.id === 'skew');
+  const lines = code[skew].source;
+  const join = lines.findIndex(line => line.startsWith('joined = '));
+  const skewed = (await shown('skew', 'succeeded')).locator('[data-finding="data-skew"]');
+  await expect(skewed).toHaveAttribute('data-line', String(join + 1));
+  await skewed.getByRole('button', { name: 'Show keys' }).click();
+  const keys = notebook.monitor(skew).getByRole('region', { name: 'Keys' });
+  await keys.getByRole('button', { name: 'Run' }).click();
+  await expect(keys.getByRole('status')).toHaveText(
+    /^customer_id 0 has (?:59|60|61)% of the rows of orders\.$/
+  );
+  const [result, remedy] = [await notebook.outputs(skew), await keys.locator('pre').textContent()];
+  await notebook.setSource(skew, lines.with(join, `${remedy}\n`).join(''));
+  await notebook.run(skew);
+  await expect(notebook.monitor(skew).locator('.jp-Sparkwatch-change')).toContainText(
+    /× faster .*data skew gone/
+  );
+  expect(await notebook.outputs(skew)).toEqual(result);
+
   const at = code.findIndex(cell => cell.id === 'apply');
   const warning = (await shown('apply', 'succeeded')).locator('[data-finding="data-skew"]');
   await expect(warning).toContainText('SortMergeJoin of orders');
@@ -67,8 +88,11 @@ test('the tour sizes its session, and shows a healthy query, a cause in the plan
     ).toBeVisible();
     const ran = (await notebook.saved()).cells.filter((_: Row, place: number) => place !== at);
     code.forEach((cell, place) => {
-      const outputs = ran[place].outputs.filter((each: Row) => each.data?.[RUN_MIME_TYPE]);
-      Object.assign(cell, { outputs });
+      const { outputs } = (place === skew ? firstRuns : ran)[place];
+      // A finding's line names its cell, whose id in the tour is another.
+      const json = JSON.stringify(outputs.filter((each: Row) => each.data?.[RUN_MIME_TYPE]));
+      const ids = new RegExp(`${notebook.name}-(\\d+)`, 'g');
+      Object.assign(cell, { outputs: JSON.parse(json.replace(ids, (_, index) => code[index].id)) });
     });
     fs.writeFileSync(TOUR, `${JSON.stringify(tour, null, 1)}\n`);
   }

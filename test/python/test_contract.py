@@ -94,7 +94,7 @@ def test_a_description_fits_the_schema_as_it_is_written_and_as_it_reaches_the_pa
 def test_the_formats_and_tags_are_the_agreed_ones():
     assert PROTOCOL["format"] == FORMAT
     assert PROTOCOL["runTagPrefix"] == TAG_PREFIX
-    assert PROTOCOL["ownJobsTag"] == connect_watcher._OWN_TAG
+    assert PROTOCOL["ownJobsTag"] == connect_watcher.OWN_TAG
 
 
 def test_the_gateway_has_the_agreed_routes_each_at_a_path_of_its_own():

@@ -102,6 +102,23 @@ def test_a_dataframe_is_fetched_with_its_types(kernel):
     )
 
 
+def test_keys_are_counted_by_a_statement_on_the_variable_that_the_cell_names(kernel):
+    kernel.ok("%%spark\nvisits = spark.range(100).selectExpr('if(id < 60, 0, id) AS user')")
+    side = {"position": 0, "keys": ["user#1L"], "variable": "visits"}
+    question = {"runId": "", "action": 0, "operator": "join", "earlierJoins": 0, "sides": [side]}
+    question |= {"keepsNulls": True, "fraction": 1}
+
+    def ask(action, **request):
+        url = f"{kernel.description['control_url']}/keys-{action}"
+        return httpx.post(url, json={"session": kernel.session["id"], **request}, timeout=60).json()
+
+    assert ask("preview", question=question) == {"sources": ["visits"]}
+    count_id = ask("start", question=question)["id"]
+    counts = until(lambda: ask("wait", id=count_id))["counts"]
+    [heaviest, *_] = counts["keys"]
+    assert (counts["total"], heaviest["values"], heaviest["weight"]) == (100, ["0"], 60)
+
+
 def test_the_flags_of_sparkmagics_notebooks_are_taken(kernel):
     assert "42" in kernel.ok("%%spark -c sql -s mine\nselect 42")
     assert kernel.ok("%%spark -c spark --session mine\nprint(6 * 7)") == "42\n"

@@ -18,6 +18,8 @@ export interface ICase {
   kinds: string[];
   /** What that finding's message and advice must match. */
   words: RegExp;
+  /** The lines that `# <-` marks as being at fault. */
+  lines: number[];
   twin?: string;
   /** Advice that matches `advice`, followed word for word. */
   followed?: { advice: RegExp; code: string };
@@ -46,7 +48,14 @@ export function readCells(): { setUps: string[]; cases: ICase[] } {
         setUps.push(code);
       } else if (!known) {
         const [kinds, words] = [first.split('/').filter(Boolean), new RegExp(second, 'is')];
-        cases.set(name, { name, isCommon: file.startsWith(COMMON_CELLS), code, kinds, words });
+        cases.set(name, {
+          name,
+          isCommon: file.startsWith(COMMON_CELLS),
+          code,
+          kinds,
+          words,
+          lines: markedLinesOf(code)
+        });
       } else {
         known.twin = role === 'fixed' ? code : known.twin;
         known.followed = first
@@ -56,4 +65,8 @@ export function readCells(): { setUps: string[]; cases: ICase[] } {
     }
   }
   return { setUps, cases: [...cases.values()] };
+}
+
+function markedLinesOf(code: string): number[] {
+  return code.split('\n').flatMap((text, index) => (text.includes('# <-') ? index + 1 : []));
 }

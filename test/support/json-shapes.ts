@@ -20,10 +20,16 @@ export interface ISchema {
   writeOnly?: boolean;
 }
 
+/** A place's caller is a place again. */
+const ENDLESS = '[4][4]';
+
 /** Without the `writeOnly` fields, which never reach TypeScript. */
 export function shapeOfSchema(root: ISchema): Shape {
   const shape: Shape = new Map();
   const visit = (given: ISchema, path: string): void => {
+    if (path.endsWith(ENDLESS)) {
+      return;
+    }
     const schema = given.$ref ? root.$defs![given.$ref.replace('#/$defs/', '')] : given;
     [schema.type ?? []].flat().forEach(type => add(shape, path, type.replace('integer', 'number')));
     schema.enum?.forEach(value => add(shape, path, JSON.stringify(value)));
@@ -52,6 +58,9 @@ export function shapeOfInterface(program: ts.Program, name: string): Shape {
   const checker = program.getTypeChecker();
   const shape: Shape = new Map();
   const visit = (type: ts.Type, path: string): void => {
+    if (path.endsWith(ENDLESS)) {
+      return;
+    }
     if (type.isUnion()) {
       type.types.forEach(member => visit(member, path));
     } else if (checker.isArrayType(type) || checker.isTupleType(type)) {

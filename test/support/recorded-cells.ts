@@ -4,7 +4,7 @@ import fs from 'node:fs';
 import path from 'node:path';
 import zlib from 'node:zlib';
 
-import { findAll } from '../../src/analysis/findings';
+import { examineRun } from '../../src/analysis/findings';
 import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
 import { summarizeRun } from '../../src/analysis/run/run-summary';
 import { KernelActivity } from '../../src/model/kernel/kernel-activity';
@@ -48,11 +48,11 @@ export async function recordedRuns(version: string): Promise<Map<string, IRecord
  * Its queries as the page has them from REST: sizes and times only as rounded text, on Spark 3.5 no
  * line for a node, and no plan for those that it does not read.
  */
-export function asOverRest(log: IRecording): IRecording {
+export function asOverRest(log: IRecording, readsEveryPlan = false): IRecording {
   const isOld = log.model.version?.startsWith('3.');
   const isNotable = isNotableAmong([...log.model.jobs.values()]);
   const read = log.sql.map((query: Row) =>
-    isNotable(query as never)
+    readsEveryPlan || isNotable(query as never)
       ? query.row
       : { ...query.row, nodes: [], edges: [], planDescription: '' }
   );
@@ -86,5 +86,5 @@ export function underItsCell({ live: { model }, entry }: IRecordedRun) {
   const activity = new KernelActivity('kernel');
   activity.sessions.set(facts.id, session);
   activity.runs = [run];
-  return summarizeRun(activity, run, run.endedAt!, { thresholds: DEFAULT_THRESHOLDS, findAll })!;
+  return summarizeRun(activity, run, run.endedAt!, { thresholds: DEFAULT_THRESHOLDS, examineRun })!;
 }

@@ -44,7 +44,7 @@ describe('each field that TypeScript declares is as the schema has it', () => {
     [
       'IDescription',
       descriptionSchema,
-      /^\.(format|target\.(?!client|master).*|runs\[]\.superseded)$/
+      /^\.(format|target\.(?!client|master|folder).*|runs\[]\.superseded)$/
     ],
     ['ISessionFile', sessionSchema, /^(?!)/],
     ['IEmitterStatus', statusSchema, /^(?!)/]

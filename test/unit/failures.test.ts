@@ -7,7 +7,7 @@ import { summarizeApplication } from '../../src/analysis/application/application
 import { KNOWN_FAILURES, knownFailureIn } from '../../src/analysis/findings/rules/failures/known';
 import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
 import { ROOT } from '../support/processes';
-import { RecordedFailures, WAYS } from '../support/recorded-failures';
+import { RecordedCases, WAYS } from '../support/recorded-cases';
 
 /** For each case, words of Spark's that must be shown, and words of the remedy that it is to get. */
 const EXPECTED: Record<string, [cause: RegExp, remedy: RegExp | undefined]> = {
@@ -106,7 +106,7 @@ const EXPECTED: Record<string, [cause: RegExp, remedy: RegExp | undefined]> = {
 };
 const CANCELLED = 'cancelled by another thread';
 
-const recordings = WAYS.map(way => [way, new RecordedFailures(way)] as const);
+const recordings = WAYS.map(way => [way, new RecordedCases('failures', way)] as const);
 
 describe.each(recordings)('%s', (_, recorded) => {
   const failed = Object.keys(recorded.cases).filter(
@@ -155,7 +155,7 @@ test("a driver's full heap is memory pressure", async () => {
 });
 
 test('a context that shuts down is a cancel only if someone has stopped the session', async () => {
-  const recorded = new RecordedFailures('classic-3.5');
+  const recorded = new RecordedCases('failures', 'classic-3.5');
   const { run, sessions } = recorded.cases[CANCELLED];
   run.error.text = run.error.text.replace(
     /cancelled .*/,

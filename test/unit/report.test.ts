@@ -1,5 +1,6 @@
 import schema from '../../schema/plugin.json';
 import { summarizeApplication } from '../../src/analysis/application/application-summary';
+import { markdownOf } from '../../src/analysis/application/markdown';
 import { dataAccessOf } from '../../src/analysis/inputs-and-outputs';
 import { operatorBlocksOf } from '../../src/analysis/inputs-and-outputs/plan-text';
 import { FINDING_KINDS } from '../../src/analysis/findings/kinds';
@@ -125,3 +126,40 @@ AdaptiveSparkPlan (6)
     'Scan b'
   ]);
 });
+
+describe('the report as Markdown', () => {
+  const markdownOfLog = async (log: string) =>
+    markdownOf(summarizeApplication(await readLog([fileOf('log', log)], 'it'), DEFAULT_THRESHOLDS));
+
+  test('has the account, the findings and the plan', async () => {
+    const text = await markdownOfLog(bytesOf('data-skew').toString());
+    expect(text.match(/^## .{5}/gm)).toEqual(['## Where', '## Findi', '## Query']);
+    expect(text).toMatch(/^- \*\*Data skew\*\* \(warning/m);
+    expect(text).toMatch(/^\| join on \w+ \| SortMergeJoin \| 640,000 \| \d+% \|$/m);
+    expect(text).toContain('```text\n== Physical Plan ==');
+  });
+
+  test("masks secrets, and keeps the user's text as text", async () => {
+    const log = bytesOf('io-3.5').toString().replaceAll(DATA, 'ftp://ada:hunter2@host/data');
+    const text = await markdownOfLog(
+      log.replace(/"App Name":"[^"]*"/, '"App Name":"<img src=x> [a](b) | *c*"')
+    );
+    expect(text).not.toContain('hunter2');
+    expect(text.split('\n')[0]).toBe(String.raw`# \<img src=x\> \[a\](b) \| \*c\*`);
+  });
+});
+
+test.each(['healthy', 'healthy-3.5', 'io-3.5', 'io-4', 'failures-4', 'streaming'])(
+  'no job, stage or query of %s is named after a call site in Java, which the JSON keeps',
+  async name => {
+    // Without the programs' own descriptions, which would hide the names.
+    const log = bytesOf(name).toString().replaceAll('"spark.job.description"', '"other"');
+    const recording = await readLog([fileOf('log', log)], 'it');
+    const { jobs, stages, sql } = reportOf(recording);
+    const titles = [...jobs, ...stages, ...sql].map(each => each.title);
+    expect(titles.filter(title => !title || /\.java:|anonfun/.test(title))).toEqual([]);
+    expect(stages.map((each: Row) => each.name)).toEqual(
+      answer(name, 'stages').map((each: Row) => each.name)
+    );
+  }
+);

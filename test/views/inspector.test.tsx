@@ -44,15 +44,15 @@ const stageNode = (id: number) => document.querySelector<HTMLElement>(`[data-sta
 describe('every tab', () => {
   const EXPECTED: Record<TabName, string> = {
     Overview: 'Where the time went',
+    SQL: 'cross join',
+    Diagnosis: 'No stage is skewed',
     Jobs: '1 to 25 of 32',
     Stages: 'write parquet',
     Graph: 'Zoom to fit',
     Data: 'default.region_totals',
-    Diagnosis: 'No stage is skewed',
     Executors: 'driver',
     Storage: '304 KB',
     Environment: 'spark.eventLog.enabled',
-    SQL: 'cross join',
     Metrics: 'Where task time goes',
     Logs: 'Spark names no log',
     'What If': 'will not help',
@@ -86,6 +86,8 @@ describe('every tab', () => {
     await inspect('data-skew');
     tab('Overview').focus();
     for (const [key, name] of [
+      ['ArrowRight', 'SQL'],
+      ['ArrowRight', 'Diagnosis'],
       ['ArrowRight', 'Jobs'],
       ['End', 'Compare'],
       ['ArrowRight', 'Overview'],
@@ -160,7 +162,8 @@ describe('a skewed join', () => {
 
   it('is marked in the graph, from which ids lead to its tasks, its job, its query and its operator', async () => {
     await inspect('data-skew', { tab: 'Graph' });
-    expect(textsOf(document.querySelectorAll('[data-skew="data"] strong'))).toEqual(['Stage 4']);
+    expect([...document.querySelectorAll('[data-skew="data"]')]).toEqual([stageNode(4)]);
+    expect(stageNode(4)).toHaveTextContent(/^skewed joinStage 4/);
     await click(stageNode(4));
     await press('Read', region('Tasks'));
     expect(rows('Tasks')[0]).toMatchObject({ Task: '25', Partition: '13', Read: '22 MB' });
@@ -168,8 +171,20 @@ describe('a skewed join', () => {
     await press('Query 0');
     await press(/^SortMergeJoin/);
     expect(cellsIn(region('SortMergeJoin'))[0]).toEqual(['number of output rows', '640,000']);
-    await press('← All queries');
-    expect(rows('Queries')).toHaveLength(answer('data-skew', 'sql').length);
+  });
+
+  it('has its one query open on its plan, with the rows and the share of each step', async () => {
+    await inspect('data-skew', { tab: 'SQL' });
+    expect(answer('data-skew', 'sql')).toHaveLength(1);
+    expect(screen.queryByRole('region', { name: 'Queries' })).toBeNull();
+    const steps = cellsIn(screen.getByRole('table', { name: "The plan's steps" }));
+    expect(steps.find(([name]) => name.endsWith('SortMergeJoin'))).toEqual([
+      expect.stringMatching(/^join on \w+ /),
+      '640,000',
+      expect.stringMatching(/^\s*\d+%$/)
+    ]);
+    const shares = steps.map(row => parseInt(row.at(-1)!) || 0).reduce((sum, each) => sum + each);
+    expect(Math.abs(shares - 100)).toBeLessThanOrEqual(steps.length);
   });
 
   it("has the quartiles of Spark's own summary on its stage's page", async () => {

@@ -220,9 +220,9 @@ describe("a run's details", () => {
     show(await recordedRun('data-skew', [0, 1, 2]), { isUnfolded: true });
     expect(button('Spark')).toHaveAttribute('aria-expanded', 'true');
     expect(jobRows()).toEqual([
-      ['Job 2, stage 4 skewed join · 2 stages skipped', '', '16/16', '42 MB', '', '6.3 s'],
-      ['Job 1, stage 1 skewed join', '', '4/4', '', '88 KB', '8.5 s'],
-      ['Job 0, stage 0 skewed join', '', '8/8', '', '42 MB', '8.3 s']
+      ['skewed join Job 2, stage 4 · 2 stages skipped', '', '', '16/16', '42 MB', '', '6.3 s'],
+      ['skewed join Job 1, stage 1', '', '', '4/4', '', '88 KB', '8.5 s'],
+      ['skewed join Job 0, stage 0', '', '', '8/8', '', '42 MB', '8.3 s']
     ]);
     expect(screen.getByRole('img', { name: /^Running tasks/ })).toHaveAccessibleName(
       'Running tasks over time: at most 4, with room for 4'
@@ -232,10 +232,10 @@ describe("a run's details", () => {
 
   it("list a job's stages, with their attempts and failures", async () => {
     show(await recordedRun('failures-4', [5]), { isUnfolded: true });
-    expect(jobRows().map(([name, , tasks]) => [name, tasks])).toEqual([
-      ['Job 5 executor dies', '20/20'],
-      [expect.stringMatching(/^Stage 8 .*attempt 2 · 6 task failures$/), '12/12'],
-      [expect.stringMatching(/^Stage 7 .*attempt 2$/), '8/8']
+    expect(jobRows().map(([name, , , tasks]) => [name, tasks])).toEqual([
+      ['executor dies Job 5', '20/20'],
+      [expect.stringMatching(/ Stage 8 .*attempt 2 · 6 task failures$/), '12/12'],
+      [expect.stringMatching(/ Stage 7 .*attempt 2$/), '8/8']
     ]);
   });
 
@@ -246,9 +246,9 @@ describe("a run's details", () => {
     const ended = { endedAt: T0 + 10, outcome: 'ok' } as const;
     show(await runOf(spark, { run: ended }), { isUnfolded: true });
     expect(jobRows()).toHaveLength(30);
-    expect(jobRows()[0][0]).toBe('Job 31 <img src=x>');
+    expect(jobRows()[0][0]).toBe('<img src=x> Job 31');
     await press('Show more of the 2 earlier jobs');
-    expect(jobRows().at(-1)![0]).toBe('Job 0 <img src=x>');
+    expect(jobRows().at(-1)![0]).toBe('<img src=x> Job 0');
   });
 
   it('offer to show the findings that were hidden for the cell', async () => {

@@ -5,11 +5,11 @@ from __future__ import annotations
 import os
 import sys
 import threading
-from typing import Any
+from typing import TYPE_CHECKING, Any
 from weakref import WeakKeyDictionary, ref
 
 from ..description.description import Description
-from ..description.run import TAG_PREFIX, Run
+from ..description.run import OWN_TAG, Run
 from ..description.session import SHARED_SETTINGS, Session
 from ..hooks.imports import when_imported
 from ..hooks.method_calls import observe
@@ -17,9 +17,9 @@ from ..hooks.own_threads import is_own_thread, start_own_thread
 from ..hooks.quiet import quietly
 from ..runs.threads import RunsByThread
 
-#: Marks the companion's own queries, since the page gives a job without a tag to whichever cell is
-#: running. attribution.ts has the same tag.
-_OWN_TAG = f"{TAG_PREFIX}own"
+if TYPE_CHECKING:
+    from ..lines.recorder import StepRecorder
+
 _ADDRESS_SETTINGS = ("spark.app.id", "spark.driver.host", "spark.ui.enabled", "spark.ui.port")
 
 
@@ -30,6 +30,8 @@ class ConnectWatcher:
         self._sessions: WeakKeyDictionary[Any, Session] = WeakKeyDictionary()
         self._spark_sessions: WeakKeyDictionary[Any, ref[Any]] = WeakKeyDictionary()
         self._lock = threading.Lock()
+        #: Set once PySpark has been imported.
+        self.recorder: StepRecorder | None = None
         when_imported("pyspark.sql.connect.session", self._install_session)
         when_imported("pyspark.sql.connect.client.core", self._install_client)
 
@@ -72,6 +74,7 @@ class ConnectWatcher:
         cls = module.SparkConnectClient
         observe(cls, "__init__", after=self._opened)
         observe(cls, "_execute_plan_request_with_metadata", after=self._tag_request)
+        observe(cls, "_analyze_plan_request_with_metadata", before=self._note_analysis)
         observe(cls, "close", after=self._closed)
 
     def _opened(self, client: Any, _result: None) -> None:
@@ -92,8 +95,17 @@ class ConnectWatcher:
             self._description.note_use(run, session)
             if self._threads.is_in_background(run):
                 self._description.note_background(run)
+            if self.recorder and (
+                tag := self.recorder.before_connect_request(run, may_run_jobs=True)
+            ):
+                request.tags.append(tag)
         elif is_own_thread():
-            request.tags.append(_OWN_TAG)
+            request.tags.append(OWN_TAG)
+
+    def _note_analysis(self, _client: Any) -> None:
+        """`cache()` is such a request."""
+        if self.recorder and (run := self._threads.current()):
+            self.recorder.before_connect_request(run, may_run_jobs=False)
 
     def _closed(self, client: Any, _result: None) -> None:
         if session := self._sessions.get(client):

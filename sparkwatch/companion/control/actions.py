@@ -12,6 +12,7 @@ from ..livy.sessions import LivySessions
 from ..runs.canceller import Canceller
 from ..runs.streams import StreamWatcher
 from .inspection import Inspection
+from .keys.counter import KeyCounter
 from .port import Action
 from .session_actions import SessionActions
 
@@ -21,6 +22,7 @@ def actions_by_name(
     canceller: Canceller,
     sessions: SessionActions,
     inspection: Inspection,
+    keys: KeyCounter,
     emitters: SessionEmitters,
     streams: StreamWatcher,
     livy: LivySessions,
@@ -54,4 +56,8 @@ def actions_by_name(
         "kill-stage": lambda request: inspection.kill_stage(request["session"], request["id"]),
         "kill-task": lambda request: inspection.kill_task(request["session"], request["id"]),
         "first-part": lambda request: inspection.first_part(request["session"], request["path"]),
+        "keys-preview": lambda request: keys.preview(request["session"], request["question"]),
+        "keys-start": lambda request: keys.start(request["session"], request["question"]),
+        "keys-wait": lambda request: keys.wait(request["id"]),
+        "keys-cancel": lambda request: keys.cancel(request["id"]),
     }

@@ -5,11 +5,15 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import Literal
 
+from .code import Place, RunCode
 from .session import Session
 from .stamps import now_ms
 from .timeline import Timeline
 
 TAG_PREFIX = "sparkwatch-"
+#: Marks the companion's own queries, since the page gives a job without a tag to whichever cell is
+#: running. attribution.ts has the same tag.
+OWN_TAG = f"{TAG_PREFIX}own"
 
 
 @dataclass
@@ -50,6 +54,9 @@ class RunError:
     text: str
     #: Spark or PySpark raised it, and not the cell's own Python.
     is_from_spark: bool
+    #: The line at fault if the error names one, and otherwise the line that raised it.
+    place: Place | None = None
+    is_place_named: bool = False
 
 
 @dataclass(eq=False)
@@ -79,6 +86,8 @@ class Run:
     uses: list[SessionUse] = field(default_factory=list)
     #: Samples of what the cell's thread did. None until PySpark has been imported.
     timeline: Timeline | None = None
+    #: The run's actions, and the calls that made what they ran.
+    code: RunCode | None = None
 
     def use_of(self, session: Session) -> SessionUse | None:
         return next((use for use in self.uses if use.session_id == session.id), None)

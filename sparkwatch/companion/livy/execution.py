@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import json
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ...endpoints.faults import EndpointFault
 from ...livy.replies import Statement
@@ -40,12 +41,33 @@ def run_unlisted(follower: LivyFollower, code: str, kind: str) -> Statement:
     return _execute(follower, code, kind, note=lambda _: None)
 
 
-def run_if_idle(follower: LivyFollower, python: str) -> Statement:
-    """Like `run_unlisted`, but refuses rather than queue behind one of the user's statements."""
+def run_if_idle(
+    follower: LivyFollower,
+    module: str,
+    call: str,
+    on_submitted: Callable[[str], None] = lambda _statement_id: None,
+) -> dict[str, Any]:
+    """Returns the value of `call`, in which `names` holds what the source `module` defines.
+
+    It defines no name in the session, and refuses rather than queue behind a user's statement.
+    """
     follower.refresh()
     if follower.facts.state != "idle" or follower.statements.unfinished():
         raise Refusal("The session is busy. Try again when its cell has ended.")
-    return run_unlisted(follower, python, "pyspark")
+    printing = f"print(__import__('json').dumps({call}))"
+    code = f"(lambda names: exec({module!a}, names) or {printing})({{}})"
+    submitted: set[str] = set()
+
+    def note(statement: Statement) -> None:
+        if statement.id not in submitted:
+            submitted.add(statement.id)
+            on_submitted(statement.id)
+
+    answer = _execute(follower, code, "pyspark", note)
+    if answer.failure or "text/plain" not in answer.data:
+        raise RuntimeError(answer.failure.value if answer.failure else "It was cancelled.")
+    reply: dict[str, Any] = json.loads(str(answer.data["text/plain"]).splitlines()[-1])
+    return reply
 
 
 def _execute(

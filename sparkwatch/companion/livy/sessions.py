@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from ..description.description import Description
 from ..emitter.session_emitters import SessionEmitters
+from ..errors import Refusal
 from ..hooks.quiet import quietly
 from ..runs.threads import RunsByThread
 
@@ -66,6 +67,13 @@ class LivySessions:
             if emitter:
                 follower.log.on_new = emitter.folder.add_livy_lines
                 emitter.follow(follower.session, each_step=follower.fetch_log_if_running)
+
+    def own_follower_of(self, session_id: str) -> LivyFollower:
+        """For a statement of the companion's own, which a session of sparkmagic's cannot take."""
+        follower = self.follower_of(session_id)
+        if not follower or follower.facts.client != "sparkwatch":
+            raise Refusal("That takes a statement, and sparkmagic drops a cell that meets one.")
+        return follower
 
     def follower_of(self, session_id: str) -> LivyFollower | None:
         """`session_id` is the description's id for the session, not Livy's."""

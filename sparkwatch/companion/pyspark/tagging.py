@@ -11,6 +11,7 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
+from ..description.code import ACTION_TAG_PREFIX
 from ..description.description import Description
 from ..description.run import TAG_PREFIX, Run
 from ..description.session import Session
@@ -53,10 +54,8 @@ class ThreadTagger:
         self, context: Any, session: Session, scheduler: Any, run: Run | None, is_first_call: bool
     ) -> None:
         on_cell_thread = self._threads.on_cell_thread()
-        # With PYSPARK_PIN_THREAD=false, a call lands on any JVM thread, and a tag would end up on
-        # another run's jobs. No tag is set then, and the page goes by the jobs' times.
-        if type(context._gateway).__name__ == "ClientServer":
-            tags = (context._jsc.getLocalProperty(_TAGS_PROPERTY) or "").split(",")
+        if has_pinned_threads(context):
+            tags = _tags_without_action(context)
             ours = [tag for tag in tags if tag.startswith(TAG_PREFIX)]
             if ours and is_first_call and not on_cell_thread:
                 # The JVM is calling back into Python, as for `foreachBatch`. The JVM's thread has
@@ -65,10 +64,32 @@ class ThreadTagger:
                 self._thread_state.tagged_for = (session, owner)
                 self._threads.adopt(owner)
                 return
-            kept = [tag for tag in tags if tag and tag not in ours]
-            joined = ",".join([*kept, run.tag] if run else kept)
-            context._jsc.setLocalProperty(_TAGS_PROPERTY, joined or None)
+            kept = [tag for tag in tags if tag not in ours]
+            set_tags(context, [*kept, run.tag] if run else kept)
         if run:
             self._description.note_use(run, session, scheduler.numTotalJobs())
             if self._threads.is_in_background(run):
                 self._description.note_background(run)
+
+
+def has_pinned_threads(context: Any) -> bool:
+    """With PYSPARK_PIN_THREAD=false, a call lands on any JVM thread.
+
+    A tag would then end up on another run's jobs. None is set, and the page goes by time.
+    """
+    return type(context._gateway).__name__ == "ClientServer"
+
+
+def tag_action(context: Any, tag: str | None) -> None:
+    """Threads run their actions side by side, so a job's time does not tell its action."""
+    if has_pinned_threads(context):
+        set_tags(context, [*_tags_without_action(context), *filter(None, [tag])])
+
+
+def set_tags(context: Any, tags: list[str]) -> None:
+    context._jsc.setLocalProperty(_TAGS_PROPERTY, ",".join(tags) or None)
+
+
+def _tags_without_action(context: Any) -> list[str]:
+    tags = (context._jsc.getLocalProperty(_TAGS_PROPERTY) or "").split(",")
+    return [tag for tag in tags if tag and not tag.startswith(ACTION_TAG_PREFIX)]

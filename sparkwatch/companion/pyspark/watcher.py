@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 import logging
 import sys
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..description.description import Description
 from ..description.run import Run
@@ -15,8 +15,11 @@ from ..hooks.method_calls import observe
 from ..hooks.own_threads import is_own_thread, start_own_thread
 from ..runs.threads import RunsByThread
 from .final_record import FinalRecord
-from .tagging import ThreadTagger
+from .tagging import ThreadTagger, tag_action
 from .yarn import YarnFollower
+
+if TYPE_CHECKING:
+    from ..lines.recorder import StepRecorder
 
 #: py4j reports a failed call to these loggers, of which the first is the root logger. A failed call
 #: of the companion's must not show in a cell.
@@ -27,6 +30,8 @@ class ClassicWatcher:
     def __init__(self, description: Description, threads: RunsByThread) -> None:
         self._description = description
         self._threads = threads
+        #: Set once PySpark has been imported.
+        self.recorder: StepRecorder | None = None
         self._context_class: Any = None
         self._context: Any = None
         self._scheduler: Any = None
@@ -225,3 +230,9 @@ class ClassicWatcher:
         context, session = self._context, self._session
         if context is not None and session is not None:
             self._tagger.before_jvm_call(member, context, session, self._scheduler)
+            if self.recorder:
+                self.recorder.before_jvm_call(member, self._tag_action)
+
+    def _tag_action(self, tag: str | None) -> None:
+        if (context := self.live_context) is not None:
+            tag_action(context, tag)

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..description.description import Description
-from ..description.run import TAG_PREFIX, Run
+from ..description.run import TAG_PREFIX, Run, RunError
 from ..description.stamps import new_id, now_ms
 from ..hooks.method_calls import Call
 from ..hooks.quiet import quietly
@@ -26,10 +26,11 @@ class RunTracker:
         threads: RunsByThread,
         on_begin: Callable[[Run, str], None],
         on_end: Callable[[Run, str, bool], None],
+        add_place: Callable[[RunError, BaseException], None],
     ) -> None:
-        """Both callbacks run on the cell's thread, and get the run and the cell's source.
+        """The callbacks run on the cell's thread. The first two get the run and the cell's source.
 
-        `on_end` is also told whether the cell succeeded.
+        `on_end` is also told whether the cell succeeded. `add_place` finds an error's line.
         """
         self._shell = shell
         self._description = description
@@ -42,6 +43,7 @@ class RunTracker:
         self._shown_id = 0
         self._on_begin = on_begin
         self._on_end = on_end
+        self._add_place = add_place
         shell.events.register("pre_run_cell", self._begin)
         shell.events.register("post_run_cell", self._end)
         with quietly():
@@ -157,6 +159,7 @@ class RunTracker:
             self._description.note_use(run, (running or sessions)[-1])
         if run.uses:
             run.error = describe_error(error)
+            self._add_place(run.error, error)
 
 
 def _follows_interrupt(error: BaseException) -> bool:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-import os
 from types import FrameType
 
 from ..description.timeline import Activity, Route
+from ..lines.user_code import is_library, module_of
 
 OWN_PYTHON = Activity("python")
 
@@ -52,7 +52,6 @@ _VALUE_MODULES = ("pyspark.sql.types", "pyspark.ml.linalg", "pyspark.mllib.linal
 #: PySpark's decorators, which stand between the user's code and what it calls.
 _WRAPPERS = {"wrapper", "wrapped", "deco", "inner", "fun"}
 _WAITING_FOR_THREADS = ("threading", "concurrent.futures", "multiprocessing.pool", "queue")
-_STANDARD_LIBRARY = os.path.dirname(os.__file__)
 
 
 def activity_of(innermost: FrameType) -> Activity:
@@ -60,13 +59,13 @@ def activity_of(innermost: FrameType) -> Activity:
     modules: list[str] = []
     calls: list[FrameType] = []
     frame: FrameType | None = innermost
-    while frame is not None and _is_library(frame):
-        modules.append(_module_of(frame))
+    while frame is not None and is_library(frame):
+        modules.append(module_of(frame))
         if modules[-1].partition(".")[0] == "pyspark":
             calls.append(frame)
         frame = frame.f_back
     names = [each.f_code.co_name for each in calls]
-    if not calls or _module_of(calls[-1]).startswith(_VALUE_MODULES):
+    if not calls or module_of(calls[-1]).startswith(_VALUE_MODULES):
         # A call into the JVM that bypasses PySpark could be doing anything.
         is_in_jvm = any(module.startswith("py4j.") for module in modules)
         return Activity("other") if is_in_jvm else OWN_PYTHON
@@ -74,11 +73,11 @@ def activity_of(innermost: FrameType) -> Activity:
         return Activity("startup")
     if names[-1] in _NOT_WORKING:
         return Activity("other")
-    if (_module_of(calls[-1]), names[-1]) in _ITERATORS:
+    if (module_of(calls[-1]), names[-1]) in _ITERATORS:
         return Activity("transfer", "toLocalIterator", "rows")
     call = _name_of_call(calls)
     routes = [_ROUTES[name] for name in names if name in _ROUTES]
-    if any((_module_of(each), each.f_code.co_name) in _BY_ROW for each in calls):
+    if any((module_of(each), each.f_code.co_name) in _BY_ROW for each in calls):
         routes.insert(0, "rows")
     if routes and any(_makes_object(each) for each in calls):
         routes.insert(0, "objects")
@@ -95,17 +94,17 @@ def activity_of(innermost: FrameType) -> Activity:
 
 
 def waits_for_threads(innermost: FrameType) -> bool:
-    return _module_of(innermost).startswith(_WAITING_FOR_THREADS)
+    return module_of(innermost).startswith(_WAITING_FOR_THREADS)
 
 
 def _makes_object(frame: FrameType) -> bool:
-    return _module_of(frame) == _TO_PANDAS_TYPES and frame.f_code.co_name.startswith(_BY_OBJECT)
+    return module_of(frame) == _TO_PANDAS_TYPES and frame.f_code.co_name.startswith(_BY_OBJECT)
 
 
 def _name_of_call(calls: list[FrameType]) -> str:
     """The outermost public function, with a prefix for its kind, as in `io.parquet` or `ml.fit`."""
     for frame in reversed(calls):
-        name, module = frame.f_code.co_name, _module_of(frame)
+        name, module = frame.f_code.co_name, module_of(frame)
         is_private = name.startswith(("_", "<")) and name not in ("__setitem__", "__getitem__")
         if not is_private and name not in _WRAPPERS:
             return f"{_kind_of(module)}{name}"
@@ -121,17 +120,3 @@ def _kind_of(module: str) -> str:
         "pyspark.ml": "ml.",
     }
     return next((kind for part, kind in kinds.items() if part in module), "")
-
-
-def _module_of(frame: FrameType) -> str:
-    return str(frame.f_globals.get("__name__", ""))
-
-
-def _is_library(frame: FrameType) -> bool:
-    module, file = _module_of(frame), frame.f_code.co_filename
-    return module != "__main__" and (
-        module.partition(".")[0] in ("pyspark", "py4j", "sparkwatch")
-        or file.startswith((_STANDARD_LIBRARY, "<"))
-        or "site-packages" in file
-        or "dist-packages" in file
-    )

@@ -1,7 +1,7 @@
 /** A summary of a whole application, as the command and the inspector's overview show it. */
 
 import { settingsOf } from '../../model/settings/spark-settings';
-import { asObjects, asText } from '../../model/values/json';
+import { asObjects, asText, sumOfFields } from '../../model/values/json';
 import { runTagOf } from '../../model/kernel/attribution';
 import { attemptRowOf, type IRecording } from '../../model/recording/recording';
 import type { StageAttempt } from '../../model/application/stage-attempt';
@@ -16,7 +16,10 @@ import { maskTexts } from '../secrets/mask';
 import type { IDiagnosis } from '../run/run-diagnosis';
 import { sum } from '../statistics';
 import { timelineOf } from '../time/account';
-import { timeReportOf } from '../time/report';
+import { type IPlanOutline, planOutlineOf } from '../inspection/plan-outline';
+import { CodeMap } from '../lines/code-map';
+import { jobsOfQuery } from '../../model/application/query';
+import { timelinesOfQueries, timeReportOf } from '../time/report';
 
 /** Holds only text and plain objects, so that a worker can post it. */
 export interface IApplicationSummary extends IDiagnosis {
@@ -32,10 +35,13 @@ export interface IApplicationSummary extends IDiagnosis {
   failures: string[];
   /** The rows of a table whose headings are `STAGE_COLUMNS`. */
   slowestStages: string[][];
+  /** The plans of the longest queries, the longest first. */
+  plans: IPlanOutline[];
 }
 
 export const STAGE_COLUMNS = ['Stage', 'Time', 'Tasks', 'Longest task', 'Read', 'Written', 'Name'];
 const MAX_STAGES = 10;
+const MAX_PLANS = 3;
 const LONGEST_NAME = 80;
 
 export function findingsIn(recording: IRecording, thresholds: IThresholds): IFinding[] {
@@ -60,7 +66,8 @@ export function summarize(scope: IScope, thresholds: IThresholds): IApplicationS
     problems,
     ...diagnose(scope, thresholds),
     failures: failuresOf(scope),
-    slowestStages: slowestStages(scope)
+    slowestStages: slowestStages(scope),
+    plans: longestPlans(scope)
   });
 }
 
@@ -81,6 +88,7 @@ export function diagnose(scope: IScope, thresholds: IThresholds): IDiagnosis {
     now: end,
     settings: { ...settingsOf(recording.model), ...recording.laterSettings },
     driver: recording.driver,
+    runs: recording.runs,
     version: asText(attemptRowOf(recording).appSparkVersion),
     isWhole,
     isNotebook: recording.cells !== undefined || jobs.some(runTagOf),
@@ -123,6 +131,17 @@ function factsOf(scope: IScope): [string, string][] {
       )}`
   };
   return Object.entries(facts).filter((fact): fact is [string, string] => !!fact[1]);
+}
+
+function longestPlans(scope: IScope): IPlanOutline[] {
+  const longest = scope.queries
+    .filter(query => jobsOfQuery(query).length > 0 && asObjects(query.row.nodes).length > 0)
+    .sort((a, b) => sumOfFields(b.row, 'duration') - sumOfFields(a.row, 'duration'))
+    .slice(0, MAX_PLANS);
+  const code = new CodeMap(scope.recording.model, scope.recording.runs);
+  return [...timelinesOfQueries(scope, longest)]
+    .map(([query, timeline]) => planOutlineOf(scope, query, timeline, code))
+    .sort((a, b) => b.ms - a.ms);
 }
 
 function slowestStages({ stages, recording }: IScope): string[][] {

@@ -9,6 +9,7 @@ import { attemptRowOf } from '../../model/recording/recording';
 import type { ITimeAccount } from '../../model/time-account';
 import type { IApplicationSummary } from '../application/application-summary';
 import type { FindingKind } from '../findings/kinds';
+import { titleOfQuery } from '../plan/titles';
 import { operatorsOf } from '../plan/operators';
 import type { ISettingChange } from '../findings/rule';
 import { elapsed, type IScope, type IScopedStage } from '../scope/scope';
@@ -86,7 +87,7 @@ export function compare(before: IComparedApplication, after: IComparedApplicatio
         after: other && figuresOf(other, after.scope)
       }))
       .sort((a, b) => gap(b) - gap(a)),
-    plans: planChanges(before.scope.queries, after.scope.queries),
+    plans: planChanges(before.scope, after.scope.queries),
     findings: [...new Set([...first.kinds, ...second.kinds])]
       .filter(kind => !mayBeHiddenByCause(kind, first) && !mayBeHiddenByCause(kind, second))
       .map(kind => ({
@@ -134,11 +135,11 @@ function figuresOf({ key, record, row }: IScopedStage, scope: IScope): IStageFig
 }
 
 /** Queries with the same description are paired in the order in which they ran. */
-function planChanges(before: IRecordedQuery[], after: IRecordedQuery[]): IComparison['plans'] {
+function planChanges(before: IScope, after: IRecordedQuery[]): IComparison['plans'] {
   const nameOf = ({ row }: IRecordedQuery): string =>
     withoutCallSites(asText(row.description) ?? '');
   const waiting = groupBy(after, nameOf);
-  return before.flatMap(query => {
+  return before.queries.flatMap(query => {
     const partner = waiting.get(nameOf(query))?.shift();
     const added = operatorsOf(partner).map(each => each.name);
     const removed = operatorsOf(query)
@@ -146,7 +147,7 @@ function planChanges(before: IRecordedQuery[], after: IRecordedQuery[]): ICompar
       .filter(name => !added.includes(name) || !added.splice(added.indexOf(name), 1));
     return partner && removed.length + added.length
       ? {
-          description: nameOf(query),
+          description: titleOfQuery(before.recording.model, query),
           sqlIds: [sumOfFields(query.row, 'id'), sumOfFields(partner.row, 'id')] as [
             number,
             number

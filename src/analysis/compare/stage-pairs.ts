@@ -71,8 +71,11 @@ function traitsIn({ stages, recording }: IScope): Map<IScopedStage, ITraits> {
   const ran = stages.filter(({ record }) => record.submissionTime !== undefined);
   return new Map(
     ran.map(stage => {
-      const { row, record, title, jobIds } = stage;
-      const operators = operatorsOf(recording.model.queryOfJob(jobIds[0])).filter(
+      const { row, record, jobIds } = stage;
+      const query = recording.model.queryOfJob(jobIds[0]);
+      // A stage's own title follows its plan, which is often what differs between the two.
+      const title = asText(row.description ?? query?.row.description ?? row.name)?.trim() ?? '';
+      const operators = operatorsOf(query).filter(
         each => each.stageIds.includes(record.stageId) && !PLUMBING.test(each.name)
       );
       const flow = ['inputRecords', 'shuffleReadRecords', 'shuffleWriteRecords', 'outputRecords'];

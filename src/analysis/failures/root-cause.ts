@@ -3,6 +3,7 @@
 import type { Application } from '../../model/application/application';
 import type { IJob } from '../../model/application/records';
 import type { StageAttempt } from '../../model/application/stage-attempt';
+import type { ICodePlace } from '../../model/kernel/code';
 import { clipped } from '../format';
 import { describeException, exceptionsIn, exceptionsWithWrappers } from './exception-chain';
 
@@ -13,6 +14,9 @@ export interface IFailure {
   details?: string;
   /** The stage that failed. Undefined for an error on the driver. */
   stageId?: number;
+  /** The line at fault or, with `isActionLine`, only the line that ran the failed job. */
+  place?: ICodePlace;
+  isActionLine?: boolean;
 }
 
 export interface IJobFailure extends IFailure {

@@ -3,7 +3,9 @@
  * `rules/`, only when Spark is first used, so code that loads at the start must not import either.
  */
 
-import { timelineOf } from '../time/account';
+import { CodeMap } from '../lines/code-map';
+import { type IRunLines, linesOf } from '../lines/line-times';
+import { type ITimeline, timelineOf } from '../time/account';
 import { broadcastCandidate } from './rules/joins/broadcast-candidate';
 import { cartesianJoin } from './rules/joins/cartesian-join';
 import { dataSkew } from './rules/skew/data-skew';
@@ -76,8 +78,12 @@ const RULES: Record<FindingKind, Rule> = {
 };
 
 /** The findings of every rule that is not muted, the most important first. */
-export function findAll(work: IDiagnosedWork, timeline = timelineOf(work)): IFinding[] {
-  const input = { ...work, timeline };
+export function findAll(
+  work: IDiagnosedWork,
+  timeline = timelineOf(work),
+  code = new CodeMap(work.application, work.runs)
+): IFinding[] {
+  const input = { ...work, timeline, code };
   const isAboutUserCode = ({ stages = [], stageId }: IObservation): boolean =>
     !(stages.length ? stages : work.application.attempts(stageId ?? -1)).some(isHousekeeping);
   const observations = FINDING_KINDS.filter(
@@ -88,4 +94,13 @@ export function findAll(work: IDiagnosedWork, timeline = timelineOf(work)): IFin
       .map(observation => ({ kind, ...observation }))
   );
   return rankByKind(weigh(observations, input)).flat();
+}
+
+/** A run's findings, and the lines that its time and its stages belong to. */
+export function examineRun(
+  work: IDiagnosedWork,
+  timeline: ITimeline
+): IRunLines & { findings: IFinding[] } {
+  const code = new CodeMap(work.application, work.runs);
+  return { findings: findAll(work, timeline, code), ...linesOf(work.application, code, timeline) };
 }

@@ -2,6 +2,13 @@
 
 import type { SparkSettings } from '../../model/settings/spark-settings';
 import type { StageAttempt } from '../../model/application/stage-attempt';
+import type { IJob } from '../../model/application/records';
+import type { ICodePlace, ISource } from '../../model/kernel/code';
+import type { IRunWithJobs } from '../../model/kernel/run';
+import type { IKeySubject } from '../keys/key-subject';
+import type { CodeMap } from '../lines/code-map';
+import type { IOperator } from '../plan/operators';
+import type { Span } from '../time/spans';
 import type { IAccountedWork, ITimeline } from '../time/account';
 import type { FindingKind } from './kinds';
 import type { IThresholds } from './thresholds';
@@ -25,6 +32,14 @@ export interface IFinding {
    * The settings that the advice would change, each with its present value and the value to try.
    */
   changes?: ISettingChange[];
+  /** The line that made the costly operation. */
+  source?: ISource;
+  /** Set if `source` is only the line of the action, since the line that made it is not sure. */
+  isActionLine?: boolean;
+  /** `source`, with what a notebook needs to find the line after an edit. */
+  place?: ICodePlace;
+  /** Set if "Show keys" can answer the finding. */
+  keys?: IKeySubject;
 }
 
 export interface ISettingChange {
@@ -49,6 +64,8 @@ export interface IDiagnosedWork extends IAccountedWork {
   isNotebook?: boolean;
   /** The errors that the driver raised. If this is left out, those of the queries are taken. */
   driverErrors?: readonly IDriverError[];
+  /** The notebook's runs, which know the user's code. */
+  runs?: readonly IRunWithJobs[];
   thresholds: IThresholds;
 }
 
@@ -59,6 +76,7 @@ export interface IDriverError {
 
 export interface IRuleInput extends IDiagnosedWork {
   timeline: ITimeline;
+  code: CodeMap;
 }
 
 /** What a rule saw in one place. `weighing.ts` merges observations into findings. */
@@ -80,7 +98,23 @@ export interface IObservation extends Omit<IFinding, 'kind' | 'severity'> {
   cause?: string;
   /** The finding is dropped unless the merged observations together cost at least this much. */
   floorMs?: number;
+  /** What leads to the user's line. If this is left out, the stage's costliest operator does. */
+  blames?: Blame;
+  /** The shuffle or the join whose keys "Show keys" would count. */
+  keyed?: IOperator;
 }
+
+export type Blame =
+  /** The line that ran the query. */
+  | 'action'
+  /** The line that made an operator, or that calls these of its functions. With none, an RDD's shuffle. */
+  | { operator: IOperator | undefined; functions?: readonly string[] }
+  /** The line that a loop runs again and again, by its method. */
+  | { loopOf: RegExp }
+  /** The line that the cell's thread was at for most of this time. */
+  | { spans: readonly Span[] }
+  /** The line that started most of these jobs. */
+  | { jobs: readonly IJob[] };
 
 export type Advice = Pick<IFinding, 'advice' | 'changes'>;
 export type Rule = (input: IRuleInput) => IObservation[];

@@ -7,6 +7,9 @@ import { sizeInBytes } from '../../model/settings/spark-settings';
 import type { StageAttempt } from '../../model/application/stage-attempt';
 import { formatCount, wholeSeconds } from '../format';
 import { groupBy, sum } from '../statistics';
+import { sourceOf } from '../../model/kernel/code';
+import { keySubjectOf } from '../keys/key-subject';
+import { lineOfObservation } from './finding-line';
 import { CAUSES_BY_SYMPTOM, type FindingKind } from './kinds';
 import {
   type IFinding,
@@ -175,6 +178,9 @@ function findingOf(cause: Cause, cost: number, input: IRuleInput): IFinding {
       lostMs >= MIN_WORDED_MS &&
       `${costIs === 'estimated' ? 'About ' : ''}${wholeSeconds(lostMs)} lost${isGrowing ? ' so far' : cause.length > 1 ? ' in all' : ''}.`
   ];
+  const line = lineOfObservation(kind, cause[0], input);
+  const [{ keyed }, query] = [cause[0], input.application.queries.get(sqlId ?? -1)];
+  const keys = keyed && query && keySubjectOf(keyed, query, input.code);
   return {
     kind,
     severity: severityOf(cause, lostMs, input),
@@ -185,6 +191,10 @@ function findingOf(cause: Cause, cost: number, input: IRuleInput): IFinding {
     taskId,
     executorId,
     sqlId,
-    lostMs: cause[0].lostMs === undefined ? undefined : lostMs
+    lostMs: cause[0].lostMs === undefined ? undefined : lostMs,
+    ...(line && { source: sourceOf(line.place) }),
+    ...(line?.isAction && { isActionLine: true }),
+    ...(line && input.runs && { place: line.place }),
+    ...(keys && { keys })
   };
 }

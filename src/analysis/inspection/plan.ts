@@ -2,15 +2,12 @@
 
 import { asNumber, asObjects, asText, sumOfFields, type Json } from '../../model/values/json';
 import type { IRecordedQuery } from '../../model/application/query';
-import { readMetricTime } from '../inputs-and-outputs/query-nodes';
 
 export interface IPlanStep {
   name: string;
   desc?: string;
   codegenId?: number;
   rows?: number;
-  /** The largest of the operator's time metrics, each of which is summed over tasks. */
-  ms?: number;
   /** Names and values, as Spark words them. */
   metrics: [string, string][];
 }
@@ -34,7 +31,6 @@ export function planSteps({ row }: IRecordedQuery): {
     const metrics = metricsOf(node);
     const codegenId = asNumber(node.wholeStageCodegenId);
     const shared = codegens.get(`WholeStageCodegen (${codegenId})`) ?? [];
-    const times = metrics.flatMap(([, value]) => readMetricTime(value) ?? []);
     const rows = Number(
       metrics.find(([name]) => name === 'number of output rows')?.[1].replaceAll(',', '')
     );
@@ -43,7 +39,6 @@ export function planSteps({ row }: IRecordedQuery): {
       desc: asText(node.desc),
       codegenId,
       rows: Number.isNaN(rows) ? undefined : rows,
-      ms: times.length ? Math.max(...times) : undefined,
       metrics: [
         ...metrics,
         ...shared.map(([name, value]): [string, string] => [

@@ -71,7 +71,7 @@ export function stagesOfQuery(application: Application, query: IRecordedQuery): 
  */
 export function stageFragments(application: Application, query: IRecordedQuery): StageFragments {
   const stages = operatorsOf(query).length ? stagesOfQuery(application, query) : [];
-  const records = stages.flatMap(stage => [stage, stage.record]);
+  const records = stages.flatMap(stage => [stage, stage.record, stage.scopes]);
   const known = STAGE_FRAGMENTS_CACHE.get(query);
   if (
     known?.stages.length === records.length &&
@@ -82,7 +82,11 @@ export function stageFragments(application: Application, query: IRecordedQuery):
   const fragments = fragmentsOf(query);
   const placed = new Map<StageAttempt, IFragment>();
   for (const stage of stages) {
-    const fitting = candidatesFor(stage, fragments, stage === stages.at(-1));
+    const scoped = fragments.filter(each => hasScopes(each, stage));
+    const fitting =
+      scoped.length === 1
+        ? scoped
+        : candidatesFor(stage, scoped.length ? scoped : fragments, stage === stages.at(-1));
     const taken = new Set(placed.values());
     const fragment = fitting.findLast(each => !taken.has(each)) ?? fitting[0];
     if (fragment) {
@@ -115,6 +119,17 @@ export function stagesRunning(
   return [...stageFragments(application, query)]
     .filter(([, fragment]) => fragment.operators.some(each => wanted.has(each)))
     .map(([stage]) => stage);
+}
+
+/** Whether a fragment has the compiled groups that a stage names, or else the stage's scans. */
+function hasScopes({ operators }: IFragment, { scopes = [] }: StageAttempt): boolean {
+  const groups = scopes.filter(name => name.startsWith('WholeStageCodegen'));
+  // A stage that fills or reads a cache also names the groups of the cache's own plan.
+  return groups.length
+    ? operators.some(each => groups.includes(each.group))
+    : operators.some(
+        each => each.inputs.length === 0 && scopes.some(name => name.trim() === each.name)
+      );
 }
 
 /**
@@ -165,7 +180,7 @@ function candidatesFor(
     named,
     writing.filter(hasRows),
     written ? writing : [],
-    isLast && !written ? fragments.slice(0, 1) : []
+    isLast && !written && record.status !== 'ACTIVE' ? fragments.slice(0, 1) : []
   ];
   return choices.find(each => each.length > 0) ?? [];
 }

@@ -15,6 +15,8 @@ export interface IOperator extends IQueryNode {
    * ended, and only if the stage had several tasks.
    */
   stageIds: number[];
+  /** The name of the group that it was compiled with, such as `WholeStageCodegen (2)`. */
+  group: string;
 }
 
 export const ROWS = 'number of output rows';
@@ -70,7 +72,7 @@ function link(query: IRecordedQuery): IOperator[] {
     } else {
       const group = `WholeStageCodegen (${asNumber(rows.get(node.id)?.wholeStageCodegenId)})`;
       const stageIds = [...stagesOf(groups.get(group)), ...stagesOf(node.id)];
-      byId.set(node.id, { ...node, inputs: [], stageIds });
+      byId.set(node.id, { ...node, inputs: [], stageIds, group });
     }
   }
   const edges = asObjects(query.row.edges).sort(
@@ -125,4 +127,16 @@ export function rowsOut(operator: IOperator): number | undefined {
 
 export function rowsIn(operator: IOperator): number {
   return sum(operator.inputs, input => rowsOut(input) ?? 0);
+}
+
+/** The operators in the order in which rows flow: each comes after all that it reads. */
+export function inOrderOfFlow(operators: readonly IOperator[]): IOperator[] {
+  const wanted = new Set(operators);
+  const waiting = operators.filter(each => !each.parent || !wanted.has(each.parent)).reverse();
+  const backwards = new Set<IOperator>();
+  for (let next = waiting.pop(); next; next = waiting.pop()) {
+    backwards.add(next);
+    waiting.push(...next.inputs.filter(input => wanted.has(input) && input.parent === next));
+  }
+  return [...backwards].reverse();
 }

@@ -77,7 +77,7 @@ export function listedAfter(word: string, names: readonly string[]): string {
 }
 
 /** The functions that a Python operator calls, without pandas-on-Spark's wrappers. */
-function pythonFunctionsOf({ summary }: IOperator): string[] {
+export function pythonFunctionsOf({ summary }: IOperator): string[] {
   const calls = itemsOf(summary).flatMap(each =>
     each.startsWith('[') ? itemsInBrackets(each) : each
   );
@@ -162,12 +162,14 @@ export function listedCalls(functions: readonly string[]): string {
  * named because Spark does not time them separately.
  */
 export function withHeavyFunctions({ operators }: IFragment): string {
-  const names = operators
-    .filter(computesForEachRow)
-    .flatMap(each => costlyFunctionsIn(each.summary))
+  const names = operators.flatMap(heavyFunctionsOf);
+  return names.length ? `, with ${listedCalls([...new Set(names)])}` : '';
+}
+
+export function heavyFunctionsOf(operator: IOperator): string[] {
+  return (computesForEachRow(operator) ? costlyFunctionsIn(operator.summary) : [])
     .map(name => name.replace(/^partial_/, ''))
     .filter(name => HEAVY_FUNCTIONS.test(name));
-  return names.length ? `, with ${listedCalls([...new Set(names)])}` : '';
 }
 
 /**

@@ -1,8 +1,9 @@
 import type { IRunPart, KernelActivity } from '../../model/kernel/kernel-activity';
+import { lineageOf } from '../../model/kernel/code';
 import type { IRun } from '../../model/kernel/run';
 import type { IRules } from './run-diagnosis';
 import { type IRunSummary, summarizeRun } from './run-summary';
-import { highest } from '../statistics';
+import { highest, sum } from '../statistics';
 
 const MANY_JOBS = 10;
 
@@ -31,6 +32,10 @@ export class CellSummaries {
   get(cellId: string): IRunSummary | undefined {
     const entry = this._entries.get(cellId);
     return entry?.isDismissed ? undefined : entry?.summary;
+  }
+
+  get all(): IRunSummary[] {
+    return [...this._entries.keys()].flatMap(cellId => this.get(cellId) ?? []);
   }
 
   /** The summaries of the runs that have not ended. */
@@ -69,7 +74,7 @@ export class CellSummaries {
         put(cellId, undefined);
       }
     }
-    const settings = JSON.stringify([rules.thresholds, !rules.findAll]);
+    const settings = JSON.stringify([rules.thresholds, !rules.examineRun]);
     for (const run of activity.runs) {
       const known = this._entries.get(run.cellId);
       const same = known?.runId === run.id ? known : undefined;
@@ -126,6 +131,10 @@ function inputsOf(activity: KernelActivity, run: IRun): string {
     run.endedAt,
     run.error?.text.length,
     run.sampled?.length,
+    run.sampledLines?.length,
+    // The words of a run's columns can come after its end.
+    run.code &&
+      sum(lineageOf(run.code.actions.flatMap(each => each ?? [])), step => 1 + step.words.size),
     activity.ending,
     cancel,
     queries,

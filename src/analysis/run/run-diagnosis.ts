@@ -5,7 +5,8 @@ import { driverSpansOf } from '../../model/kernel/driver-spans';
 import type { IRunPart } from '../../model/kernel/kernel-activity';
 import { type IRecordedQuery, jobsOfQuery, startOfQuery } from '../../model/application/query';
 import type { IRun } from '../../model/kernel/run';
-import type { findAll } from '../findings';
+import type { examineRun } from '../findings';
+import type { IRunLines } from '../lines/line-times';
 import { rankByKind } from '../findings/ranking';
 import type { IDiagnosedWork, IFinding } from '../findings/rule';
 import type { IThresholds } from '../findings/thresholds';
@@ -20,11 +21,11 @@ export interface IDiagnosis extends ITimeReport {
 
 /**
  * The rules are a third of the page's script, so the page loads them only when Spark is first used.
- * Until then `findAll` is undefined.
+ * Until then `examineRun` is undefined.
  */
 export interface IRules {
   thresholds: IThresholds;
-  findAll: typeof findAll | undefined;
+  examineRun: typeof examineRun | undefined;
 }
 
 interface IDiagnosedPart extends IRunPart {
@@ -46,8 +47,8 @@ export function diagnoseRun(
   run: IRun,
   allParts: readonly IDiagnosedPart[],
   until: number,
-  { thresholds, findAll }: IRules
-): IDiagnosis {
+  { thresholds, examineRun }: IRules
+): IDiagnosis & IRunLines {
   const working = allParts.filter(part => part.jobs.length > 0);
   const parts = working.length ? working : allParts.slice(-1);
   let start = run.startedAt;
@@ -59,12 +60,14 @@ export function diagnoseRun(
     work.driverErrors = next ? [] : driverErrorsOf(run, allParts);
     start = end;
     const timeline = timelineOf(work);
-    return { application: work.application, timeline, findings: findAll?.(work, timeline) ?? [] };
+    return { application: work.application, timeline, ...examineRun?.(work, timeline) };
   });
   return {
     time: addAccounts(diagnosed.map(each => each.timeline.time)),
     taskTime: taskTimeOf(diagnosed),
-    findings: rankByKind(diagnosed.flatMap(each => each.findings)).flat()
+    findings: rankByKind(diagnosed.flatMap(each => each.findings ?? [])).flat(),
+    lineTimes: diagnosed.flatMap(each => each.lineTimes ?? []),
+    stageLines: new Map(diagnosed.flatMap(each => [...(each.stageLines ?? [])]))
   };
 }
 
@@ -102,6 +105,7 @@ function workOf(
       ...commands
     ],
     driver: driverSpansOf(run, session, to),
+    runs: [{ run, jobIds: jobs.map(job => job.jobId), clockOffset }],
     start,
     now,
     settings,

@@ -5,6 +5,7 @@ import type { IRun } from '../../model/kernel/run';
 import type { IProblem } from '../../model/problems';
 import { exceptionsIn } from '../failures/exception-chain';
 import { type IFailure, isSameFailure, rootCause } from '../failures/root-cause';
+import type { IFinding } from '../findings/rule';
 import { clipped } from '../format';
 
 /** What PySpark raises when its JVM has gone, or is going. None of it names the cause. */
@@ -56,4 +57,23 @@ export function driverErrorOf(run: IRun, part: IRunPart): string | undefined {
   const hasLivyEnded = livy && problem?.log !== undefined && run.outcome === 'error' && !run.error;
   const ending = hasLivyEnded ? problem : endingThatFailed(run, part);
   return ending?.cause ?? (run.error?.isFromSpark ? run.error.text : undefined);
+}
+
+/**
+ * Adds the line that the error names, or else the line that raised it. Livy gives no such line, and
+ * neither does a job that failed without failing its cell. Those have the line of the action.
+ */
+export function withLine(
+  failure: IFailure,
+  { error, code }: IRun,
+  findings: readonly IFinding[]
+): IFailure {
+  const isOfJob = failure.stageId !== undefined;
+  if (error?.place) {
+    return { ...failure, place: error.place, isActionLine: isOfJob && !error.isPlaceNamed };
+  }
+  const finding = findings.find(each => each.severity === 'error' && each.isActionLine);
+  const [onlyAction, ...others] = code?.actions ?? [];
+  const place = finding?.place ?? (others.length ? undefined : onlyAction?.place);
+  return isOfJob && place ? { ...failure, place, isActionLine: true } : failure;
 }

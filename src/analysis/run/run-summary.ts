@@ -7,6 +7,7 @@ import {
   type KernelActivity
 } from '../../model/kernel/kernel-activity';
 import { type IProblem, problem } from '../../model/problems';
+import { sourceOf } from '../../model/kernel/code';
 import { type IRun, isStreaming } from '../../model/kernel/run';
 import { hasOutlivedRun, isLivyCancelling, progressByLivy, timeToExpiry } from './livy-run';
 import {
@@ -19,8 +20,9 @@ import {
   overallProgress
 } from './progress';
 import type { IFailure } from '../failures/root-cause';
+import type { IRunLines } from '../lines/line-times';
 import { diagnoseRun, type IDiagnosis, type IRules } from './run-diagnosis';
-import { endingThatFailed } from './run-failure';
+import { endingThatFailed, withLine } from './run-failure';
 import { type IRunEnd, runEnd } from './run-state';
 import { findStall, type IStall } from './stall';
 import { highest, sum } from '../statistics';
@@ -37,7 +39,7 @@ export interface IPartSummary extends IRunPart {
 }
 
 /** Everything that a cell's monitor shows about a run. */
-export interface IRunSummary extends IDiagnosis {
+export interface IRunSummary extends IDiagnosis, IRunLines {
   run: IRun;
   state: 'waiting' | 'running' | IRunEnd['state'];
   isActive: boolean;
@@ -105,6 +107,15 @@ export function summarizeRun(
     uiUrl: last.session.isOver ? undefined : last.session.facts.uiUrl,
     historyUrl: last.session.isOver ? last.session.facts.historyUrl : undefined
   };
+  summary.failure &&= withLine(summary.failure, run, summary.findings);
+  if (run.error?.isPlaceNamed && run.error.place) {
+    const { place } = run.error;
+    summary.findings = summary.findings.map(each =>
+      each.severity === 'error' && each.isActionLine
+        ? { ...each, place, source: sourceOf(place), isActionLine: undefined }
+        : each
+    );
+  }
   if (!end) {
     Object.assign(summary, whileActive(summary, last, now));
   }

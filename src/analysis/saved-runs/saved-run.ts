@@ -5,6 +5,7 @@
  */
 
 import { asNumber, asObject, asObjects, asText } from '../../model/values/json';
+import { type ISource, sourceOf } from '../../model/kernel/code';
 import { type ITimeAccount, partsFrom, TIME_PARTS } from '../../model/time-account';
 import { FINDING_TITLES, isFindingKind } from '../findings/kinds';
 import { rankByKind } from '../findings/ranking';
@@ -34,6 +35,7 @@ export interface ISavedRun {
   jobs: number;
   tasks: number;
   failure?: string;
+  failureSource?: ISource;
   /** How this run differs from the cell's previous run. */
   change?: string;
   /** Missing in summaries that earlier releases saved. */
@@ -41,7 +43,10 @@ export interface ISavedRun {
   /** For a slow run, such as "31 of 38 s in the join on product". */
   largest?: string;
   /** The worst finding of each of the most important kinds. */
-  findings: Pick<IFinding, 'kind' | 'severity' | 'message' | 'advice' | 'lostMs'>[];
+  findings: Pick<
+    IFinding,
+    'kind' | 'severity' | 'message' | 'advice' | 'lostMs' | 'source' | 'isActionLine'
+  >[];
 }
 
 export function savedRunOf(summary: IRunSummary, change: string | undefined): ISavedRun {
@@ -56,18 +61,21 @@ export function savedRunOf(summary: IRunSummary, change: string | undefined): IS
     jobs: jobIds.length,
     tasks: progress.done,
     ...(cause && { failure: short(cause) }),
+    ...(failure?.place && { failureSource: readSource(failure.place) }),
     ...(change && { change: short(change) }),
     time,
     ...(elapsedMs >= SLOW_RUN_MS && { largest: short(describeLargest(summary), LONGEST_TEXT / 3) }),
     findings: rankByKind(findings)
       .flatMap(group => group.slice(0, 1))
       .slice(0, MAX_FINDINGS)
-      .map(({ kind, severity, message, advice, lostMs }) => ({
+      .map(({ kind, severity, message, advice, lostMs, source, isActionLine }) => ({
         kind,
         severity,
         message: short(message),
         advice: short(advice),
-        ...(lostMs !== undefined && { lostMs })
+        ...(lostMs !== undefined && { lostMs }),
+        ...(source && { source: readSource(source) }),
+        ...(isActionLine && { isActionLine })
       }))
   };
 }
@@ -91,14 +99,16 @@ export function readSavedRun(value: unknown): ISavedRun | { fault: string } {
   const text = (field: unknown): string | undefined => asText(field)?.slice(0, 2 * LONGEST_TEXT);
   const findings = asObjects(json.findings)
     .slice(0, 20)
-    .flatMap(({ kind, severity, message, advice, lostMs }) =>
+    .flatMap(({ kind, severity, message, advice, lostMs, source, isActionLine }) =>
       isFindingKind(kind)
         ? {
             kind,
             severity: SEVERITIES.find(each => each === severity) ?? 'info',
             message: text(message) ?? '',
             advice: text(advice) ?? '',
-            lostMs: asNumber(lostMs)
+            lostMs: asNumber(lostMs),
+            source: readSource(source),
+            isActionLine: isActionLine === true || undefined
           }
         : []
     );
@@ -116,9 +126,19 @@ export function readSavedRun(value: unknown): ISavedRun | { fault: string } {
     jobs,
     tasks,
     findings,
+    failureSource: readSource(json.failureSource),
     time: readTime(json.time),
     ...words
   };
+}
+
+function readSource(value: unknown): ISource | undefined {
+  const json = asObject(value);
+  const line = asNumber(json.line) ?? 0;
+  const [cellId, file] = [json.cellId, json.file].map(each => asText(each)?.slice(0, LONGEST_TEXT));
+  return Number.isInteger(line) && line > 0 && (cellId || file)
+    ? sourceOf({ line, cellId, file })
+    : undefined;
 }
 
 /** Undefined if the time account is missing, or if its parts do not add up to its total. */

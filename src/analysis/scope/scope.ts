@@ -1,7 +1,7 @@
 /** The part of an application that the inspector shows: all of it, or some jobs. */
 
 import { waitForFirstTask } from '../../model/application/job-wait';
-import { asNumber, asText, sumOfFields, type Json } from '../../model/values/json';
+import { asNumber, sumOfFields } from '../../model/values/json';
 import { settingsOf } from '../../model/settings/spark-settings';
 import { type IRecordedQuery, jobsOfQuery, startOfQuery } from '../../model/application/query';
 import {
@@ -11,15 +11,14 @@ import {
 } from '../../model/recording/recording';
 import type { IExecutor, IJob, IStage } from '../../model/application/records';
 import { COLUMN, TaskTable } from '../../model/application/task-table';
+import type { StageAttempt } from '../../model/application/stage-attempt';
+import { titleOfJob, titleOfStage } from '../plan/titles';
 import { isInputCounted } from './input-bytes';
 import { highest, lowest } from '../statistics';
 import { groupRows } from './tasks';
 
 export interface IScopedJob extends IJob {
-  /**
-   * The job's description, else its query's, else the place of the call, which can be in Spark's
-   * own code.
-   */
+  /** The user's description, or else what the job does. */
   title: string;
   sqlId?: number;
   /** The time from the job's submission to its first task. */
@@ -32,6 +31,7 @@ export interface IScopedJob extends IJob {
  */
 export interface IScopedStage extends IRecordedStage {
   record: IStage;
+  attempt: StageAttempt;
   /** The stage's id, such as `4`, with the attempt after a dot if it is not the first: `4.1`. */
   key: string;
   title: string;
@@ -51,17 +51,14 @@ export interface IScope {
 
 export function wholeScope(recording: IRecording): IScope {
   const { model, sql, startTime, endTime } = recording;
-  const titleOf = (row: Json, jobId?: number): string =>
-    asText(row.description ?? model.queryOfJob(jobId)?.row.description ?? row.name)?.trim() ?? '';
   const stages = recording.stages.toReversed().flatMap(stage => {
     const attempts = model.attempts(asNumber(stage.row.stageId) ?? -1);
-    const record = attempts.find(
-      each => each.record.attemptId === (stage.row.attemptId ?? 0)
-    )?.record;
-    const jobIds = model.jobsOfStage(record?.stageId ?? -1);
-    if (!record) {
+    const attempt = attempts.find(each => each.record.attemptId === (stage.row.attemptId ?? 0));
+    if (!attempt) {
       return [];
     }
+    const { record } = attempt;
+    const jobIds = model.jobsOfStage(record.stageId);
     const shown = isInputCounted(model, record)
       ? { record }
       : withoutInputBytes(record, stage.tasks);
@@ -69,13 +66,14 @@ export function wholeScope(recording: IRecording): IScope {
       ...stage,
       ...shown,
       key: stageKeyOf(record),
-      title: titleOf(stage.row, jobIds[0]),
+      title: titleOfStage(model, attempt),
+      attempt,
       jobIds
     };
   });
   const jobs = [...model.jobs.values()].map(job => ({
     ...job,
-    title: titleOf(job.row, job.jobId),
+    title: titleOfJob(model, job),
     sqlId: asNumber(model.queryOfJob(job.jobId)?.row.id),
     waitMs: waitForFirstTask(model, job)
   }));

@@ -3,7 +3,6 @@
 import type { Application } from '../../model/application/application';
 import { sumOfFields } from '../../model/values/json';
 import { type IRecordedQuery, jobsOfQuery, startOfQuery } from '../../model/application/query';
-import type { ITimeAccount } from '../../model/time-account';
 import type { IScope } from '../scope/scope';
 import { stagesOfQuery } from '../plan/fragments';
 import { type ITimeline, timelineOf } from './account';
@@ -18,10 +17,10 @@ export function timeReportOf(application: Application, timeline: ITimeline): ITi
  * The time account of each wanted query. An outer query's account includes the queries nested in
  * it.
  */
-export function accountsOfQueries(
+export function timelinesOfQueries(
   { recording, jobs, queries, start, end }: IScope,
   wanted = queries
-): Map<IRecordedQuery, ITimeAccount> {
+): Map<IRecordedQuery, ITimeline> {
   const { model: application, driver } = recording;
   const families = actionsOf({ application, jobs, queries, start, now: end }).map(
     action => action.queries
@@ -31,7 +30,7 @@ export function accountsOfQueries(
     families.flatMap(family =>
       family
         .filter(query => isWanted.has(query))
-        .map((query): [IRecordedQuery, ITimeAccount] => {
+        .map((query): [IRecordedQuery, ITimeline] => {
           const own = query === family[0] ? family : [query];
           const began = startOfQuery(query);
           const work = {
@@ -43,7 +42,7 @@ export function accountsOfQueries(
             start: began,
             now: began + sumOfFields(query.row, 'duration')
           };
-          return [query, timelineOf(work).time];
+          return [query, timelineOf(work)];
         })
     )
   );

@@ -9,6 +9,8 @@ export interface IRecordedQuery {
   totals?: Record<number, Partial<Record<string, number>>>;
   /** For a query that was read live, how far it had come when its plan was read. */
   plannedAt?: string;
+  /** Set while its metrics are those of a running query: when to read them again, on the driver's clock. */
+  partialUntil?: number;
 }
 
 export function jobsOfQuery({ row }: IRecordedQuery): number[] {
@@ -18,4 +20,9 @@ export function jobsOfQuery({ row }: IRecordedQuery): number[] {
 
 export function startOfQuery({ row }: IRecordedQuery): number {
   return readDate(row.submissionTime) ?? NaN;
+}
+
+/** Whether its metrics count only the work so far. */
+export function isPartial(query: IRecordedQuery | undefined): boolean {
+  return query?.partialUntil !== undefined;
 }

@@ -20,6 +20,9 @@ export class StageAttempt {
   /** How many tasks were running at each poll. Charts use these when some tasks are not known. */
   samples: { time: number; running: number }[] = [];
 
+  /** The names of its operators, such as `WholeStageCodegen (2)`, if they were read as it ran. */
+  scopes: readonly string[] | undefined;
+
   get running(): number {
     if (this.record.status !== 'ACTIVE') {
       return 0;

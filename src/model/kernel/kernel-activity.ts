@@ -2,7 +2,7 @@ import type { SparkSettings } from '../settings/spark-settings';
 import type { INextSession } from '../settings/configure-cell';
 import type { IProblem } from '../problems';
 import type { IJob } from '../application/records';
-import { type IRun, isUnfinished, type ISessionUse } from './run';
+import { type IRun, type IRunWithJobs, isUnfinished, type ISessionUse } from './run';
 import type { Session } from './session';
 
 /** What a run did in one session. */
@@ -77,6 +77,16 @@ export class KernelActivity {
     return run?.statedSettings && known?.id !== run.id
       ? { ...settings, ...run.statedSettings }
       : settings;
+  }
+
+  runsWithJobs(session: Session, runs = this.runs): IRunWithJobs[] {
+    return runs
+      .filter(run => run.sessionUses.some(use => use.sessionId === session.facts.id))
+      .map(run => ({
+        run,
+        jobIds: session.jobsOf(run, this.runs).map(job => job.jobId),
+        clockOffset: session.clockOffset
+      }));
   }
 
   partsOf(run: IRun): IRunPart[] {

@@ -1,4 +1,5 @@
 import type { SparkSettings } from '../settings/spark-settings';
+import type { ICodePlace, ILineSpan, IRunCode } from './code';
 import type { IDriverSpan } from '../time-account';
 
 /** One execution of one cell. Its times are on the kernel's clock. */
@@ -14,7 +15,13 @@ export interface IRun {
   /** The class of the exception that ended the cell. */
   errorName?: string;
   /** That exception's message and causes, masked. `isFromSpark` is false for the cell's own Python. */
-  error?: { text: string; isFromSpark: boolean };
+  error?: {
+    text: string;
+    isFromSpark: boolean;
+    /** The line at fault if the error names one, and otherwise the line that raised it. */
+    place?: ICodePlace;
+    isPlaceNamed?: boolean;
+  };
   /** Whether this is a callback of one of the cell's widgets, and not the cell's own execution. */
   isCallback?: boolean;
   /** Whether another thread has used Spark for this run. That thread may outlive the cell. */
@@ -29,6 +36,9 @@ export interface IRun {
   statedSettings?: SparkSettings;
   /** What the cell's thread did, in order and without gaps. */
   sampled?: readonly IDriverSpan[];
+  /** The lines that it was at. */
+  sampledLines?: readonly ILineSpan[];
+  code?: IRunCode;
   /**
    * One entry for each session that the run used. There are several if the cell stops a session and
    * starts another.
@@ -48,6 +58,14 @@ export interface ISessionUse {
   sqlSettings?: SparkSettings;
   /** Empty unless the session is Livy's. */
   statements: readonly IStatement[];
+}
+
+/** A run, with what ties its code to an application. */
+export interface IRunWithJobs {
+  run: IRun;
+  jobIds: readonly number[];
+  /** Add this to a time on the kernel's clock to get the time on the driver's clock. */
+  clockOffset: number;
 }
 
 /** A Livy statement. Its id is also the group of its jobs. Its times are on the driver's clock. */

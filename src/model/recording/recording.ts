@@ -4,6 +4,7 @@ import type { IRecordedQuery } from '../application/query';
 import type { IStreamingBatch } from '../application/records';
 import { asObjects, type Json } from '../values/json';
 import type { TaskTable } from '../application/task-table';
+import type { IRunWithJobs } from '../kernel/run';
 import type { IDriverSpan } from '../time-account';
 
 /**
@@ -29,11 +30,12 @@ export interface IRecording {
   /** Streaming batches, which the REST API does not give. */
   streaming?: IStreamingBatch[];
   /**
-   * Only a notebook knows these three: its cells, what their threads did, and the latest SQL
-   * settings.
+   * Only a notebook knows these four: its cells, what their threads did, their code, and the latest
+   * SQL settings.
    */
   cells?: ICellSpan[];
   driver?: IDriverSpan[];
+  runs?: IRunWithJobs[];
   laterSettings?: SparkSettings;
   /** What was wrong with the input. */
   problems: string[];

@@ -13,6 +13,8 @@ export interface ISettingsLayer {
 /** What the kernel knows of where its next session will run. */
 export interface INextSession {
   master?: string;
+  /** The folder in which the kernel started. */
+  folder?: string;
   /** Changes whenever checking a `%%configure` cell again might give another result. */
   revision: string;
 }

@@ -46,8 +46,7 @@ export class InspectionReader {
       recorders.get(_session) ??
       new LiveRecorder(new SessionApi(gateway, kernelId, _session), _session);
     recorders.set(_session, this._recorder);
-    const { facts } = _session;
-    this._controls = new SessionControls(gateway, kernelId, facts, this._recorder, killAfterAsking);
+    this._controls = new SessionControls(_monitor, _session, this._recorder, killAfterAsking);
   }
 
   /**
@@ -108,6 +107,7 @@ export class InspectionReader {
     recording.driver = (shownRun ? [shownRun] : (activity?.runs ?? []))
       .filter(usesSession)
       .flatMap(run => driverSpansOf(run, session, now));
+    recording.runs = activity?.runsWithJobs(session, shownRun && [shownRun]);
     recording.laterSettings = activity?.sqlSettingsAt(shownRun ?? activity.runs.at(-1), session);
   }
 

@@ -143,7 +143,11 @@ export class LiveRecorder {
       const tasks = all?.size ? all : TaskTable.unpack(attempt.tasks.pack());
       const record = { ...attempt.record, numCompletedIndices: attempt.donePartitions };
       const copy = model.putStage(record, tasks);
-      Object.assign(copy, { samples: attempt.samples, hasEveryTask: tasks.size >= copy.launched });
+      Object.assign(copy, {
+        samples: attempt.samples,
+        scopes: attempt.scopes,
+        hasEveryTask: tasks.size >= copy.launched
+      });
       return { row: record.row, tasks, parentIds: parents.get(record.stageId) };
     });
     const sql = [...application.queries.values()].filter(this._isOwnQuery(selection));

@@ -1,7 +1,10 @@
+import type { IProfileProbe } from '../../analysis/probes';
+import type { IProfileTarget } from '../../analysis/profile/profile';
 import type { GatewayClient } from '../../gateway/client';
-import type { ISessionFacts } from '../../model/kernel/session';
+import type { ISessionFacts, Session } from '../../model/kernel/session';
 import type { IFileStart, IThread } from '../../model/kernel/session-details';
-import { asList, asObject, asObjects, asText } from '../../model/values/json';
+import type { NotebookMonitor } from '../notebook-monitor';
+import { readThreads, startProfile } from '../probes';
 import type { LiveRecorder } from './live-recorder';
 
 /** The host asks the person, calls `kill` if they agree, and tells them if that fails. */
@@ -14,14 +17,14 @@ export type KillAfterAsking = (
 /** What the inspector can ask of a session that is still running, each time on a person's click. */
 export class SessionControls {
   constructor(
-    private readonly _gateway: GatewayClient,
-    kernelId: string,
-    facts: ISessionFacts,
+    private readonly _monitor: NotebookMonitor,
+    private readonly _session: Session,
     private readonly _recorder: LiveRecorder,
     private readonly _killAfterAsking: KillAfterAsking
   ) {
-    this.kind = facts.kind;
-    this._ids = [kernelId, facts.id];
+    this.kind = _session.facts.kind;
+    this._gateway = _monitor.host.gateway;
+    this._ids = [_monitor.kernelId ?? '', _session.facts.id];
   }
 
   readonly kind: ISessionFacts['kind'];
@@ -29,14 +32,11 @@ export class SessionControls {
   readonly kill = (what: 'stage' | 'task', id: number): void =>
     void this._killAfterAsking(what, id, () => this._gateway.kill(...this._ids, what, id));
 
-  readonly readThreads = async (executorId: string): Promise<IThread[]> => {
-    const { bodies } = await this._gateway.read(...this._ids, [`executors/${executorId}/threads`]);
-    return asObjects(bodies[0]).map(row => ({
-      name: asText(row.threadName) ?? '',
-      state: asText(row.threadState) ?? '',
-      frames: asList(asObject(row.stackTrace).elems).map(frame => String(frame).trim())
-    }));
-  };
+  readonly readThreads = (executorId: string): Promise<IThread[]> =>
+    readThreads(this._gateway, this._ids, executorId);
+
+  readonly profile = (target: IProfileTarget): IProfileProbe =>
+    startProfile(this._monitor, this._session, target);
 
   /** With no name, this reads the driver's log that the kernel keeps. */
   readonly readLog = (executorId: string, name?: string): Promise<string[]> =>
@@ -52,5 +52,6 @@ export class SessionControls {
     this._recorder.shownStageId = stageId;
   };
 
+  private readonly _gateway: GatewayClient;
   private readonly _ids: [kernelId: string, sessionId: string];
 }

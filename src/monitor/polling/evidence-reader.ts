@@ -6,8 +6,10 @@ import type { SessionApi } from '../../gateway/session-api';
 import { QueryReader } from '../../sources/spark-rest/query-reader';
 import { readBatch } from '../../sources/streaming-progress';
 
-/** During a long job or a stream, the evidence is read this often. */
+/** During a stream, or a long job without a query, the evidence is read this often. */
 const PAUSE_MS = 5000;
+/** A job counts as long from this time. While a query runs, its plan is read this often. */
+const QUERY_PAUSE_MS = 1000;
 const CATCHING_UP_MS = 300;
 const MAX_TRIES = 4;
 /** A shorter query holds nothing that is worth a finding under its cell. */
@@ -44,19 +46,24 @@ export class EvidenceReader {
   /** Whether more is waiting to be read. */
   isBehind = false;
 
-  noteRunEnded(): void {
+  /** Say that a run has ended, or that its jobs are now shown. */
+  readSoon(): void {
     this.isBehind = true;
     this._failures = 0;
   }
 
-  /** This never fails. Without the evidence, there are only fewer findings. */
-  async readIfDue(jobsOfRuns: () => IJob[], isStreaming: boolean): Promise<void> {
+  /**
+   * This never fails. Without the evidence, there are only fewer findings. The plans of `shownJobs`
+   * are read however short they are, since they give the jobs their names.
+   */
+  async readIfDue(
+    jobsOfRuns: () => IJob[],
+    isStreaming: boolean,
+    shownJobs: () => IJob[]
+  ): Promise<void> {
     const { application, facts } = this._session;
     const now = this._api.now();
-    const isLong = application.runningJobs.some(
-      job => now - (job.submissionTime ?? now) > PAUSE_MS
-    );
-    const pause = this.isBehind ? CATCHING_UP_MS : isLong || isStreaming ? PAUSE_MS : Infinity;
+    const pause = this._pause(now, isStreaming);
     if (pause === Infinity || now - this._readAt < pause) {
       return;
     }
@@ -64,8 +71,12 @@ export class EvidenceReader {
     // A stream's plans are left out, since it has new queries for every batch.
     const unstreamed = jobs.filter(job => job.streamingBatch === undefined);
     const hasStream = unstreamed.length < jobs.length && facts.kind !== 'livy';
+    const isNotable = isNotableAmong(unstreamed);
+    const shown = new Set(shownJobs().map(job => job.jobId));
+    const isShown = (query: IRecordedQuery): boolean =>
+      jobsOfQuery(query).some(id => shown.has(id));
     const reads = await Promise.allSettled([
-      unstreamed.length > 0 && this._queries.read(isNotableAmong(unstreamed)),
+      unstreamed.length > 0 && this._queries.read(query => isNotable(query) || isShown(query)),
       jobs.length > 0 && !application.environment && this._readEnvironment(),
       hasStream && (isStreaming || !application.streaming) && this._readBatches()
     ]);
@@ -74,6 +85,25 @@ export class EvidenceReader {
     const isRetried = this._failures > 0 && this._failures < MAX_TRIES;
     this.isBehind = isRetried || (plans.status === 'fulfilled' && plans.value);
     this._readAt = this._api.now();
+  }
+
+  private _pause(now: number, isStreaming: boolean): number {
+    const { application } = this._session;
+    const long = application.runningJobs.filter(
+      job => now - (job.submissionTime ?? now) > QUERY_PAUSE_MS
+    );
+    const mayHaveQuery = (job: IJob): boolean =>
+      job.streamingBatch === undefined &&
+      (!!application.queryOfJob(job.jobId) ||
+        (job.submissionTime ?? 0) > this._readAt - QUERY_PAUSE_MS);
+    if (this.isBehind) {
+      return CATCHING_UP_MS;
+    }
+    return long.some(mayHaveQuery)
+      ? QUERY_PAUSE_MS
+      : long.length || isStreaming
+        ? PAUSE_MS
+        : Infinity;
   }
 
   private async _readEnvironment(): Promise<void> {

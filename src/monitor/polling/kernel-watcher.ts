@@ -22,6 +22,8 @@ const LONG_BUSY_MS = 1000;
  * cell ends, and if the session stops, the next read of Spark fails.
  */
 const IN_SPARK_MS = 2500;
+/** The pause while someone can see the notebook, and so the line that its cell waits on. */
+const WATCHED_MS = 1200;
 /** A thread that a cell leaves behind may reach Spark just after the cell has ended. */
 const AFTERWARDS_MS = 500;
 /** If this many cells end between two polls, they are too short to be waiting for Spark. */
@@ -78,6 +80,10 @@ export class KernelWatcher {
   /** Read Spark now rather than when it is next due. */
   refresh(): void {
     this._sessions.forEach(watcher => watcher.wake());
+  }
+
+  readPlans(): void {
+    this._sessions.forEach(watcher => watcher.readPlans());
   }
 
   /** Read the description. Reads go one at a time, so that an old reply never replaces a new one. */
@@ -141,7 +147,7 @@ export class KernelWatcher {
     // Livy's jobs are matched to runs by their statements, which only the description has.
     const hasLivy = sessions.some(({ facts }) => facts.livy && facts.state === 'running');
     if (isInSpark && readable.length && states.at(-1) === 'running' && !hasLivy) {
-      return IN_SPARK_MS;
+      return this._context.isInView() ? WATCHED_MS : IN_SPARK_MS;
     }
     if (this._isBusy || isInSpark || sessions.some(isChanging)) {
       return Math.min(Math.max(BUSY_MS, since / 10), LONG_BUSY_MS);
@@ -161,6 +167,9 @@ export class KernelWatcher {
       this.activity = new KernelActivity(description.process);
     }
     const { activity } = this;
+    const needs = JSON.stringify(description, withoutCode);
+    const isNewsToSpark = needs !== this._sparksPart;
+    this._sparksPart = needs;
     this._revision = description.revision;
     activity.nextSession = readNextSession(description);
     activity.runs = description.runs.map(readRun).sort((a, b) => a.startedAt - b.startedAt);
@@ -182,7 +191,9 @@ export class KernelWatcher {
         this._sessions.set(id, new SessionWatcher(this._context, activity, session, describe));
       }
     }
-    this.refresh();
+    if (isNewsToSpark) {
+      this.refresh();
+    }
   }
 
   private _hasOpenRun(): boolean {
@@ -208,6 +219,8 @@ export class KernelWatcher {
   private readonly _sessions = new Map<string, SessionWatcher>();
   private _describing = Promise.resolve();
   private _revision: string | undefined;
+  /** The last description, less what tells nothing of Spark's jobs. */
+  private _sparksPart = '';
   private _retiredProcess: string | undefined;
   private _isBusy = false;
   private _isResting = false;
@@ -221,4 +234,8 @@ export class KernelWatcher {
 function isChanging({ facts }: Session): boolean {
   const isSought = facts.state === 'running' && !facts.readable && !facts.problem;
   return isSought || facts.state === 'starting' || facts.state === 'stopping';
+}
+
+function withoutCode(key: string, value: unknown): unknown {
+  return key === 'revision' || key === 'timeline' || key === 'code' ? undefined : value;
 }

@@ -22,6 +22,8 @@ export interface IWatchContext {
   pace(): IPaceSettings;
   /** Whether someone can see the notebook. */
   isInView(): boolean;
+  /** Whether a cell's table of jobs is open. */
+  showsJobs(cellId: string): boolean;
   changed(activity: KernelActivity): void;
 }
 
@@ -36,6 +38,8 @@ const COUNTED_LAG_MS = 3000;
 const BETWEEN_BATCHES_MS = 2000;
 /** The pause while plans are still to be read. */
 const EVIDENCE_MS = 300;
+/** Of a loop's many short jobs, only the latest get their names from their plans. */
+const MAX_NAMED_JOBS = 30;
 /** When a reply takes longer than this, the figures are marked as stale. A first reply takes seconds. */
 const STALE_AFTER_MS = 10_000;
 
@@ -60,6 +64,12 @@ export class SessionWatcher {
   /** Say that the description has changed. */
   wake(): void {
     this._hasKernelChanged = true;
+    this._loop.wake();
+  }
+
+  /** Say that a table of jobs has been opened. */
+  readPlans(): void {
+    this._evidence.readSoon();
     this._loop.wake();
   }
 
@@ -130,7 +140,11 @@ export class SessionWatcher {
     this._tellOfChange();
     await this._evidence.readIfDue(
       () => this._ownRuns().flatMap(run => session.jobsOf(run, this._activity.runs)),
-      this._ownRuns().some(isStreaming)
+      this._ownRuns().some(isStreaming),
+      () =>
+        this._ownRuns()
+          .filter(run => this._context.showsJobs(run.cellId) && !isStreaming(run))
+          .flatMap(run => session.jobsOf(run, this._activity.runs).slice(-MAX_NAMED_JOBS))
     );
     // A Connect server outlives its client, so it can still say how the last jobs ended.
     session.isOver ||= hasStopped && !this._hasWork();
@@ -153,7 +167,7 @@ export class SessionWatcher {
           : this._reader.hasSeenJobs(firstJob, endJob) || age > COUNTED_LAG_MS;
       if (isSettled) {
         this._session.settledRuns.add(run.id);
-        this._evidence.noteRunEnded();
+        this._evidence.readSoon();
       }
     }
   }

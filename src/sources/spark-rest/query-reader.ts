@@ -1,8 +1,9 @@
 import type { Application } from '../../model/application/application';
 import { asList, asNumber, asObject, asObjects, type Json } from '../../model/values/json';
-import { type IRecordedQuery, jobsOfQuery } from '../../model/application/query';
+import { type IRecordedQuery, isPartial, jobsOfQuery } from '../../model/application/query';
 import type { ISparkApi } from './api';
 import { readDate } from '../../model/values/dates';
+import { readScopes, withMetricsSoFar } from './running-query';
 
 const PAGE = 200;
 const BRIEF = 'details=false&planDescription=false';
@@ -11,6 +12,7 @@ const TRIES = 5;
 const MAX_PLANS_PER_READ = 12;
 /** Spark works a query's metrics out a moment after its end. */
 const METRICS_LAG_MS = 3000;
+const MAX_RUNNING_PER_READ = 3;
 
 /** Keeps the SQL queries up to date. Plans are read only for the queries that the caller wants. */
 export class QueryReader {
@@ -30,6 +32,8 @@ export class QueryReader {
     const areFinal = await Promise.all(
       due.slice(-MAX_PLANS_PER_READ).map(query => this._readPlan(query))
     );
+    const working = [...queries.values()].filter(query => isWorking(query) && isWanted(query));
+    await Promise.all(working.slice(-MAX_RUNNING_PER_READ).map(query => this._follow(query)));
     const isEnding = (query: IRecordedQuery): boolean =>
       query.row.status === 'RUNNING' &&
       isWanted(query) &&
@@ -78,8 +82,27 @@ export class QueryReader {
       jobsOfQuery({ row }).length === 0 ||
       asObjects(row.nodes).some(node => asList(node.metrics).length > 0) ||
       this._api.now() - end > METRICS_LAG_MS;
-    this._application.putQuery({ row, plannedAt: isFinal ? milestone({ row }) : undefined });
+    const fresh = { row, plannedAt: isFinal ? milestone({ row }) : undefined };
+    // A finding from the metrics so far must not vanish between two plans, or before the last.
+    if (isPartial(query) && isWorking(fresh)) {
+      this._application.putQuery(await withMetricsSoFar(this._api, fresh));
+    } else if (isFinal || !isPartial(query)) {
+      this._application.putQuery(fresh);
+    }
     return isFinal;
+  }
+
+  private async _follow(query: IRecordedQuery): Promise<void> {
+    const isDue = this._api.now() >= (query.partialUntil ?? 0) && query.plannedAt !== undefined;
+    const [measured] = await Promise.all([
+      isDue && withMetricsSoFar(this._api, query),
+      readScopes(this._api, this._application, query)
+    ]);
+    // The inspector's reader may have read a later plan meanwhile.
+    if (measured && this._application.queries.get(idOf(query.row))?.row.nodes === query.row.nodes) {
+      const latest = this._application.queries.get(idOf(query.row))?.row;
+      this._application.putQuery({ ...measured, row: { ...latest, nodes: measured.row.nodes } });
+    }
   }
 
   private _triesLeft = TRIES;
@@ -89,6 +112,10 @@ export class QueryReader {
 
 function idOf(row: Json): number {
   return asNumber(row.id) ?? -1;
+}
+
+function isWorking(query: IRecordedQuery): boolean {
+  return query.row.status === 'RUNNING' && jobsOfQuery(query).length > 0;
 }
 
 /** An adaptive plan changes with each job. */

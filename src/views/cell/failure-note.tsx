@@ -2,6 +2,7 @@ import React from 'react';
 
 import type { IFailure } from '../../analysis/failures/root-cause';
 import { Mark } from '../controls/icons';
+import { LineLink } from '../controls/line-link';
 
 /** The root cause, with all that Spark said a click away. */
 export function FailureNote({
@@ -11,7 +12,11 @@ export function FailureNote({
 }: React.PropsWithChildren<{ failure: IFailure; kind?: string }>): React.JSX.Element {
   const cause = <span className="jp-Sparkwatch-cause">{failure.cause}</span>;
   return (
-    <div className="jp-Sparkwatch-note jp-Sparkwatch-failure" data-finding={kind}>
+    <div
+      className="jp-Sparkwatch-note jp-Sparkwatch-failure"
+      data-finding={kind}
+      data-line={failure.place?.line}
+    >
       <Mark of="error" />
       <div>
         {failure.details ? (
@@ -24,6 +29,11 @@ export function FailureNote({
           </details>
         ) : (
           cause
+        )}
+        {failure.place && (
+          <p>
+            <LineLink place={failure.place} isAction={failure.isActionLine} />
+          </p>
         )}
         {children}
       </div>

@@ -7,21 +7,32 @@ import {
   formatRows,
   plural
 } from '../../analysis/format';
+import { titleOfJob, titleOfStage } from '../../analysis/plan/titles';
+import type { IProfileTarget } from '../../analysis/profile/profile';
 import type { IJobProgress, IProgress, IStageProgress } from '../../analysis/run/progress';
 import type { IRunSummary } from '../../analysis/run/run-summary';
 import { isInputCounted } from '../../analysis/scope/input-bytes';
 import { sum } from '../../analysis/statistics';
 import type { Application } from '../../model/application/application';
-import type { IJob, IStage } from '../../model/application/records';
+import type { IStage } from '../../model/application/records';
 import { sumOfFields } from '../../model/values/json';
 import { Action } from '../controls/action';
+import { LineLink } from '../controls/line-link';
 import { formatTasks, ProgressBar } from './progress-bar';
+
+export type OnProfile = (target: IProfileTarget) => void;
 
 /** A loop or a stream makes jobs without end. */
 const JOBS_A_PAGE = 30;
 
 /** A run's jobs and stages. The newest come first, so that what is running needs no scrolling. */
-export function JobTable({ summary }: { summary: IRunSummary }): React.JSX.Element {
+export function JobTable({
+  summary,
+  onProfile
+}: {
+  summary: IRunSummary;
+  onProfile?: OnProfile;
+}): React.JSX.Element {
   const [limit, setLimit] = useState(JOBS_A_PAGE);
   const now = summary.run.startedAt + summary.elapsedMs;
   const jobs = summary.parts.flatMap(({ session, jobProgress }) =>
@@ -32,7 +43,9 @@ export function JobTable({ summary }: { summary: IRunSummary }): React.JSX.Eleme
       <table>
         <thead>
           <tr>
-            <th scope="col">Jobs and stages</th>
+            <th scope="col" colSpan={2}>
+              Jobs and stages
+            </th>
             <th scope="col" colSpan={2}>
               Tasks
             </th>
@@ -54,6 +67,8 @@ export function JobTable({ summary }: { summary: IRunSummary }): React.JSX.Eleme
                 key={`${session.facts.id} ${progress.job.jobId}`}
                 application={session.application}
                 progress={progress}
+                lines={summary.stageLines}
+                onProfile={onProfile}
                 now={now + session.clockOffset}
               />
             ))}
@@ -73,9 +88,9 @@ export function JobTable({ summary }: { summary: IRunSummary }): React.JSX.Eleme
 function JobRows({
   application,
   progress,
-  now
-}: {
-  application: Application;
+  now,
+  ...shared
+}: Pick<IRowProps, 'application' | 'lines' | 'onProfile'> & {
   progress: IJobProgress;
   now: number;
 }): React.JSX.Element {
@@ -87,11 +102,9 @@ function JobRows({
     <>
       <Row
         name={only ? `Job ${job.jobId}, stage ${only.stageId}` : `Job ${job.jobId}`}
-        remarks={[
-          titleOf(job),
-          only && troubleOf(only),
-          skipped > 0 && `${plural(skipped, 'stage')} skipped`
-        ]}
+        title={titleOfJob(application, job)}
+        {...shared}
+        remarks={[only && troubleOf(only), skipped > 0 && `${plural(skipped, 'stage')} skipped`]}
         application={application}
         progress={progress}
         stages={stages}
@@ -99,13 +112,16 @@ function JobRows({
       />
       {!only &&
         stages.toReversed().map(stage => {
+          const attempt = application.attempts(stage.stageId).at(-1);
           const start = stage.attempts[0]?.record.submissionTime;
           const end = stage.attempts.at(-1)?.record.completionTime ?? now;
           return (
             <Row
               key={stage.stageId}
               name={`Stage ${stage.stageId}`}
-              remarks={[stage.attempts[0]?.record.action, troubleOf(stage)]}
+              title={attempt ? titleOfStage(application, attempt) : ''}
+              {...shared}
+              remarks={[troubleOf(stage)]}
               application={application}
               progress={stage}
               stages={[stage]}
@@ -120,7 +136,12 @@ function JobRows({
 
 interface IRowProps {
   application: Application;
+  /** What it does. */
+  title: string;
+  /** Its ids. */
   name: string;
+  lines: IRunSummary['stageLines'];
+  onProfile: OnProfile | undefined;
   remarks: (string | false | undefined)[];
   progress: IProgress;
   stages: IStageProgress[];
@@ -130,7 +151,10 @@ interface IRowProps {
 
 function Row({
   application,
+  title,
   name,
+  lines,
+  onProfile,
   remarks,
   progress,
   stages,
@@ -145,12 +169,25 @@ function Row({
   const read = records.every(record => isInputCounted(application, record))
     ? bytes(stage => stage.inputBytes + stage.shuffleReadBytes)
     : `${formatRows(sum(records, ({ row }) => sumOfFields(row, 'inputRecords', 'shuffleReadRecords'))).replace(/ (m|b)illion/, (_, letter: string) => ` ${letter.toUpperCase()}`)} rows`;
-  const remark = remarks.filter(Boolean).join(' · ');
+  const remark = [name, ...remarks].filter(Boolean).join(' · ');
+  const stage = stages.length === 1 ? stages[0] : undefined;
+  const [line] = stage?.attempts.flatMap(attempt => lines.get(attempt) ?? []) ?? [];
   return (
     <tr className={isNested ? 'jp-mod-nested' : undefined}>
-      <th scope="row" title={remark}>
-        {name} <span className="jp-Sparkwatch-quiet">{remark}</span>
+      <th scope="row" title={`${title}\n${remark}`}>
+        {title} <span className="jp-Sparkwatch-quiet">{remark}</span>
       </th>
+      <td className="jp-Sparkwatch-rowLinks">
+        <LineLink {...line} />
+        {onProfile && stage?.state === 'running' && (
+          <Action
+            title="See what its tasks are doing"
+            onClick={() => onProfile({ stageId: stage.stageId })}
+          >
+            Profile
+          </Action>
+        )}
+      </td>
       <td>
         <ProgressBar progress={progress} label={`Tasks of ${name}`} />
       </td>
@@ -160,13 +197,6 @@ function Row({
       <td>{ms === undefined ? '' : formatDuration(ms)}</td>
     </tr>
   );
-}
-
-function titleOf(job: IJob): string | undefined {
-  if (job.streamingBatch !== undefined) {
-    return `batch ${job.streamingBatch}`;
-  }
-  return job.description ?? job.action;
 }
 
 function troubleOf({ attempts, state }: IStageProgress): string {

@@ -8,7 +8,7 @@ import { Action } from '../controls/action';
 import { ExpiryNote, ProblemNote } from '../controls/note';
 import { FindingButtons, Findings, type IFindingActions } from '../findings/findings';
 import { FailureNote } from './failure-note';
-import { JobTable } from './job-table';
+import { JobTable, type OnProfile } from './job-table';
 import { type IRunProps, RunLine } from './run-line';
 import { ChangeNote } from './saved-run';
 import { UsageChart } from './usage-chart';
@@ -18,7 +18,13 @@ const KINDS_SHOWN = 3;
 
 /** Everything that is shown under a cell for one run. */
 export function RunMonitor(
-  props: IRunProps & IFindingActions & { change: string | undefined; onUnmute?: () => void }
+  props: IRunProps &
+    IFindingActions & {
+      change: string | undefined;
+      onUnmute?: () => void;
+      onProfile?: OnProfile;
+      children?: React.ReactNode;
+    }
 ): React.JSX.Element {
   const { summary, isUnfolded } = props;
   const { state, findings, failure, problem } = summary;
@@ -27,8 +33,20 @@ export function RunMonitor(
   // The finding that explains a session's end is shown as the remedy in the session's note.
   const ofEnding =
     problem?.log === undefined ? undefined : findings.find(each => each.kind === 'driver-error');
-  const { onInspect: onDiagnose, onApply, onMute, onMuteForCell, onUnmute } = props;
-  const actions = { onDiagnose, onApply, onMute, onMuteForCell };
+  const { onInspect: onDiagnose, onApply, onMute, onMuteForCell, onUnmute, onProfile } = props;
+  const isLive = summary.parts.some(({ session }) => !session.isOver);
+  const profileOf = ({ stageId, taskId }: IFinding): (() => void) | undefined => {
+    const stage = summary.parts
+      .at(-1)
+      ?.stages.find(each => each.stageId === stageId && each.state === 'running');
+    const tasks = [...(stage?.attempts.at(-1)?.tasks ?? [])];
+    const straggler = tasks.find(task => task.taskId === taskId && task.status === 'RUNNING');
+    return (
+      stage && onProfile && (() => onProfile({ stageId: stage.stageId, taskId: straggler?.taskId }))
+    );
+  };
+  const onShowKeys = isLive ? props.onShowKeys : undefined;
+  const actions = { onDiagnose, onApply, onMute, onMuteForCell, onShowKeys, profileOf };
   // A PySpark session that never started is started by running its cell again.
   const canStart =
     problem?.kind !== 'session-not-started' || summary.parts.at(-1)?.session.facts.livy;
@@ -54,7 +72,7 @@ export function RunMonitor(
       {isUnfolded && (
         <div className="jp-Sparkwatch-details">
           <TimeBar time={summary.time} />
-          <JobTable summary={summary} />
+          <JobTable summary={summary} onProfile={onProfile} />
           <UsageChart summary={summary} />
           {onUnmute && (
             <Action onClick={onUnmute}>Show the findings that are hidden for this cell</Action>
@@ -89,6 +107,7 @@ export function RunMonitor(
         kindsShown={KINDS_SHOWN}
         {...actions}
       />
+      {props.children}
     </div>
   );
 }

@@ -55,7 +55,7 @@ export function SavedRun({ value }: { value: unknown }): React.JSX.Element {
       {time && largest && <TimeBar time={time} />}
       {change && <ChangeNote change={change} />}
       {failure && !findings.some(each => each.severity === 'error') && (
-        <FailureNote failure={{ cause: failure }} />
+        <FailureNote failure={{ cause: failure, place: stored.failureSource }} />
       )}
       <Findings findings={findings} />
     </div>

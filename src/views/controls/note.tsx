@@ -9,6 +9,7 @@ export interface INoteProps {
   severity: IFinding['severity'];
   children: React.ReactNode;
   'data-finding'?: string;
+  'data-line'?: number;
   'data-problem'?: string;
 }
 

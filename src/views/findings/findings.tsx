@@ -8,13 +8,18 @@ import {
 import { rankByKind } from '../../analysis/findings/ranking';
 import type { IFinding, ISettingChange } from '../../analysis/findings/rule';
 import { formatCount, plural } from '../../analysis/format';
+import type { IKeySubject } from '../../analysis/keys/key-subject';
 import { Action } from '../controls/action';
+import { LineLink } from '../controls/line-link';
 import { Note } from '../controls/note';
 
 /** A finding has a button for each action that is given. */
 export interface IFindingActions {
   onDiagnose?: (finding: IFinding) => void;
   onApply?: (changes: readonly ISettingChange[]) => void;
+  onShowKeys?: (subject: IKeySubject) => void;
+  /** What Profile would sample for a finding, while that is still running. */
+  profileOf?: (finding: IFinding) => (() => void) | undefined;
   /** Mutes the kind everywhere. */
   onMute?: (kind: FindingKind) => void;
   onMuteForCell?: (kind: FindingKind) => void;
@@ -38,9 +43,17 @@ export function Findings({
   return (
     <>
       {shown.map((finding, index) => (
-        <Note key={index} severity={finding.severity} data-finding={finding.kind}>
+        <Note
+          key={index}
+          severity={finding.severity}
+          data-finding={finding.kind}
+          data-line={finding.source?.line}
+        >
           <p>
-            <strong>{FINDING_TITLES[finding.kind]}.</strong> {finding.message}
+            <strong>{FINDING_TITLES[finding.kind]}.</strong>{' '}
+            <LineLink place={finding.place ?? finding.source} isAction={finding.isActionLine} />
+            {finding.source && ' '}
+            {finding.message}
           </p>
           {finding.advice && <p className="jp-Sparkwatch-quiet">{finding.advice}</p>}
           <FindingButtons finding={finding} {...actions} />
@@ -60,13 +73,26 @@ export function FindingButtons({
   finding,
   onDiagnose,
   onApply,
+  onShowKeys,
+  profileOf,
   onMute,
   onMuteForCell
 }: { finding: IFinding } & IFindingActions): React.JSX.Element {
-  const { kind, changes } = finding;
+  const { kind, changes, keys } = finding;
+  const profile = profileOf?.(finding);
   const hasEvidence = kind !== 'driver-error' || finding.sqlId !== undefined;
   return (
     <div className="jp-Sparkwatch-actions">
+      {onShowKeys && keys && (
+        <Action title="Find the values that hold the most rows" onClick={() => onShowKeys(keys)}>
+          Show keys
+        </Action>
+      )}
+      {profile && (
+        <Action title="See what its tasks are doing" onClick={profile}>
+          Profile
+        </Action>
+      )}
       {onDiagnose && hasEvidence && <Action onClick={() => onDiagnose(finding)}>Diagnose</Action>}
       {onApply && changes && <Action onClick={() => onApply(changes)}>Apply</Action>}
       {onMuteForCell && !KINDS_FOR_ANY_WORK.includes(kind) && finding.severity !== 'error' && (

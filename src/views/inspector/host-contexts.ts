@@ -2,6 +2,8 @@
 
 import { createContext } from 'react';
 
+import type { IProfileProbe } from '../../analysis/probes';
+import type { IProfileTarget } from '../../analysis/profile/profile';
 import type { ISessionFacts } from '../../model/kernel/session';
 import type { IFileStart, IThread } from '../../model/kernel/session-details';
 import type { IFindingActions } from '../findings/findings';
@@ -17,6 +19,8 @@ export interface ILiveSession {
   /** It asks the person first, and tells them if it fails. */
   kill: (what: 'stage' | 'task', id: number) => void;
   readThreads: (executorId: string) => Promise<IThread[]>;
+  /** Starts sampling at once. */
+  profile: (target: IProfileTarget) => IProfileProbe;
   /** Without a name, it reads the driver's log, which the kernel keeps. */
   readLog: (executorId: string, name?: string) => Promise<string[]>;
   readFirstPart: (path: string) => Promise<IFileStart>;

@@ -4,17 +4,21 @@ import {
   type IApplicationSummary,
   summarize
 } from '../../analysis/application/application-summary';
+import { markdownOf } from '../../analysis/application/markdown';
 import type { IThresholds } from '../../analysis/findings/thresholds';
 import type { IPlace, TabName } from '../../analysis/inspection/place';
 import { type IScope, scopeOfJobs, wholeScope } from '../../analysis/scope/scope';
 import type { IRecording } from '../../model/recording/recording';
 import { Action, Link } from '../controls/action';
+import { CopyButton } from '../controls/copy-button';
+import { Lines } from '../controls/line-link';
 import { Note } from '../controls/note';
 import { FaultBoundary } from './fault-boundary';
 import { Help, helpTip } from './help';
 import { Links } from './host-contexts';
 import { GoTo } from './navigation';
 import { useOfferForComparison } from './open-inspectors';
+import { idOfTab, TabList } from './tab-list';
 import { TABS } from './tabs';
 
 export interface IInspectorProps {
@@ -28,7 +32,6 @@ export interface IInspectorProps {
   children?: React.ReactNode;
 }
 
-const NAMES = Object.keys(TABS) as TabName[];
 let inspectorCount = 0;
 
 export function Inspector({
@@ -67,15 +70,7 @@ export function Inspector({
   const Content = TABS[place.tab];
   const [id] = useState(() => `sparkwatch-inspector-${inspectorCount++}-`);
   useOfferForComparison(id, { scope, summary });
-  const onKeyDown = ({ key, currentTarget }: React.KeyboardEvent): void => {
-    const at = NAMES.indexOf(place.tab);
-    const next = { ArrowLeft: at - 1, ArrowRight: (at + 1) % NAMES.length, Home: 0, End: -1 }[key];
-    if (next !== undefined) {
-      const tab = [...currentTarget.children].at(next) as HTMLElement;
-      tab.focus();
-      tab.click();
-    }
-  };
+  const { labelOf } = useContext(Lines);
   return (
     <div className="jp-Sparkwatch-inspector">
       <div className="jp-Sparkwatch-actions jp-Sparkwatch-heading">
@@ -88,6 +83,7 @@ export function Inspector({
         >
           <JobOptions scope={whole} />
         </select>
+        <CopyButton text={() => markdownOf(summary, labelOf)}>Copy as Markdown</CopyButton>
         <Action
           aria-expanded={isHelpShown}
           title={helpTip(place.tab)}
@@ -103,22 +99,8 @@ export function Inspector({
           <p>{problem}</p>
         </Note>
       ))}
-      <div role="tablist" aria-label="Inspector" onKeyDown={onKeyDown}>
-        {NAMES.map(tab => (
-          <button
-            key={tab}
-            type="button"
-            role="tab"
-            id={`${id}${NAMES.indexOf(tab)}`}
-            aria-selected={tab === place.tab}
-            tabIndex={tab === place.tab ? 0 : -1}
-            onClick={() => setPlace({ tab })}
-          >
-            {tab}
-          </button>
-        ))}
-      </div>
-      <div role="tabpanel" aria-labelledby={`${id}${NAMES.indexOf(place.tab)}`} key={jobId}>
+      <TabList inspectorId={id} current={place.tab} onChoose={tab => setPlace({ tab })} />
+      <div role="tabpanel" aria-labelledby={idOfTab(id, place.tab)} key={jobId}>
         {isHelpShown && <Help tab={place.tab} />}
         <GoTo.Provider value={go}>
           <FaultBoundary key={`${place.tab} ${place.finding} ${place.finding && place.id}`}>

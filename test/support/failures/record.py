@@ -161,8 +161,14 @@ def main():
 def save(file, recording):
     cases = {name: each for name, each in recording["cases"].items() if name in CASES | STARTS}
     used = {session["app_id"] for each in cases.values() for session in each["sessions"]}
-    logs = {app: without_environment(log) for app, log in recording["logs"].items() if app in used}
-    text = json.dumps({"cases": cases, "logs": logs})
+    logs = {app: log for app, log in recording["logs"].items() if app in used}
+    write_recording(file, {"cases": cases, "logs": logs})
+
+
+def write_recording(file, recording):
+    """Leaves out what tells of this machine."""
+    logs = {app: without_environment(log) for app, log in recording["logs"].items()}
+    text = json.dumps(recording | {"logs": logs})
     places = [os.environ.get(name) for name in ("OLD_JAVA", "OTHER_SPARK", "OTHER_PYTHON")]
     places += [sys.prefix, sys.base_prefix, str(SUPPORT.parents[1]), str(Path.home())]
     for place in filter(None, places):

@@ -1,6 +1,6 @@
 /** Runs and sessions as the monitor would summarize them, from Spark's answers. */
 
-import { findAll } from '../../../src/analysis/findings';
+import { examineRun } from '../../../src/analysis/findings';
 import { DEFAULT_THRESHOLDS } from '../../../src/analysis/findings/thresholds';
 import { summarizeRun } from '../../../src/analysis/run/run-summary';
 import { summarizeSession } from '../../../src/analysis/run/session-summary';
@@ -66,7 +66,7 @@ export async function runOf(spark: ListedSpark, situation: ISituation = {}) {
   if (run.endedAt) {
     session.settledRuns.add(run.id);
   }
-  return summarizeRun(activity, run, spark.time, { thresholds: DEFAULT_THRESHOLDS, findAll })!;
+  return summarizeRun(activity, run, spark.time, { thresholds: DEFAULT_THRESHOLDS, examineRun })!;
 }
 
 /** A cell that ran these jobs of a recorded application, from the first's start to the last's end. */

@@ -3,6 +3,9 @@ import type { NotebookPanel } from '@jupyterlab/notebook';
 
 import { FINDING_TITLES } from '../../../analysis/findings/kinds';
 import type { ISettingChange } from '../../../analysis/findings/rule';
+import type { IKeySubject } from '../../../analysis/keys/key-subject';
+import type { IProfileTarget } from '../../../analysis/profile/profile';
+import type { NotebookMonitor } from '../../../monitor/notebook-monitor';
 import type { IMonitors } from '../tokens';
 import type { IFindingActions } from '../../../views/findings/findings';
 
@@ -24,6 +27,30 @@ export function changeSettings(
   );
 }
 
+export function profileTasks(
+  monitor: NotebookMonitor,
+  cellId: string,
+  target: IProfileTarget
+): void {
+  const session = monitor.runOf(cellId)?.parts.at(-1)?.session;
+  void import('../../../monitor/probes').then(
+    ({ startProfile }) =>
+      session && monitor.probe(cellId, 'profile', startProfile(monitor, session, target))
+  );
+}
+
+/** The keys are shown under the cell whose run has the finding. */
+function showKeys(monitor: NotebookMonitor, subject: IKeySubject): void {
+  const { run, parts } = monitor.runs.find(each => each.run.id === subject.question.runId) ?? {};
+  const session = parts?.at(-1)?.session;
+  void import('../../../monitor/probes').then(
+    ({ prepareKeyCount }) =>
+      run &&
+      session &&
+      monitor.probe(run.cellId, 'keys', prepareKeyCount(monitor, session, subject))
+  );
+}
+
 export function findingActions(
   monitors: IMonitors,
   panel: NotebookPanel,
@@ -32,6 +59,7 @@ export function findingActions(
   const { settings } = monitors;
   return {
     onApply: changes => changeSettings(monitors, panel, changes, cellId),
+    onShowKeys: cellId ? subject => showKeys(monitors.monitorOf(panel), subject) : undefined,
     onMute: kind => {
       void settings.setMuted(kind, true);
       Notification.info(`"${FINDING_TITLES[kind]}" is muted, in Sparkwatch's settings.`, {

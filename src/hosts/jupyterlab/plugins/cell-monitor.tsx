@@ -7,13 +7,15 @@ import type { IFinding } from '../../../analysis/findings/rule';
 import { RUN_MIME_TYPE } from '../../../analysis/saved-runs/saved-run';
 import { IMonitors } from '../tokens';
 import { Action } from '../../../views/controls/action';
+import { Lines } from '../../../views/controls/line-link';
 import { RunMonitor } from '../../../views/cell/run-monitor';
 import { SavedRun } from '../../../views/cell/saved-run';
 import { placeOf } from '../../../analysis/inspection/place';
 import { CellSlots } from '../widgets/cell-slots';
-import { findingActions } from '../actions/finding-actions';
+import { findingActions, profileTasks } from '../actions/finding-actions';
+import { linesFor } from '../actions/lines';
 import { startAgain } from '../actions/session-actions';
-import { LiveInspection } from '../widgets/lazy-inspection';
+import { LiveInspection, OpenProbes } from '../widgets/lazy-inspection';
 import { forEachNotebook } from '../for-each-notebook';
 import { LabCell } from '../adapters/notebook';
 
@@ -22,10 +24,19 @@ export const cellMonitorPlugin: JupyterFrontEndPlugin<void> = {
   description: "Shows a cell's Spark work under it.",
   autoStart: true,
   requires: [IMonitors, INotebookTracker],
-  activate: (_, monitors: IMonitors, tracker: INotebookTracker) => {
+  activate: (app, monitors: IMonitors, tracker: INotebookTracker) => {
     forEachNotebook(tracker, panel => {
       const monitor = monitors.monitorOf(panel);
-      const slots = new CellSlots(panel.content, cell => render(monitors, panel, cell.model));
+      const slots = new CellSlots(panel.content, ({ model }) => {
+        const content = render(monitors, panel, model);
+        return (
+          content && (
+            <Lines.Provider value={linesFor(app, panel, monitor, model.id)}>
+              {content}
+            </Lines.Provider>
+          )
+        );
+      });
       // With the notebook as receiver, these connections end when it is disposed.
       monitor.runChanged.connect((_, { cellId }) => slots.show(cellId), panel.content);
       monitor.inspectionChanged.connect((_, cellId) => slots.show(cellId), panel.content);
@@ -108,8 +119,15 @@ function render(
               ? () => history.setMuted(cellId, [])
               : undefined
           }
+          onProfile={target => profileTasks(monitor, cellId, target)}
           {...findingActions(monitors, panel, cellId)}
-        />
+        >
+          {Object.values(monitor.probesOf(cellId)).some(Boolean) && (
+            <React.Suspense>
+              <OpenProbes monitor={monitor} cellId={cellId} />
+            </React.Suspense>
+          )}
+        </RunMonitor>
       )}
       {inspection && (
         <div className="jp-Sparkwatch-tab jp-mod-inline" onKeyDown={keepKey}>

@@ -3,6 +3,8 @@ import { ICommandPalette } from '@jupyterlab/apputils';
 import { INotebookTracker } from '@jupyterlab/notebook';
 import React from 'react';
 
+import { Lines } from '../../../views/controls/line-link';
+import { linesFor } from '../actions/lines';
 import { CommandIDs, IMonitors } from '../tokens';
 import { LiveInspection } from '../widgets/lazy-inspection';
 import { showTab } from '../widgets/tabs';
@@ -33,7 +35,11 @@ export const inspectPlugin: JupyterFrontEndPlugin<void> = {
           return;
         }
         if (shell) {
-          const content = <LiveInspection {...{ monitors, panel, session }} />;
+          const content = (
+            <Lines.Provider value={linesFor(app, panel, monitor)}>
+              <LiveInspection {...{ monitors, panel, session }} />
+            </Lines.Provider>
+          );
           const tab = showTab(shell, session.facts.id, `Spark: ${panel.title.label}`, content);
           // Once the notebook is closed, nothing follows its session any more.
           panel.disposed.connect(() => tab.dispose(), tab);

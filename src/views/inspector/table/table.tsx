@@ -6,7 +6,7 @@ import { formatCount } from '../../../analysis/format';
 import { toDelimitedText } from '../../../analysis/inspection/csv';
 import { Action } from '../../controls/action';
 import { download } from '../download';
-import { CopyButton } from '../parts/copy-button';
+import { CopyButton } from '../../controls/copy-button';
 import { exportedRows, type IColumn, renderCell } from './columns';
 import { matchingIndexes, sortedIndexes } from './row-order';
 

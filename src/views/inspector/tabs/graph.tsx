@@ -124,11 +124,13 @@ function StageNode({
       onClick={() => go({ tab: 'Stages', id: stage.key })}
     >
       <span>
-        <strong>Stage {stage.key}</strong>
+        <strong className="jp-Sparkwatch-clipped">{stage.title}</strong>
+      </span>
+      <span>
+        Stage {stage.key}
         {node.skew.length > 0 && <Mark of="warning" />}
         <span>{state}</span>
       </span>
-      <span className="jp-Sparkwatch-clipped">{stage.title}</span>
       <progress aria-hidden="true" value={done} max={numTasks || 1} />
       <span>
         {formatCount(done)}/{plural(numTasks, 'task')}

@@ -12,7 +12,7 @@ import { JobsTab } from './jobs';
 import { LogsTab } from './logs';
 import { MetricsTab } from './metrics';
 import { OverviewTab } from './overview/overview';
-import { SqlTab } from './sql';
+import { SqlTab } from './sql/sql';
 import { StagesTab } from './stages/stages';
 import { StorageTab } from './storage';
 import { WhatIfTab } from './what-if';
@@ -33,4 +33,12 @@ export const TABS: Record<TabName, React.ComponentType<ITabProps>> = {
   Logs: LogsTab,
   'What If': WhatIfTab,
   Compare: CompareTab
+};
+
+/** The first group has the answer. The others have the evidence. */
+export const TAB_GROUPS: Record<string, TabName[]> = {
+  Answer: ['Overview', 'SQL', 'Diagnosis'],
+  Work: ['Jobs', 'Stages', 'Graph', 'Data'],
+  Cluster: ['Executors', 'Storage', 'Environment', 'Metrics', 'Logs'],
+  Explore: ['What If', 'Compare']
 };

@@ -12,7 +12,7 @@ const SIZES: IColumn<Json>[] = [
 ];
 const COLUMNS: IColumn<Json>[] = [
   { title: 'RDD', value: row => sumOfFields(row, 'id') },
-  { title: 'Name', value: row => asText(row.name) },
+  { title: 'Name', value: row => asText(row.name)?.replace(/ at \S+\.java:\d+/g, '') },
   { title: 'Level', value: row => asText(row.storageLevel) },
   { title: 'Partitions', value: row => sumOfFields(row, 'numPartitions'), unit: 'count' },
   {

@@ -27,7 +27,7 @@ export const largeResult = ruleForEachStage((attempt, input) => {
   const job = input.application.jobs.get(input.application.jobsOfStage(stageId)[0] ?? -1);
   const tuning = new Tuning(input);
   const limit = tuning.bytes(LIMIT_KEY);
-  const place = placeOf(attempt, input);
+  const place = { ...placeOf(attempt, input), blames: 'action' as const };
   if (isRefused) {
     // Spark stops at the limit, so the result's size is not known. Go as far as the heap allows.
     const room = tuning.bytes('spark.driver.memory', 'm') / 2;

@@ -111,6 +111,7 @@ const findInCalls: Rule = input => {
     {
       message: `The driver spent ${wholeSeconds(planningMs)} on plans, ${wholeSeconds(worst.ms)} of that in ${name}.${inTasks.words}`,
       advice: REMEDIES[worst.growth],
+      blames: { spans: spansOf(driver.filter(span => span.call === worst.call)) },
       ...placeOfActions(large, input),
       ...estimatedCost(planningMs - overlap(timeline.spans.planning, ordinary) + inTasks.ms, input)
     }
@@ -141,6 +142,7 @@ const findInPlans: Rule = input =>
     const words = {
       advice: `If a loop built it: ${REMEDIES[size.growth].replace(/^./, first => first.toLowerCase())}`,
       cause: size.growth,
+      blames: { loopOf: CALLS.find(([, growth]) => growth === size.growth)?.[0] ?? /./ },
       ...placeOfActions([action], input)
     };
     // The low floor below lets small costs add up: a loop can run an action in each turn, each with

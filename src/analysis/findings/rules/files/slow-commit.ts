@@ -47,6 +47,7 @@ export const slowCommit: Rule = input =>
           'The time goes to the storage or the catalog, and the plan shows nothing that would shorten it.',
         ...(!remedy && { severity: 'info' }),
         sqlId: sqlIdOf(query),
+        blames: 'action',
         explains: query && stagesOfQuery(input.application, query),
         cause: remedy?.advice.replace(/\d/g, '') ?? 'unknown',
         ...estimatedCost(ms * (remedy?.share ?? 1), input)

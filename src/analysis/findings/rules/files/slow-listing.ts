@@ -37,6 +37,7 @@ export const slowListing: Rule = input => {
       message: `Spark took ${wholeSeconds(ms)} to list ${plural(Number(count), 'folder')} of ${name}, and then read ${formatCount(folders)}.`,
       advice: `It lists them before it knows the filter. Give the reader only the folders that you need, such as ${name}/${column}=…, and the table's own path as the option basePath.`,
       sqlId: sqlIdOf(first.query),
+      blames: { operator: first.scan },
       cause: `listing ${name}`,
       ...estimatedCost(ms, input)
     };

@@ -42,6 +42,7 @@ export const smallFiles: Rule = input =>
           : `Listing and opening each costs more than reading it. Rewrite them once as about ${plural(fitting, 'file')}.`,
         sqlId: sqlIdOf(query),
         stages,
+        blames: { operator },
         cause: `${isWrite} ${transfer.path ?? transfer.table}`,
         lostMs: wallClockShare(taskMs, stages, input),
         costIs: 'estimated'

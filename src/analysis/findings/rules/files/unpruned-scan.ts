@@ -1,4 +1,4 @@
-import type { IRecordedQuery } from '../../../../model/application/query';
+import { type IRecordedQuery, isPartial } from '../../../../model/application/query';
 import type { StageAttempt } from '../../../../model/application/stage-attempt';
 import { COLUMN } from '../../../../model/application/task-table';
 import { readOf, SCAN } from '../../../inputs-and-outputs';
@@ -75,7 +75,8 @@ function observe(
   const read = readOf(scan);
   const { rows = 0 } = read;
   const narrowing = narrowingOf(scan, rows);
-  if (!narrowing) {
+  // While a join runs, it has yet to see most of the rows that the scan has read.
+  if (!narrowing || (narrowing.join && isPartial(query))) {
     return undefined;
   }
   const { steps, kept, join } = narrowing;
@@ -100,7 +101,8 @@ function observe(
   const droppedMs = isPython ? Infinity : (rows - kept) * MAX_MS_PER_ROW;
   const share = kept < rows / 100 ? 'under 1%' : formatShare(kept / rows);
   return {
-    message: `The scan of ${name} reads ${formatRows(rows)} rows${remedy.extent}, and ${join ? nameOfOperator(join) : 'its filter'} keeps ${share}.`,
+    message: `The scan of ${name} reads ${formatRows(rows)} rows${remedy.extent}, and ${join ? nameOfOperator(join) : 'its filter'} keeps ${share}.${isPartial(query) ? ' The query is still running.' : ''}`,
+    blames: { operator: join ?? filters.at(-1) },
     advice: remedy.advice,
     stageId: stages[0]?.record.stageId,
     sqlId: sqlIdOf(query),

@@ -1,7 +1,9 @@
+import { isPartial } from '../../../../model/application/query';
 import { formatBytes } from '../../../format';
 import {
   type IOperator,
   operatorsOf,
+  ROWS,
   rowsOut,
   SHUFFLE_JOIN,
   sqlIdOf
@@ -36,6 +38,8 @@ export const broadcastCandidate: Rule = input =>
       const [small, large] = sides.toSorted((a, b) => a.bytes - b.bytes);
       const forbids = small === sides[0] ? KEEPS_LEFT : KEEPS_RIGHT;
       if (
+        // Until the join has begun, a side that looks small may only be unfinished.
+        (isPartial(query) && !join.metric(ROWS)) ||
         !small ||
         !large ||
         !(small.bytes <= input.thresholds.broadcastCandidateMB * 1e6) ||
@@ -67,6 +71,7 @@ export const broadcastCandidate: Rule = input =>
         ),
         stageId: join.stageIds[0],
         sqlId: sqlIdOf(query),
+        blames: { operator: join },
         cause: ofTables(small.top) || undefined,
         lostMs,
         costIs: 'estimated' as const

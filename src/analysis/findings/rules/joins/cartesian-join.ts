@@ -49,6 +49,7 @@ export const cartesianJoin: Rule = input =>
         advice: adviceFor(conditionOf(join)),
         sqlId: sqlIdOf(query),
         stages: isRunning ? undefined : stages,
+        blames: { operator: join },
         cause: `${join.name}${ofTables(join)}`,
         lostMs: isRunning
           ? ms

@@ -31,6 +31,7 @@ export const largeBroadcast: Rule = input =>
           `${fewer}.`
         ),
         sqlId: sqlIdOf(query),
+        blames: { operator },
         cause: ofTables(operator) || undefined,
         lostMs
       };

@@ -3,7 +3,7 @@
  * joins, and a join whose range condition hides the multiplication.
  */
 
-import type { IRecordedQuery } from '../../../../model/application/query';
+import { type IRecordedQuery, isPartial } from '../../../../model/application/query';
 import { formatCount, formatRows } from '../../../format';
 import {
   columnsIn,
@@ -183,7 +183,12 @@ export function rangeJoinObservations(query: IRecordedQuery, input: IRuleInput):
           onlyPassesRowsOn(each) ||
           ANY_WRITE.test(each.name) ||
           each.name === 'Range';
-    if (!join || others.length > 0 || !operators.every(isOrdinary)) {
+    if (
+      !join ||
+      others.length > 0 ||
+      (isPartial(query) && !stage.hasEnded) ||
+      !operators.every(isOrdinary)
+    ) {
       return [];
     }
     const rows = sum(joins, each => rowsIn(each) + (each.metric(ROWS) ?? 0));
@@ -208,6 +213,7 @@ export function rangeJoinObservations(query: IRecordedQuery, input: IRuleInput):
       stageId: stage.record.stageId,
       sqlId: sqlIdOf(query),
       stages: [stage],
+      blames: { operator: join },
       cause: `range ${keys}`,
       ...estimatedCost(
         wallClockShare(stage.record.executorRunTime * (1 - usualMs / computedMs), [stage], input),

@@ -1,5 +1,5 @@
 import { asText } from '../../../../model/values/json';
-import type { IRecordedQuery } from '../../../../model/application/query';
+import { type IRecordedQuery, isPartial } from '../../../../model/application/query';
 import { itemsOf } from '../../../plan/columns';
 import { stagesRunning } from '../../../plan/fragments';
 import {
@@ -86,8 +86,10 @@ function observe(
   const addedMs = isUnbounded ? Infinity : (rows - before) * MAX_MS_PER_ROW;
   const lostMs = savedByFewerRows(stages, 1 - before / rows, addedMs, input);
   return {
-    message,
+    message: isPartial(query) ? `${message} The query is still running.` : message,
     advice,
+    blames: { operator },
+    keyed: operator,
     stageId: stages[0]?.record.stageId,
     sqlId: sqlIdOf(query),
     stages,

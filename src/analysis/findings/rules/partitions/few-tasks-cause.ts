@@ -38,6 +38,8 @@ export interface IFewTasksCause extends Advice {
   isNeedless?: boolean;
   /** The wall-clock time that the remedy itself costs. */
   remedyMs?: number;
+  /** The operator that leaves the stage so few tasks. */
+  operator?: IOperator;
 }
 
 export interface IStageWithFewTasks {
@@ -87,15 +89,15 @@ export function causeOfFewTasks(stage: IStageWithFewTasks): IFewTasksCause | und
     !sources.some(each => SHUFFLE.test(each.name))
   ) {
     const limit = operators.find(each => /TakeOrdered|CollectLimit/.test(each.name));
-    return limit && causeInLimit(limit, stage);
+    return limit && { ...causeInLimit(limit, stage), operator: limit };
   }
   if (coalesce && parseInt(coalesce.summary) === stage.attempt.record.numTasks) {
-    return causeInCoalesce(coalesce, stage);
+    return { ...causeInCoalesce(coalesce, stage), operator: coalesce };
   }
-  return (
+  const cause =
     source &&
-    (SHUFFLE.test(source.name) ? causeInShuffle(source, stage) : causeInSource(source, stage))
-  );
+    (SHUFFLE.test(source.name) ? causeInShuffle(source, stage) : causeInSource(source, stage));
+  return cause && { ...cause, operator: source };
 }
 
 function causeInCoalesce(

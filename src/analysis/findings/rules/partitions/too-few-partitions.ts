@@ -71,7 +71,7 @@ export const tooFewPartitions = ruleForEachStage((attempt, input) => {
   if (!cause) {
     return undefined;
   }
-  const { reason, hasNoRemedy, isNeedless, remedyMs = 0, ...advice } = cause;
+  const { reason, hasNoRemedy, isNeedless, remedyMs = 0, operator, ...advice } = cause;
   const size = bytes ? formatBytes(bytes) : `${formatRows(rowsReadBy(attempt) || rows)} rows`;
   return {
     message:
@@ -80,6 +80,7 @@ export const tooFewPartitions = ruleForEachStage((attempt, input) => {
     ...advice,
     ...placeOf(attempt, input),
     ...(hasNoRemedy && { severity: 'info' }),
+    blames: { operator },
     stages: [attempt],
     cause: reason.replace(/ [\d.]+ \w?B/, '') || String(attempt.record.row.name),
     lostMs: isNeedless ? workMs : gainMs - remedyMs,
@@ -131,7 +132,7 @@ function causeWithoutPlan(
 ): IFewTasksCause | undefined {
   const { attempt, fitting } = stage;
   if (queryOf(attempt, input) ?? !attempt.hasEnded) {
-    const advice = 'Spark tells which step of the plan this is once the query has ended.';
+    const advice = 'Spark has yet to tell which step of the plan this is.';
     return attempt.hasEnded ? undefined : { reason: '', advice };
   }
   if (!attempt.record.shuffleReadBytes) {

@@ -1,3 +1,4 @@
+import { isPartial } from '../../../../model/application/query';
 import type { StageAttempt } from '../../../../model/application/stage-attempt';
 import { formatDuration, formatRows, formatShare } from '../../../format';
 import { fragmentOf } from '../../../plan/fragments';
@@ -18,7 +19,7 @@ import {
   type IRuleInput,
   type Rule
 } from '../../rule';
-import { placeOf, wallClockShare, stageTotal } from '../../stage-facts';
+import { placeOf, queryOf, wallClockShare, stageTotal } from '../../stage-facts';
 
 /** Python must take at least this share of a stage's task time. */
 const MIN_SHARE = 0.4;
@@ -40,7 +41,8 @@ const findInPlans = ruleForEachStage((attempt, input) => {
     .sort((a, b) => (measuredPythonMs(b) ?? 0) - (measuredPythonMs(a) ?? 0));
   const [operator] = operators;
   const rows = highest(operators, rowsIn);
-  if (!operator || !rows) {
+  // Python's own time is known only for tasks that have ended.
+  if (!operator || !rows || (!attempt.hasEnded && isPartial(queryOf(attempt, input)))) {
     return undefined;
   }
   const taskMs = pythonMsOf(input.application, attempt);
@@ -57,6 +59,7 @@ const findInPlans = ruleForEachStage((attempt, input) => {
         ...remedy,
         ...(isPickled && { floorMs: 0 }),
         ...placeOf(attempt, input),
+        blames: { operator },
         cause: subject
       }
     : undefined;

@@ -62,7 +62,7 @@ function observeCall(
   const message =
     `${name}() took ${wholeSeconds(ms)} to move ${rows ? formatRows(rows) : 'its'} rows ` +
     `${isToSpark ? 'from Python to Spark' : 'from Spark to Python'}${isByRow ? ', one by one' : ''}.`;
-  const place = { message, ...placeOfActions(actions, input) };
+  const place = { message, blames: { spans }, ...placeOfActions(actions, input) };
   if (isByRow) {
     const idleMs = ITERATOR_CALLS.test(call) ? idleMsOf(actions, input) : 0;
     return {
@@ -116,6 +116,7 @@ function observeWithoutSamples(action: IAction, input: IRuleInput): IObservation
     severity: 'info',
     message: `toPandas() moved ${formatRows(rows)} rows from Spark to Python one by one.`,
     ...adviceFor('toPandas', false, input, action),
+    blames: 'action',
     cause: 'toPandas',
     ...placeOfActions([action], input)
   };

@@ -53,6 +53,7 @@ const findSortSamples: Rule = input =>
         stageId: stage.record.stageId,
         sqlId: sqlIdOf(query),
         stages: [stage],
+        blames: { operator: fragment.top },
         cause: `sort ${keys.join()}`,
         ...estimatedCost(accountedMs([stage], input), input)
       };
@@ -70,6 +71,7 @@ const findPivotQueries: Rule = input =>
       stageId: stages[0]?.record.stageId,
       sqlId,
       stages,
+      blames: 'action',
       cause: `pivot ${columns.join()}`,
       ...estimatedCost(accountedMs(stages, input), input)
     };
@@ -95,6 +97,7 @@ const findIndexNumbering: Rule = input =>
         stageId: stages[0]?.record.stageId,
         sqlId: sqlIdOf(query),
         stages,
+        blames: { operator: upstream(index).find(each => each.inputs.length === 0) },
         cause: `index${ofTables(index)}`,
         causedBy: 'unpruned-scan' as const,
         ...estimatedCost(accountedMs(stages, input), input)

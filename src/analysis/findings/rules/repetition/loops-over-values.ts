@@ -86,6 +86,7 @@ function observe(turns: IAction[], input: IRuleInput): IObservation | undefined 
     stageId: stages[0]?.record.stageId,
     sqlId: sqlIdOf(turns[1]?.queries[0]),
     stages,
+    blames: { jobs: turns.flatMap(turn => turn.jobs) },
     cause: `loop ${name}`,
     causedBy: 'repeated-work',
     ...estimatedCost(lostMs, input)

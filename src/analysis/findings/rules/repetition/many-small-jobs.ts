@@ -138,6 +138,7 @@ function observe(all: ISmallAction[], input: IRuleInput): IObservation | undefin
     advice,
     sqlId: sqlIdOf(first.queries[0]),
     explains: stages,
+    blames: { jobs: actions.flatMap(action => action.jobs) },
     cause: advice,
     ...estimatedCost(sparkMs - workMs, input)
   };

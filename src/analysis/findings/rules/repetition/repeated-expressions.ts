@@ -99,6 +99,7 @@ export function repeatedExpressions(
       stageId: second.stage.record.stageId,
       sqlId: sqlIdOf(second.query),
       stages,
+      blames: { operator: second.operator, functions: second.functions },
       cause: step,
       causedBy: 'unpruned-scan' as const,
       ...estimatedCost(gainMs, input)

@@ -1,6 +1,6 @@
 /** Finds the parts of plans that several actions each computed, where a cache would save time. */
 
-import type { IRecordedQuery } from '../../../../model/application/query';
+import { type IRecordedQuery, isPartial } from '../../../../model/application/query';
 import type { StageAttempt } from '../../../../model/application/stage-attempt';
 import { readOf, SCAN, WRITE, writeOf } from '../../../inputs-and-outputs';
 import { costlyFunctionsIn, itemsInBrackets, withoutColumnIds } from '../../../plan/columns';
@@ -119,6 +119,7 @@ export function actionsThatCouldShareCache({ timeline }: IRuleInput): IAction[] 
     action =>
       action.end - action.start >= FLOOR_MS &&
       !isForPivot(action) &&
+      !action.queries.some(isPartial) &&
       action.jobs.every(job => job.streamingBatch === undefined)
   );
   return actions.length < 2 ? [] : actions;

@@ -46,6 +46,7 @@ const findScansOfSameData: Rule = input =>
       stageId: stages[0]?.record.stageId,
       sqlId: sqlIdOf(query),
       stages,
+      blames: { operator: scan || undefined },
       cause: read.path ?? read.table,
       ...estimatedCost(gainMs, input)
     };

@@ -54,7 +54,8 @@ const findInActions: Rule = input =>
   repeatsIn(input)
     .filter(repeat => !repeat.isScan)
     .map(({ operator, rows, count, fitsInMemory: fits, query, stages, gainMs }) => {
-      const step = nameOfStep(operator);
+      const costly = lastCostlyStep(operator);
+      const step = nameOfStep(costly);
       return {
         message: `${count} actions each computed ${step} anew, for the same ${formatRows(rows)} ${rows === 1 ? 'row' : 'rows'}.`,
         advice: fits
@@ -63,6 +64,7 @@ const findInActions: Rule = input =>
         stageId: stages[0]?.record.stageId,
         sqlId: sqlIdOf(query),
         stages,
+        blames: { operator: costly, functions: functionsOf(costly) },
         cause: step,
         ...estimatedCost(gainMs, input)
       };
@@ -82,13 +84,19 @@ function howToKeep(operator: IOperator, isPandas: boolean, input: IRuleInput): s
     : advice;
 }
 
-/** Names the last costly step, looking back from the operator. */
-function nameOfStep(operator: IOperator): string {
-  const step =
-    upstream(operator).find(each => !isLight(each) && !onlyPassesRowsOn(each)) ?? operator;
-  const isForEachRow = FILTER.test(step.name) || PROJECT.test(step.name);
-  return isForEachRow
-    ? `${listedCalls(costlyFunctionsIn(step.summary))} over the rows${ofTables(step)}`
+function lastCostlyStep(operator: IOperator): IOperator {
+  return upstream(operator).find(each => !isLight(each) && !onlyPassesRowsOn(each)) ?? operator;
+}
+
+/** For a step whose cost lies in the functions that it calls for each row, those functions. */
+function functionsOf({ name, summary }: IOperator): string[] | undefined {
+  return FILTER.test(name) || PROJECT.test(name) ? costlyFunctionsIn(summary) : undefined;
+}
+
+function nameOfStep(step: IOperator): string {
+  const functions = functionsOf(step);
+  return functions
+    ? `${listedCalls(functions)} over the rows${ofTables(step)}`
     : nameOfOperator(step);
 }
 

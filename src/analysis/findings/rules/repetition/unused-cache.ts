@@ -1,4 +1,4 @@
-import type { IRecordedQuery } from '../../../../model/application/query';
+import { type IRecordedQuery, isPartial } from '../../../../model/application/query';
 import { SCAN } from '../../../inputs-and-outputs';
 import { formatDuration } from '../../../format';
 import { itemsInBrackets } from '../../../plan/columns';
@@ -37,6 +37,7 @@ const findCaches: Rule = input =>
       operatorsOf(query).flatMap(read => {
         const isFilling =
           CACHE_SCAN.test(read.name) &&
+          !isPartial(query) &&
           !downstream(read).some(each => CACHE_SCAN.test(each.name)) &&
           upstream(read).some(each => each.inputs.length === 0 && each !== read && rowsOut(each));
         return (isFilling && observe(read, query, actions.slice(place), input)) || [];
@@ -64,6 +65,7 @@ const findCheckpoints: Rule = input =>
       stageId: stages[0]?.record.stageId,
       sqlId,
       stages,
+      blames: 'action',
       cause: `checkpoint${ofTables(top)}`,
       ...estimatedCost(accountedMs(stages, input), input)
     };
@@ -122,6 +124,7 @@ function observe(
     stageId: stages[0]?.record.stageId,
     sqlId: sqlIdOf(query),
     stages,
+    blames: { operator: read },
     cause: fingerprintOf(read),
     ...estimatedCost(lostMs, input)
   };

@@ -71,6 +71,8 @@ export const dataSkew = ruleForEachStage((attempt, input) => {
     ...placeOf(attempt, input),
     taskId: worst.taskId,
     executorId: worst.executorId,
+    blames: { operator: exchange ?? fragment?.sources.find(each => SCAN.test(each.name)) },
+    keyed: exchange,
     stages: [attempt],
     cause: keys.join() || (fragment && describeOperator(fragment)) || undefined,
     lostMs,
@@ -103,7 +105,7 @@ function describeSizes(
  * The shuffle that brought the skewed rows. A join reads two: take the one whose largest partition
  * has the greater share of its bytes, or else the one with more rows.
  */
-function skewedShuffle(fragment: IFragment | undefined): IOperator | undefined {
+export function skewedShuffle(fragment: IFragment | undefined): IOperator | undefined {
   const shuffles = fragment?.sources.filter(each => SHUFFLE.test(each.name)) ?? [];
   const shareOf = ({ parent }: IOperator): number =>
     (parent?.largest(PARTITION_SIZE) ?? 0) / (parent?.metric(PARTITION_SIZE) || 1);

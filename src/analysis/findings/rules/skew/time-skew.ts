@@ -5,6 +5,7 @@ import { duration, PHASES, rowsOf } from '../../../scope/tasks';
 import { fragmentOf } from '../../../plan/fragments';
 import { describeOperator } from '../../../plan/wording';
 import { median } from '../../../statistics';
+import { skewedShuffle } from './data-skew';
 import { mergedSpreadOf } from './merged-skew';
 import { ruleForEachStage, type IObservation, type IRuleInput, type Rule } from '../../rule';
 import {
@@ -46,8 +47,12 @@ const findStragglers = ruleForEachStage((attempt, input) => {
   const evidence =
     `Task ${worst.taskId} ${worst.isRunning ? 'has run' : 'ran'} for ${wholeSeconds(worst.ms)}; ` +
     `the median is ${formatDuration(spread.medianMs)}.`;
-  const operator = describeOperator(fragmentOf(input.application, attempt));
+  const fragment = fragmentOf(input.application, attempt);
+  const operator = describeOperator(fragment);
+  // Spark may not have told yet how much a running task has read, so a key can still be the cause.
+  const shuffle = worst.isRunning ? skewedShuffle(fragment) : undefined;
   return {
+    ...(shuffle && { blames: { operator: shuffle }, keyed: shuffle }),
     message: `${describeWait(spread, slow)}${operator} ${evidence}`,
     advice: advise(worst, spread, input),
     cause: operator || undefined,

@@ -1,6 +1,6 @@
 /** `sparkwatch report` */
 
-import { type Command, InvalidArgumentError } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 
 import {
   diagnose,
@@ -13,6 +13,7 @@ import {
   type Limits
 } from '../../../../analysis/findings/thresholds';
 import { inspectorDataOf } from '../../../../analysis/application/inspector-data';
+import { markdownOf } from '../../../../analysis/application/markdown';
 import { wholeScope } from '../../../../analysis/scope/scope';
 import { writeHtml } from './html';
 import { reportJson } from './json';
@@ -22,6 +23,7 @@ import { print } from '../../output/terminal';
 
 interface IOptions {
   json?: boolean;
+  markdown?: boolean;
   tasks?: boolean;
   html?: string;
   failOn?: string[];
@@ -45,6 +47,12 @@ export function addReportCommand(program: Command): void {
     .description("Print where an application's time went, its findings and its slowest stages.")
     .argument('<source>', SOURCE_HELP)
     .option('--json', "print all of it as one JSON object, in the terms of Spark's REST API")
+    .addOption(
+      new Option(
+        '--markdown',
+        'print the account, the findings and the longest plans as Markdown'
+      ).conflicts('json')
+    )
     .option('--html <file>', 'also write the inspector as one self-contained page')
     .option('--tasks', 'with --json, add every task to its stage')
     .option(
@@ -90,7 +98,7 @@ function readThreshold(pair: string, earlier: Partial<Limits> = {}): Partial<Lim
 
 async function report(
   source: string,
-  { json, html, tasks = false, failOn = [], mute = [], threshold, attempt }: IOptions
+  { json, markdown, html, tasks = false, failOn = [], mute = [], threshold, attempt }: IOptions
 ): Promise<void> {
   const recording = await readSource(source, { attemptId: attempt, withDetails: tasks });
   const thresholds = { ...DEFAULT_THRESHOLDS, ...threshold, mutedFindings: mute };
@@ -101,7 +109,8 @@ async function report(
   const diagnosis = summary ?? diagnose(wholeScope(recording), thresholds);
   const found = failOn.filter(kind => diagnosis.findings.some(finding => finding.kind === kind));
   process.exitCode = Number(found.length > 0);
-  await print(summary ? [reportText(summary)] : reportJson(recording, diagnosis, tasks));
+  const inWords = markdown ? markdownOf : reportText;
+  await print(summary ? [inWords(summary)] : reportJson(recording, diagnosis, tasks));
   if (found.length) {
     process.stderr.write(`sparkwatch: Found ${found.join(', ')}.\n`);
   }

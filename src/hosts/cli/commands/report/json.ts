@@ -5,10 +5,11 @@
 
 import { dataAccessOf } from '../../../../analysis/inputs-and-outputs';
 import { wholeScope } from '../../../../analysis/scope/scope';
-import { maskTexts } from '../../../../analysis/secrets/mask';
+import { maskText, maskTexts } from '../../../../analysis/secrets/mask';
 import { withoutSecrets } from '../../../../analysis/secrets/recording';
 import type { IDiagnosis } from '../../../../analysis/run/run-diagnosis';
-import { accountsOfQueries } from '../../../../analysis/time/report';
+import { titleOfQuery } from '../../../../analysis/plan/titles';
+import { timelinesOfQueries } from '../../../../analysis/time/report';
 import type { Json } from '../../../../model/values/json';
 import type { IRecordedStage, IRecording } from '../../../../model/recording/recording';
 import { COLUMN } from '../../../../model/application/task-table';
@@ -42,12 +43,33 @@ export function* reportJson(
     environment,
     storage
   });
-  yield* list('jobs', jobs, job => [JSON.stringify(job)]);
-  yield* list('stages', stages, stage => stageJson(stage, withTasks, logs));
-  const accounts = accountsOfQueries(wholeScope(unmasked));
-  const times = new Map([...accounts].map(([query, account]) => [query.row.id, account]));
-  yield* list('sql', sql, ({ row }) => [JSON.stringify({ ...row, time: times.get(row.id) })]);
+  const scope = wholeScope(unmasked);
+  const jobTitles = new Map<unknown, string>(
+    scope.jobs.map(job => [job.jobId, maskText(job.title)])
+  );
+  const stageTitles = new Map(
+    scope.stages.map(({ row, title }) => [keyOfStage(row), maskText(title)])
+  );
+  const ofQueries = new Map(
+    [...timelinesOfQueries(scope)].map(([query, { time }]) => [
+      query.row.id,
+      { title: maskText(titleOfQuery(unmasked.model, query)), time }
+    ])
+  );
+  yield* list('jobs', jobs, job => [JSON.stringify({ ...job, title: jobTitles.get(job.jobId) })]);
+  yield* list('stages', stages, stage =>
+    stageJson(
+      { ...stage, row: { ...stage.row, title: stageTitles.get(keyOfStage(stage.row)) } },
+      withTasks,
+      logs
+    )
+  );
+  yield* list('sql', sql, ({ row }) => [JSON.stringify({ ...row, ...ofQueries.get(row.id) })]);
   yield '}\n';
+}
+
+function keyOfStage({ stageId, attemptId }: Json): string {
+  return JSON.stringify([stageId, attemptId]);
 }
 
 function* stageJson(

@@ -4,6 +4,7 @@ import {
   type IApplicationSummary,
   STAGE_COLUMNS
 } from '../../../../analysis/application/application-summary';
+import { labelInFile } from '../../../../model/kernel/code';
 import type { IFinding } from '../../../../analysis/findings/rule';
 import { formatCount } from '../../../../analysis/format';
 import { table, layOutSections, wrap } from '../../output/layout';
@@ -36,6 +37,9 @@ export function reportText(summary: IApplicationSummary): string {
   return layOutSections(`${name} (${id})${attempt}`, sections);
 }
 
-function describe({ kind, severity, message, advice }: IFinding): string[] {
-  return [...wrap(`${kind} (${severity}): ${message}`), ...wrap(advice, '  ')];
+function describe({ kind, severity, message, advice, source, isActionLine }: IFinding): string[] {
+  const line = source
+    ? ` ${isActionLine ? 'The action is in' : 'See'} ${labelInFile(source)}.`
+    : '';
+  return [...wrap(`${kind} (${severity}): ${message}${line}`), ...wrap(advice, '  ')];
 }

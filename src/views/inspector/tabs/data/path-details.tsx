@@ -6,7 +6,7 @@ import { problemOf } from '../../../../model/problems';
 import { Action, Link } from '../../../controls/action';
 import { download, fromBase64 } from '../../download';
 import { type ILiveSession, Links, LiveSession } from '../../host-contexts';
-import { CopyButton } from '../../parts/copy-button';
+import { CopyButton } from '../../../controls/copy-button';
 import { Preformatted } from '../../parts/text';
 
 export function PathDetails({ path }: { path: string }): React.JSX.Element {

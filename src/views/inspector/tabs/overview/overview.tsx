@@ -7,17 +7,23 @@ import { Note } from '../../../controls/note';
 import { Findings } from '../../../findings/findings';
 import { FindingActions } from '../../host-contexts';
 import { GoTo, type ITabProps } from '../../navigation';
+import { PlanOutline } from '../../parts/plan-outline';
 import { Facts, Quiet } from '../../parts/text';
 import { TimeSection } from './time-section';
 
 /** What `sparkwatch report` prints. */
-export function OverviewTab({ summary }: ITabProps): React.JSX.Element {
+export function OverviewTab({ scope, summary }: ITabProps): React.JSX.Element {
   const go = useContext(GoTo);
   const actions = useContext(FindingActions);
-  const { facts, findings, failures, slowestStages } = summary;
+  const {
+    facts,
+    findings,
+    failures,
+    slowestStages,
+    plans: [plan]
+  } = summary;
   return (
     <div className="jp-Sparkwatch-overview">
-      <Facts of={Object.fromEntries(facts)} />
       {summary.time.totalMs > 0 && <TimeSection report={summary} />}
       <h3>Findings</h3>
       {findings.length === 0 && <Quiet>None.</Quiet>}
@@ -28,8 +34,20 @@ export function OverviewTab({ summary }: ITabProps): React.JSX.Element {
           <p>{sentence}</p>
         </Note>
       ))}
+      {plan && (
+        <>
+          <h3>
+            {scope.queries.length > 1 ? "The longest query's plan" : 'The plan'}
+            <Action onClick={() => go({ tab: 'SQL', id: String(plan.sqlId) })}>
+              Show its graph
+            </Action>
+          </h3>
+          <PlanOutline plan={plan} />
+        </>
+      )}
       <h3>Slowest stages</h3>
       {slowestStages.length ? <StageTable rows={slowestStages} /> : <Quiet>No stage ran.</Quiet>}
+      <Facts of={Object.fromEntries(facts)} />
     </div>
   );
 }

@@ -3,6 +3,8 @@ import React, { useContext, useEffect, useMemo, useState } from 'react';
 import { rootCause } from '../../../../analysis/failures/root-cause';
 import { formatCount, formatDuration, plural } from '../../../../analysis/format';
 import { totalsBy } from '../../../../analysis/inspection/metrics';
+import { CodeMap } from '../../../../analysis/lines/code-map';
+import type { IProfileProbe } from '../../../../analysis/probes';
 import { elapsed, type IScope, type IScopedStage } from '../../../../analysis/scope/scope';
 import {
   duration,
@@ -16,13 +18,15 @@ import {
   valuesOf
 } from '../../../../analysis/scope/tasks';
 import { COLUMN } from '../../../../model/application/task-table';
-import { sumOfFields } from '../../../../model/values/json';
+import { asText, sumOfFields } from '../../../../model/values/json';
 import { Action } from '../../../controls/action';
+import { LineLink } from '../../../controls/line-link';
 import { Note } from '../../../controls/note';
+import { ProfilePanel } from '../../../probes/profile-panel';
 import { LiveSession } from '../../host-contexts';
 import { BackTo, IdLinks } from '../../navigation';
 import { COLOURS, Plot } from '../../parts/plot';
-import { Facts, Quiet } from '../../parts/text';
+import { Facts, Preformatted, Quiet } from '../../parts/text';
 import { type IColumn, idColumn, UNITS } from '../../table/columns';
 import { Table } from '../../table/table';
 import { TASK_FIGURES, TaskList } from './task-list';
@@ -55,6 +59,13 @@ export function StagePage({ scope, stage }: IStageProps & { scope: IScope }): Re
     session?.showStage(record.stageId);
     return () => session?.showStage(undefined);
   }, [session, record.stageId]);
+  const [profile, setProfile] = useState<IProfileProbe>();
+  useEffect(() => profile?.stop, [profile]);
+  const { model, runs } = scope.recording;
+  const line = useMemo(
+    () => new CodeMap(model, runs).lineOfStage(stage.attempt),
+    [model, runs, stage]
+  );
   const ended = record.numCompleteTasks + record.numFailedTasks + record.numKilledTasks;
   const sections = [Summary, Timeline, ByExecutor, Tasks];
   // On a large stage each section is slow to render. They are added one by one, so that the page
@@ -71,7 +82,12 @@ export function StagePage({ scope, stage }: IStageProps & { scope: IScope }): Re
     <>
       <BackTo tab="Stages">All stages</BackTo>
       {session && record.status === 'ACTIVE' && (
-        <Action onClick={() => session.kill('stage', record.stageId)}>Kill stage</Action>
+        <>
+          <Action onClick={() => setProfile(session.profile({ stageId: record.stageId }))}>
+            Profile
+          </Action>
+          <Action onClick={() => session.kill('stage', record.stageId)}>Kill stage</Action>
+        </>
       )}
       <h3>
         Stage {stage.key}: {stage.title}
@@ -79,6 +95,7 @@ export function StagePage({ scope, stage }: IStageProps & { scope: IScope }): Re
       <Facts
         of={{
           State: record.status.toLowerCase(),
+          Line: line && <LineLink {...line} />,
           Time: ms !== undefined && formatDuration(ms),
           Tasks: `${formatCount(record.numCompletedIndices)} of ${formatCount(record.numTasks)}${record.numFailedTasks ? `, ${record.numFailedTasks} failed` : ''}`,
           'Spilled to disk': UNITS.bytes(sumOfFields(row, 'diskBytesSpilled')),
@@ -89,6 +106,11 @@ export function StagePage({ scope, stage }: IStageProps & { scope: IScope }): Re
           )
         }}
       />
+      <details>
+        <summary>Spark&apos;s name and call site</summary>
+        <Preformatted>{[row.name, row.details].map(asText).join('\n\n').trim()}</Preformatted>
+      </details>
+      {profile && <ProfilePanel probe={profile} onClose={() => setProfile(undefined)} />}
       {record.failureReason && (
         <Note severity="error">
           <p>{rootCause(record.failureReason)}</p>

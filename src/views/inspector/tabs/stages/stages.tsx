@@ -1,7 +1,9 @@
 import React, { useMemo } from 'react';
 
+import { CodeMap } from '../../../../analysis/lines/code-map';
 import { elapsed, type IScope, type IScopedStage } from '../../../../analysis/scope/scope';
 import { sumOfFields } from '../../../../model/values/json';
+import { LineLink } from '../../../controls/line-link';
 import type { ITabProps } from '../../navigation';
 import { Preformatted } from '../../parts/text';
 import { type IColumn, idColumn, stateColumn } from '../../table/columns';
@@ -27,6 +29,13 @@ export function StagesTab({ scope, place }: ITabProps): React.JSX.Element {
 }
 
 function columnsOf(scope: IScope): IColumn<IScopedStage>[] {
+  const { model, runs } = scope.recording;
+  const code = new CodeMap(model, runs);
+  const lineColumn: IColumn<IScopedStage> = {
+    title: 'Line',
+    value: ({ attempt }) => code.lineOfStage(attempt)?.place.line,
+    render: ({ attempt }) => <LineLink {...code.lineOfStage(attempt)} />
+  };
   const bytes = (title: string, name: string): IColumn<IScopedStage> => ({
     title,
     value: ({ row }) => sumOfFields(row, name),
@@ -36,6 +45,7 @@ function columnsOf(scope: IScope): IColumn<IScopedStage>[] {
     idColumn('Stage', 'Stages', stage => [stage.key]),
     stateColumn(({ record }) => record.status),
     { title: 'Description', value: stage => stage.title },
+    ...(runs ? [lineColumn] : []),
     { title: 'Time', value: ({ record }) => elapsed(record, scope), unit: 'ms' },
     { title: 'Tasks', value: ({ record }) => record.numTasks, unit: 'count' },
     {

@@ -1,6 +1,6 @@
 import React, { useState } from 'react';
 
-import { Action } from '../../controls/action';
+import { Action } from './action';
 
 export function CopyButton({
   text,

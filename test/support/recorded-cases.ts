@@ -1,10 +1,10 @@
-/** What the cells in failures/cases.py did on real Spark. failures/record.py writes it. */
+/** What the cells in a folder's cases.py did on real Spark. The record.py beside it writes that. */
 
 import fs from 'node:fs';
 import path from 'node:path';
 import zlib from 'node:zlib';
 
-import { findAll } from '../../src/analysis/findings';
+import { examineRun } from '../../src/analysis/findings';
 import { DEFAULT_THRESHOLDS } from '../../src/analysis/findings/thresholds';
 import { summarizeRun } from '../../src/analysis/run/run-summary';
 import { readRun, readSession } from '../../src/gateway/description';
@@ -16,18 +16,28 @@ import { fileOf, type Row } from './logs';
 import { ROOT } from './processes';
 import { asOverRest } from './recorded-cells';
 
-const FOLDER = path.join(ROOT, 'test/recordings/failures');
+const FOLDER = path.join(ROOT, 'test/recordings');
 
 /** Such as `classic-3.5`. */
-export const WAYS = fs.readdirSync(FOLDER).map(name => name.replace('.json.br', ''));
+export const WAYS = fs
+  .readdirSync(path.join(FOLDER, 'failures'))
+  .map(name => name.replace('.json.br', ''));
 
-export class RecordedFailures {
-  constructor(way: string) {
-    const bytes = zlib.brotliDecompressSync(fs.readFileSync(path.join(FOLDER, `${way}.json.br`)));
-    ({ cases: this.cases, logs: this._texts } = JSON.parse(bytes.toString()));
+export class RecordedCases {
+  constructor(subject: 'failures' | 'lines', way: string) {
+    const bytes = zlib.brotliDecompressSync(
+      fs.readFileSync(path.join(FOLDER, subject, `${way}.json.br`))
+    );
+    ({
+      cases: this.cases,
+      logs: this._texts,
+      sources: this.sources
+    } = JSON.parse(bytes.toString()));
   }
 
   readonly cases: Record<string, Row>;
+  /** By cell id or file name. Only the recordings of lines have them. */
+  readonly sources: Record<string, string>;
 
   async logOf(name: string): Promise<IRecording | undefined> {
     const appId = this.cases[name].sessions.at(-1)?.app_id;
@@ -39,7 +49,7 @@ export class RecordedFailures {
   }
 
   /** What the page shows under the cell. */
-  async underItsCell(name: string) {
+  async underItsCell(name: string, readsEveryPlan = false) {
     const { run: entry, sessions } = this.cases[name];
     const log = await this.logOf(name);
     const run = readRun(entry);
@@ -47,7 +57,7 @@ export class RecordedFailures {
     for (const described of sessions) {
       const session = new Session(readSession(described));
       if (log && described.app_id) {
-        this._live.set(log, this._live.get(log) ?? asOverRest(log));
+        this._live.set(log, this._live.get(log) ?? asOverRest(log, readsEveryPlan));
         Object.assign(session, { application: this._live.get(log)!.model, hasBeenRead: true });
       }
       session.isOver = described.state !== 'running';
@@ -61,7 +71,10 @@ export class RecordedFailures {
       each.run && each.run !== entry ? readRun(each.run) : []
     );
     activity.runs = [run, ...others].sort((a, b) => a.startedAt - b.startedAt);
-    return summarizeRun(activity, run, run.endedAt!, { thresholds: DEFAULT_THRESHOLDS, findAll });
+    return summarizeRun(activity, run, run.endedAt!, {
+      thresholds: DEFAULT_THRESHOLDS,
+      examineRun
+    });
   }
 
   private readonly _texts: Record<string, string>;

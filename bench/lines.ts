@@ -1,0 +1,95 @@
+import { expect, test } from '@playwright/test';
+
+import { NONE, SPARKWATCH } from './contenders';
+import { ONLY, ROUNDS } from './options';
+import { intervalOfMedian, median, withSpread } from './report';
+import { type ITurn, runInCell, withTurn } from './turn';
+
+const REPEATS = 7;
+const HEADING = '| | With | Without | Ratio (95%) | Target |\n| --- | --- | --- | --- | --- |';
+
+/** Each chain is short, so that Spark's own analysis of a long plan does not hide our cost. */
+const STEPS = `for chain in range(400):
+    frame = spark.range(10)
+    frame = frame.withColumn("a", F.col("id") + chain).where("a > 1").select("id", "a").join(other, "id")`;
+const PYTHON_LOOP = 'total = 0\nfor n in range(8_000_000):\n    total += n % 7';
+const REGULAR_EXPRESSIONS = (rows: number): string =>
+  `spark.range(0, ${rows}, 1, 2).select(F.max(F.regexp_replace(F.concat(F.lit("https://shop.example/item/"), "id"), r"(\\w+)\\.(\\w+)/(\\w+)", "$3.$2/$1"))).collect()`;
+const STAGE_MS = 30_000;
+
+async function cellMs(turn: ITurn, code: string): Promise<number> {
+  const timed = `began = time.perf_counter()\n${code}\nprint(1000 * (time.perf_counter() - began))`;
+  return Number(await runInCell(turn, timed));
+}
+
+function row(title: string, ours: number[], theirs: number[], most: number): string {
+  const ratios = ours.map((value, place) => value / (theirs[place] ?? NaN));
+  const [low, high] = intervalOfMedian(ratios);
+  const verdict = high <= most ? 'met' : low > most ? 'missed' : 'undecided';
+  const ratio = `${median(ratios).toFixed(2)} (${low.toFixed(2)}–${high.toFixed(2)})`;
+  return `| ${title} | ${withSpread(ours)} | ${withSpread(theirs)} | ${ratio} | ≤ ${most}: ${verdict} |`;
+}
+
+test('Noting lines, beside a kernel with the companion switched off', async ({ browser }) => {
+  test.skip(ONLY !== undefined && !ONLY.includes('lines'));
+  await withTurn(browser, NONE, without =>
+    withTurn(browser, SPARKWATCH, async ours => {
+      const rows = [HEADING];
+      for (const [title, code] of [
+        ['2,000 DataFrame steps (ms)', STEPS],
+        ['A loop of plain Python (ms)', PYTHON_LOOP]
+      ] as const) {
+        const times = new Map<ITurn, number[]>([
+          [ours, []],
+          [without, []]
+        ]);
+        for (let repeat = -1; repeat < REPEATS * ROUNDS; repeat++) {
+          for (const turn of repeat % 2 ? [ours, without] : [without, ours]) {
+            await turn.kernel.execute(
+              'from pyspark.sql import functions as F; other = spark.range(5)'
+            );
+            const ms = await cellMs(turn, code);
+            // The first turn only warms the JVM up.
+            times.get(turn)?.push(...(repeat < 0 ? [] : [ms]));
+          }
+        }
+        rows.push(row(title, times.get(ours) ?? [], times.get(without) ?? [], 1.05));
+      }
+      console.log(`\n${rows.join('\n')}`);
+    })
+  );
+});
+
+test('A stage that computes for 30 s, with Profile and without', async ({ browser }) => {
+  test.skip(ONLY !== undefined && !ONLY.includes('profile'));
+  await withTurn(browser, SPARKWATCH, async turn => {
+    await turn.kernel.execute('from pyspark.sql import functions as F');
+    const monitor = turn.notebook.monitor(1);
+    await cellMs(turn, REGULAR_EXPRESSIONS(4e6));
+    const rows = Math.round((4e6 * STAGE_MS) / (await cellMs(turn, REGULAR_EXPRESSIONS(4e6))));
+    await monitor.getByRole('button', { name: 'Spark' }).click();
+    const profile = async (ended: Promise<number>): Promise<void> => {
+      await monitor.getByRole('button', { name: 'Profile' }).first().click();
+      const sentence = monitor.getByRole('region', { name: /^Profile/ }).getByRole('status');
+      // Sampling is started again as soon as it stops, so that it goes on for the whole stage.
+      const more = monitor.getByRole('button', { name: 'Sample more' });
+      while (await Promise.race([ended.then(() => false), more.waitFor().then(() => true)])) {
+        await more.click();
+        await turn.page.waitForTimeout(200);
+      }
+      await expect(sentence).toContainText(/^\d+% in a regular expression/);
+      console.log(`  ${await sentence.textContent()}`);
+    };
+    const [sampled, plain]: [number[], number[]] = [[], []];
+    for (let repeat = 0; repeat < 2 * ROUNDS; repeat++) {
+      for (const isSampled of repeat % 2 ? [true, false] : [false, true]) {
+        const ended = cellMs(turn, REGULAR_EXPRESSIONS(rows));
+        await (isSampled && profile(ended));
+        (isSampled ? sampled : plain).push(await ended);
+      }
+    }
+    console.log(
+      `\n${HEADING}\n${row('A stage of 30 s, profiled throughout (ms)', sampled, plain, 1.1)}`
+    );
+  });
+});

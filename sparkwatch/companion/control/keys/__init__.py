@@ -1,0 +1,1 @@
+"""Answers "Show keys": which values of a key hold the most rows, or make the most."""
