@@ -19,7 +19,7 @@ export const FORMAT = 1;
 export interface IDescription {
   process: string;
   revision: string;
-  target?: { client: string | null; master: string | null; folder?: string };
+  target?: { client: string | null; master: string | null; folder: string };
   sessions: ISessionEntry[];
   runs: IRunEntry[];
 }

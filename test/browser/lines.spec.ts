@@ -19,7 +19,9 @@ function marksOf(cell: Locator): Promise<Record<number, string>> {
     const lines = [...node.querySelectorAll('.cm-line')].map(each => each.getBoundingClientRect());
     const marks = [...node.querySelectorAll('.jp-Sparkwatch-lineMark')].map(mark => {
       const { top, bottom } = mark.getBoundingClientRect();
-      return [lines.findIndex(line => line.bottom > (top + bottom) / 2) + 1, mark.textContent];
+      const { severity = '', waiting } = (mark as HTMLElement).dataset;
+      const text = `${waiting === undefined ? mark.textContent : 'waiting'} ${severity}`.trim();
+      return [lines.findIndex(line => line.bottom > (top + bottom) / 2) + 1, text];
     });
     return Object.fromEntries(marks);
   });
@@ -57,7 +59,7 @@ joined = clicks.join(F.broadcast(prices), "product")`,
   await expect(monitor.getByRole('rowheader').first()).toContainText(
     /^range, Python <lambda>, join on product, sum Job/
   );
-  await expect.poll(() => marksOf(notebook.cell(1))).toEqual({ 2: '▶' });
+  await expect.poll(() => marksOf(notebook.cell(1))).toEqual({ 2: 'waiting' });
 
   const finding = monitor.locator('[data-finding="row-explosion"]');
   await expect(finding).toContainText(/turns 20,000 rows into 1 million.*still running/);
@@ -99,10 +101,10 @@ joined = clicks.join(F.broadcast(prices), "product")`,
   expect(saved.source).toEqual({ cellId: cells[0].id, line: 6 });
   expect(JSON.stringify(cells[1].outputs)).not.toMatch(/stands out|clicks/);
 
-  await expect.poll(async () => (await marksOf(notebook.cell(0)))[6]).toMatch(/[▲ⓘ]$/);
+  await expect.poll(async () => (await marksOf(notebook.cell(0)))[6]).toMatch(/(?:warning|info)$/);
   const source = (await notebook.source(0))!;
   await notebook.setSource(0, `# Two\n# lines\n${source}`);
-  await expect.poll(async () => (await marksOf(notebook.cell(0)))[8]).toMatch(/[▲ⓘ]$/);
+  await expect.poll(async () => (await marksOf(notebook.cell(0)))[8]).toMatch(/(?:warning|info)$/);
   await finding.getByRole('button', { name: /line \d/ }).click();
   await expect.poll(() => cursorOf(notebook)).toEqual([0, 8]);
   await page.keyboard.type('more_');
@@ -153,7 +155,7 @@ spark.range(0, 4, 1, 4).select(tidy("id")).collect();`,
   await expect(failure).toHaveAttribute('data-line', '2');
   await expect
     .poll(() => marksOf(notebook.cell(1)))
-    .toMatchObject({ 2: expect.stringMatching(/✖$/) });
+    .toMatchObject({ 2: expect.stringMatching(/error$/) });
   await failure.getByRole('button', { name: 'picking.py line 2' }).click();
   await expect(page.locator('.jp-FileEditor .cm-content')).toContainText('no_such_column');
   await expect(page.locator('.jp-StatusBar-Widget')).toContainText('Ln 2');

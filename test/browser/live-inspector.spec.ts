@@ -33,13 +33,13 @@ sc.setLogLevel('ERROR'); sc._jvm.org.slf4j.LoggerFactory.getLogger('mine').error
   const expected = {
     Overview: `Jobs${jobs.length}`,
     Jobs: `Succeeded${jobs.length}`,
-    Stages: 'csv at',
+    Stages: 'range, write live',
     Graph: 'Zoom to fit',
     Diagnosis: 'No stage is skewed',
     Executors: 'driver',
     Storage: 'kept',
     Environment: 'spark.ui.port',
-    SQL: 'collect at',
+    SQL: 'scan live',
     Metrics: 'Where task time goes',
     Logs: '<b>planted</b> password=********',
     Data: 'live'

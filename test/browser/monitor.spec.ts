@@ -106,10 +106,24 @@ pairs.count(); [quick(1) for _ in range(8)]; held(${second.name}, 1)`,
   expect(await notebook.cell(1).boundingBox()).toEqual(below);
   const { jobId, stageIds } = (await spark.ui.jobs()).at(-10)!;
   const cells = (name: string) =>
-    monitor.getByRole('row', { name: new RegExp(`^${name}\\b`) }).getByRole('cell');
-  await expect(cells(`Job ${jobId}`)).toHaveText(['', '6/6', '2 MB', '2 MB', /s$/]);
-  await expect(cells(`Stage ${Math.min(...stageIds)}`)).toHaveText(['', '4/4', '', '2 MB', /s$/]);
-  await expect(cells(`Stage ${Math.max(...stageIds)}`)).toHaveText(['', '2/2', '2 MB', '', /s$/]);
+    monitor.getByRole('row', { name: new RegExp(` ${name}\\b`) }).getByRole('cell');
+  await expect(cells(`Job ${jobId}`)).toHaveText(['', '', '6/6', '2 MB', '2 MB', /s$/]);
+  await expect(cells(`Stage ${Math.min(...stageIds)}`)).toHaveText([
+    /^line/,
+    '',
+    '4/4',
+    '',
+    '2 MB',
+    /s$/
+  ]);
+  await expect(cells(`Stage ${Math.max(...stageIds)}`)).toHaveText([
+    /^line/,
+    '',
+    '2/2',
+    '2 MB',
+    '',
+    /s$/
+  ]);
 });
 
 test('a failed run shows its root cause in one line, and the rest on a click @core', async ({

@@ -148,7 +148,8 @@ except Exception:
   const inspector = await inspectRun(notebook.monitor(1));
   await notebook.outputs(1);
   await show(inspector, 'SQL');
-  await expect(inspector).toContainText('collect at');
+  await inspector.getByText('The plan as text').click();
+  await expect(inspector).toContainText('Physical Plan');
   await show(inspector, 'Environment');
   await expect(inspector).toContainText('spark.my.url');
   await expect(await notebook.section('Configuration')).toContainText('spark.my.url');

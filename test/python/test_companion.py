@@ -6,6 +6,7 @@ import os
 import signal
 import stat
 from pathlib import Path
+from unittest.mock import ANY
 
 import httpx
 import pytest
@@ -187,7 +188,13 @@ def test_an_error_keeps_its_text_and_its_causes_without_secrets(spark):
     assert "`later` cannot be resolved" in spark.run_of("shown")["error"]["text"]
     spark.run("quick(); raise OSError('a') from ValueError('password=hunter2')", "own")
     text = "OSError: a\nCaused by: ValueError: password=********"
-    assert spark.run_of("own")["error"] == {"text": text, "is_from_spark": False}
+    assert spark.run_of("own")["error"] == {
+        "text": text,
+        "is_from_spark": False,
+        "place": ANY,
+        "is_place_named": False,
+    }
+    assert spark.run_of("own")["error"]["place"][1] == "own"
 
 
 def test_a_run_ends_even_if_its_error_cannot_be_shown(spark):

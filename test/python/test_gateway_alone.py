@@ -1,6 +1,7 @@
 """The gateway as a function, with no Jupyter server. Scripted servers play Spark."""
 
 import asyncio
+import html
 import json
 import subprocess
 import sys
@@ -15,6 +16,7 @@ from sparkwatch.gateway.endpoint_directory import EndpointDirectory
 from sparkwatch.gateway.messages import Request
 from sparkwatch.gateway.routes import answer
 from sparkwatch.gateway.services import Services
+from sparkwatch.gateway.spark_pages import metrics_in
 from sparkwatch.runtime_folder import RuntimeFolder
 
 SESSION = "kernels/k/sessions/abc"
@@ -262,3 +264,32 @@ def test_the_overview_lists_a_session_with_its_notebook(gateway):
     gateway.describe(settings={"spark.app.name": "etl"})
     [session] = gateway.call("overview")["sessions"]
     assert (session["kernel"], session["notebook"], session["name"]) == ("k", "work.ipynb", "etl")
+
+
+def test_a_running_querys_metrics_are_read_from_the_labels_of_sparks_older_page():
+    # As SparkPlanGraph.makeDotFile writes it before Spark 4.2. test_lines.py reads the newer form.
+    total = "total (min, med, max (stageId: taskId))"
+    spread = "213 ms (102 ms, 111 ms, 111 ms (stage 0.0: task 0))"
+    graph = rf"""digraph G {{
+  1 [labelType="html" label="<b>Exchange</b><br><br>number of partitions: 200<br>shuffle write time {total}<br>{spread}"];
+  subgraph cluster2 {{
+    isCluster="true";
+    label="WholeStageCodegen (1)\n \nduration: {total}\n{spread}";
+      3 [id="node3" labelType="html" label="<br><b>Project</b><br><br>" tooltip="Project [a#1]"];
+  }}
+  3->1 [label="7"];
+}}"""  # noqa: E501
+    nodes = metrics_in(f'<div class="dot-file">{html.escape(graph)}</div>')
+    assert {
+        node["nodeId"]: (node["nodeName"], *map(tuple, map(dict.values, node["metrics"])))
+        for node in nodes
+    } == {
+        1: (
+            "Exchange",
+            ("number of partitions", "200"),
+            ("shuffle write time", f"{total}\n{spread}"),
+        ),
+        2: ("WholeStageCodegen (1)", ("duration", f"{total}\n{spread}")),
+        3: ("Project",),
+    }
+    assert metrics_in("<html>Forbidden</html>") == []

@@ -5,6 +5,7 @@ import os
 import pytest
 from real_kernel import WORKLOADS, RealKernel, spark_variables, until
 
+from sparkwatch.companion.description.code import Place
 from sparkwatch.companion.description.timeline import Activity, Timeline
 from sparkwatch.companion.sampling.stacks import OWN_PYTHON
 
@@ -107,3 +108,16 @@ def test_endless_kinds_of_call_stay_within_the_letters():
     for number in range(1, 300):
         timeline = timeline.until(20 * number, Activity("planning", f"call{number}"))
     assert max(timeline.samples) <= "~"
+
+
+def test_a_timeline_with_too_many_lines_forgets_the_rarest():
+    timeline = Timeline().until(1000, OWN_PYTHON, Place(1, "cell"))
+    for line in range(2, 200):
+        timeline = timeline.until(1000 + 20 * line, OWN_PYTHON, Place(line, "cell"))
+    places = [timeline.places[ord(letter) - ord("0")] for letter in timeline.place_samples]
+    assert len(places) == len(timeline.samples)
+    assert places[:50] == [Place(1, "cell")] * 50
+    assert all(
+        place in (None, Place(step - 49, "cell")) for step, place in enumerate(places) if step > 51
+    )
+    assert places[-1] == Place(199, "cell")

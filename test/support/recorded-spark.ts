@@ -37,6 +37,8 @@ export class ListedSpark implements ISparkApi {
   /** Oldest first. */
   queries: Row[] = [];
   tasks: Record<string, Row[]> = {};
+  /** By path, what the gateway reads from Spark's pages, and the thread dumps. */
+  extras: Record<string, Row | Row[]> = {};
   time = Date.parse('2030-01-01');
   asked: string[] = [];
   rowsSent = 0;
@@ -56,6 +58,9 @@ export class ListedSpark implements ISparkApi {
     const [, kind, id, attempt] = pathname.split('/');
     const status = searchParams.get('status')?.toUpperCase();
     const filtered = (rows: Row[]) => rows.filter(row => !status || row.status === status);
+    if (/\/(?:metrics|scopes|threads)$/.test(pathname)) {
+      return this.extras[pathname.slice(1)] ?? null;
+    }
     if (kind === 'environment') {
       return { sparkProperties: [] };
     }

@@ -16,6 +16,8 @@ import {
 const { cases } = readCells();
 /** A log has no samples of the cell's thread, which are the evidence for these. */
 const ON_THE_DRIVER = ['slow-planning', 'slow-transfer'];
+/** The recordings of this Spark have the kernel's notes of lines. */
+const WITH_LINES = '4.3';
 
 const total = (values: number[]) => values.reduce((all, value) => all + value, 0);
 const warnings = ({ findings }: IDiagnosis) =>
@@ -37,7 +39,7 @@ for (const version of RECORDED_SPARKS) {
     }, 300_000);
     const under = (title: string) => underItsCell(runs.get(title)!);
 
-    for (const { name, kinds, words, twin, followed } of cases) {
+    for (const { name, kinds, words, lines, twin, followed } of cases) {
       if (kinds.length === 0) {
         it(`${name} is healthy, and gets no warning`, () => {
           expect(warnings(under(`healthy ${name}`))).toEqual([]);
@@ -51,6 +53,12 @@ for (const version of RECORDED_SPARKS) {
         expect(summary.findings[0].advice).toMatch(followed?.advice ?? /spark\./);
         expect(summary.time.parts.other).toBeLessThan(0.1 * summary.time.totalMs);
       });
+      if (lines.length > 0 && version === WITH_LINES) {
+        it(`${name} gets it on the marked line`, () => {
+          const [{ source, isActionLine }] = under(`slow ${name}`).findings;
+          expect([lines.includes(source!.line), isActionLine]).toEqual([true, undefined]);
+        });
+      }
       if (!ON_THE_DRIVER.includes(kinds[0])) {
         it(`${name} gets it from the log alone`, () => {
           const jobs = scopeOfJobs(

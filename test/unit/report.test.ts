@@ -128,14 +128,15 @@ AdaptiveSparkPlan (6)
 });
 
 describe('the report as Markdown', () => {
-  const markdownOfLog = async (log: string) =>
+  const markdownOfLog = async (log: string | Buffer) =>
     markdownOf(summarizeApplication(await readLog([fileOf('log', log)], 'it'), DEFAULT_THRESHOLDS));
 
   test('has the account, the findings and the plan', async () => {
-    const text = await markdownOfLog(bytesOf('data-skew').toString());
+    const text = await markdownOfLog(bytesOf('data-skew'));
     expect(text.match(/^## .{5}/gm)).toEqual(['## Where', '## Findi', '## Query']);
-    expect(text).toMatch(/^- \*\*Data skew\*\* \(warning/m);
+    expect(text).toMatch(/^- \*\*Data skew\*\* \(info\)\. Stage 4 /m);
     expect(text).toMatch(/^\| join on \w+ \| SortMergeJoin \| 640,000 \| \d+% \|$/m);
+    expect(text).toMatch(/^\| sha2\(\) \| Project \| +\| [1-9]\d% \|$/m);
     expect(text).toContain('```text\n== Physical Plan ==');
   });
 
@@ -153,9 +154,14 @@ test.each(['healthy', 'healthy-3.5', 'io-3.5', 'io-4', 'failures-4', 'streaming'
   'no job, stage or query of %s is named after a call site in Java, which the JSON keeps',
   async name => {
     // Without the programs' own descriptions, which would hide the names.
-    const log = bytesOf(name).toString().replaceAll('"spark.job.description"', '"other"');
-    const recording = await readLog([fileOf('log', log)], 'it');
-    const { jobs, stages, sql } = reportOf(recording);
+    const recording = await readLog([fileOf('log', bytesOf(name))], 'it');
+    [...recording.jobs, ...recording.stages.map(each => each.row)].forEach(
+      (row: Row) => delete row.description
+    );
+    recording.sql.forEach(
+      ({ row }: Row) => (row.description = 'save at NativeMethodAccessorImpl.java:0')
+    );
+    const { jobs, stages, sql } = reportOf(withModel(recording));
     const titles = [...jobs, ...stages, ...sql].map(each => each.title);
     expect(titles.filter(title => !title || /\.java:|anonfun/.test(title))).toEqual([]);
     expect(stages.map((each: Row) => each.name)).toEqual(

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-#: A job with this tag, followed by a number, belongs to that entry of `RunCode.actions`.
+#: A job of Spark Connect with this tag, followed by a number, belongs to that action.
 ACTION_TAG_PREFIX = "sparkwatch.action."
 
 
@@ -34,12 +34,13 @@ class StepFacts(NamedTuple):
     words: str
     #: The positions of the steps that it builds on. A step in a loop can build on itself.
     parents: tuple[int, ...]
-    #: The variables that hold its DataFrame and, for a join, the other side. Empty where unknown.
+    #: The variable that holds its DataFrame. A join adds its other side and its result.
+    #: Each is empty if it is not a plain variable.
     variables: tuple[str, ...]
 
 
 class Period(NamedTuple):
-    """When the cell's thread was in an action, in milliseconds from the run's start."""
+    """When a thread was in an action, in milliseconds from the run's start."""
 
     start: int
     end: int | None

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 from ..description.code import Place, RunCode
 from ..description.run import Run, RunError
-from .source_text import SourceText, line_of, method_of, variables_of
+from .source_text import SourceText, line_of, method_of
 from .step_table import StepTable
 from .steps import last_part_of, view_made_by, words_in
 
@@ -120,7 +120,10 @@ class LivyStatements:
         texts = [text for each in arguments for text in self._texts_in(each)]
         parents = [*filter(None, [own]), *others]
         if not own and (re.match(r"\w+\.read\b", chain) or method == "table"):
-            method, texts = f"read.{method}", [last_part_of(text) for text in texts[-1:]]
+            is_table = method in ("table", "jdbc")
+            sources = node.args[1:2] if method == "jdbc" else node.args[:1]
+            paths = [text for source in sources for text in self._strings_in(source)]
+            method, texts = f"read.{method}", [last_part_of("/".join(paths), is_table)]
         elif own and re.search(r"\.write\b", chain):
             method = f"write.{method}"
         elif own and own.method in _GROUPERS and method != "pivot" and "apply" not in method:
@@ -134,7 +137,13 @@ class LivyStatements:
                 for word in words_in(text)
                 if word in self._views
             ]
-        call = _Call(self._text.place_at(line_of(node)), method, texts, parents, variables_of(node))
+        call = _Call(
+            self._text.place_at(line_of(node)),
+            method,
+            texts,
+            parents,
+            self._text.variables_of(node),
+        )
         if own and method.endswith("TempView") and texts:
             self._views[texts[0].lower()] = own
         if method == "sql" and (view := view_made_by(texts)):
@@ -145,6 +154,12 @@ class LivyStatements:
         if method in _ACTIONS or method.startswith("write.") or is_command:
             self._actions.append(call)
         return call
+
+    def _strings_in(self, node: ast.AST) -> list[str]:
+        """The literal strings in an expression, in the order in which they are written."""
+        strings = [each for each in ast.walk(node) if isinstance(each, ast.Constant)]
+        strings.sort(key=lambda each: (each.lineno, each.col_offset))
+        return [each.value for each in strings if isinstance(each.value, str)]
 
     def _texts_in(self, node: ast.AST) -> list[str]:
         """The strings and names in an expression, and in the values that its variables hold."""

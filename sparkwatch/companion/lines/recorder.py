@@ -15,6 +15,7 @@ from typing import Any
 
 from ..description.code import ACTION_TAG_PREFIX
 from ..description.run import Run
+from ..description.stamps import now_ms
 from ..hooks.imports import when_imported
 from ..hooks.quiet import log
 from ..runs.threads import RunsByThread
@@ -72,32 +73,24 @@ class StepRecorder:
         self._notes = notes
         #: By name, the step that made each temporary view.
         self._views: dict[str, Step] = {}
-        #: Its `action` is the run and the site of the action that the calling thread is in.
+        #: Its `action` is the run, the site and the period of the calling thread's open action.
         self._thread_state = threading.local()
         for name, classes in _CLASSES.items():
             when_imported(name, functools.partial(self._install, classes))
 
-    def before_jvm_call(self, member: Any, tag_thread: Callable[[str | None], None]) -> None:
-        """`tag_thread` gives the calling thread's next jobs an action's tag, or takes it away."""
+    def before_jvm_call(self, member: Any) -> None:
+        """An action lasts until its thread calls the JVM from another place."""
         state = self._thread_state
         is_noticed = member.name in _NOTICED and not member.target_id.endswith(".functions")
-        open_action = getattr(state, "action", None)
-        if not (is_noticed or open_action) or not (run := self._threads.current()):
+        last_run, last_site, period = getattr(state, "action", None) or (None, None, None)
+        if not (is_noticed or period) or not (run := self._threads.current()):
             return
         frame = sys._getframe(1)
         site = self._user_code.site_of(frame)
-        is_timed = not self._threads.is_in_background(run)
-        if open_action and open_action != (run, site):
-            state.action = None
-            if is_timed:
-                self._notes.end_period(open_action[0])
-            else:
-                tag_thread(None)
-        if site and is_noticed and (number := self._notice(run, site, frame, is_timed)) is not None:
-            state.action = None  # Tagging calls the JVM, and so comes back here.
-            if not is_timed:
-                tag_thread(f"{ACTION_TAG_PREFIX}{number}")
-            state.action = (run, site)
+        if period and (last_run, last_site) != (run, site):
+            period.end, state.action = now_ms(), None
+        if site and is_noticed and (number := self._notice(run, site, frame)) is not None:
+            state.action = (run, site, self._notes.begin_period(run, number))
 
     def before_connect_request(self, run: Run, may_run_jobs: bool) -> str | None:
         """Returns the tag for the request's jobs. A Connect server has a clock of its own."""
@@ -107,10 +100,10 @@ class StepRecorder:
         ):
             return None
         site = self._user_code.site_of(frame)
-        number = self._notice(run, site, frame, is_timed=False) if site else None
+        number = self._notice(run, site, frame) if site else None
         return None if number is None else f"{ACTION_TAG_PREFIX}{number}"
 
-    def _notice(self, run: Run, site: Site, frame: FrameType, is_timed: bool) -> int | None:
+    def _notice(self, run: Run, site: Site, frame: FrameType) -> int | None:
         """Returns the action's number, or None if the call only marks a DataFrame."""
         calls = [each for each in public_calls_in(frame) if ".client" not in module_of(each)]
         held = (
@@ -130,7 +123,7 @@ class StepRecorder:
         step = self._step_of(site, calls[-1], calls) if calls else Step(site, site.called)
         if call and call is not calls[-1]:
             step.add_arguments_of(call, parents_only=True)
-        return self._notes.note_action(run, step, holder, is_timed)
+        return self._notes.note_action(run, step, holder)
 
     def _install(self, classes: tuple[str, ...], module: Any) -> None:
         for cls in (getattr(module, name, None) for name in classes):
@@ -147,7 +140,7 @@ class StepRecorder:
                 constructor(made, *args, **kwargs)
             except BaseException as error:
                 error.__traceback__ = error.__traceback__ and error.__traceback__.tb_next
-                raise  # A bare `raise` does not put this frame back into the traceback.
+                raise  # Since Python 3.11, this does not put our frame back into the traceback.
             try:
                 self._note_made(made, sys._getframe(1))
             except Exception:

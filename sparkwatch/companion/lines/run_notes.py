@@ -5,6 +5,7 @@ from __future__ import annotations
 import threading
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Any
 from weakref import WeakKeyDictionary, ref
 
@@ -23,6 +24,18 @@ _SLOW_MS = 700
 _MAX_NOTED = 1000
 
 
+@dataclass
+class OpenPeriod:
+    action: int
+    thread: int
+    start: int
+    end: int | None = None
+
+    def since(self, run: Run) -> Period:
+        end = None if self.end is None else self.end - run.started_at
+        return Period(self.start - run.started_at, end, self.action)
+
+
 class _Notes:
     def __init__(self) -> None:
         self.table = StepTable()
@@ -30,7 +43,7 @@ class _Notes:
         self.numbers: dict[tuple[object, ...], int] = {}
         #: By an action's number, its position in the table.
         self.positions: dict[int, int] = {}
-        self.periods: list[Period] = []
+        self.periods: list[OpenPeriod] = []
         #: The actions whose columns are yet to be described, each with its number and DataFrame.
         self.waiting: list[tuple[int, Step, ref[Any] | None]] = []
 
@@ -49,8 +62,8 @@ class RunNotes:
         self._writing = threading.Lock()
         start_own_thread(self._describe_for_ever)
 
-    def note_action(self, run: Run, step: Step, frame: Any, is_timed: bool) -> int:
-        """Returns the action's number. `is_timed` is for an action whose jobs get no tag."""
+    def note_action(self, run: Run, step: Step, frame: Any) -> int:
+        """Returns the action's number. `frame` is the DataFrame that it runs, or None."""
         notes = self._notes.get(run) or self._notes.setdefault(run, _Notes())
         site = step.site
         key = (
@@ -63,22 +76,32 @@ class RunNotes:
         number = notes.numbers.setdefault(key, len(notes.numbers))
         if len(notes.waiting) < _MAX_NOTED:
             notes.waiting.append((number, step, None if frame is None else ref(frame)))
-        if is_timed:
-            self._begin_period(run, notes.periods, number)
         self._changed.add(run)
         self._woken.set()
         return number
 
-    def end_period(self, run: Run) -> None:
-        periods = self._notes[run].periods if run in self._notes else []
-        if periods and periods[-1].end is None:
-            periods[-1] = periods[-1]._replace(end=now_ms() - run.started_at)
+    def begin_period(self, run: Run, number: int) -> OpenPeriod:
+        """The turns of a loop that runs one action share a period."""
+        periods = self._notes[run].periods
+        thread = threading.get_ident()
+        if periods and (periods[-1].action, periods[-1].thread) == (number, thread):
+            periods[-1].end = None
+            return periods[-1]
+        period = OpenPeriod(number, thread, now_ms())
+        if len(periods) < _MAX_NOTED:
+            periods.append(period)
+        elif periods[-1].action >= 0:
+            # No later job can be told its action.
+            periods.append(OpenPeriod(-1, 0, period.start))
+        return period
 
     def note_end(self, run: Run) -> None:
         """Runs on the cell's thread, just before the description is written."""
         if not (notes := self._notes.get(run)):
             return
-        self.end_period(run)
+        for period in notes.periods:
+            if period.thread == threading.get_ident() and period.end is None:
+                period.end = now_ms()
         is_slow = now_ms() - run.started_at >= _SLOW_MS
         if is_slow:
             self._changed.add(run)
@@ -91,13 +114,6 @@ class RunNotes:
                     notes.waiting.clear()
             finally:
                 self._writing.release()
-
-    def _begin_period(self, run: Run, periods: list[Period], number: int) -> None:
-        self.end_period(run)
-        if periods and periods[-1].action == number and len(periods) < _MAX_NOTED:
-            periods[-1] = periods[-1]._replace(end=None)
-        elif len(periods) < _MAX_NOTED:
-            periods.append(Period(now_ms() - run.started_at, None, number))
 
     def _describe_for_ever(self) -> None:
         while self._woken.wait():
@@ -141,4 +157,6 @@ def _write(
     positions = notes.table.add_lineage([step for _, step, _ in actions], describe)
     notes.positions.update(zip((number for number, _, _ in actions), positions, strict=True))
     in_order = tuple(notes.positions.get(number, -1) for number in range(len(notes.numbers)))
-    run.code = RunCode(notes.table.facts, in_order, tuple(notes.periods))
+    run.code = RunCode(
+        notes.table.facts, in_order, tuple(each.since(run) for each in notes.periods)
+    )

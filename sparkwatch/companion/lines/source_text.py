@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import dis
 import re
 from collections import defaultdict
 from functools import cached_property
@@ -41,12 +42,50 @@ class SourceText:
         """
         if hasattr(code, "co_positions"):
             _, end_line, _, end_column = next(islice(code.co_positions(), instruction // 2, None))
-            return self._calls_by_end.get((end_line, end_column))
-        named = [call for call in self._calls_by_end.values() if method_of(call) == name]
-        fitting = [call for call in named if line_of(call) == line] or [
-            call for call in named if call.lineno == line and _has_no_own_line(call)
+            call = self._calls_by_end.get((end_line, end_column))
+        else:
+            call = self._call_without_positions(code, instruction, line, name)
+        return call if call and method_of(call) else None
+
+    def _call_without_positions(
+        self, code: CodeType, instruction: int, line: int, name: str
+    ) -> ast.Call | None:
+        """Python 3.10 has only lines. Such calls are told apart by the order of their ends."""
+        calls = self._calls_by_end.values()
+        instructions = [
+            each.offset
+            for each in dis.get_instructions(code)
+            if each.opname in ("CALL_FUNCTION_KW", "CALL_FUNCTION_EX")
+            and any(
+                start <= each.offset < end and own == line for start, end, own in code.co_lines()
+            )
         ]
-        return fitting[0] if len(fitting) == 1 else None
+        if instruction in instructions:
+            written = [call for call in calls if call.lineno == line and _has_no_own_line(call)]
+            return (
+                written[instructions.index(instruction)]
+                if len(written) == len(instructions)
+                else None
+            )
+        named = [call for call in calls if method_of(call) == name and line_of(call) == line]
+        return named[0] if len(named) == 1 else None
+
+    def variables_of(self, call: ast.Call) -> tuple[str, ...]:
+        """The variable that holds a call's DataFrame. A join adds its other side and its result."""
+        own = _variable_in(call.func.value) if isinstance(call.func, ast.Attribute) else ""
+        if method_of(call) != "join":
+            return (own,)
+        others = call.args[:1] or [each.value for each in call.keywords if each.arg == "other"]
+        return own, "".join(map(_variable_in, others)), self._targets.get(call, "")
+
+    @cached_property
+    def _targets(self) -> dict[ast.expr, str]:
+        assignments = (node for node in ast.walk(self.tree) if isinstance(node, ast.Assign))
+        return {
+            each.value: each.targets[0].id
+            for each in assignments
+            if isinstance(each.targets[0], ast.Name)
+        }
 
     @cached_property
     def tree(self) -> ast.Module:
@@ -59,8 +98,9 @@ class SourceText:
 
     @cached_property
     def _calls_by_end(self) -> dict[tuple[int | None, int | None], ast.Call]:
-        calls = (node for node in ast.walk(self.tree) if isinstance(node, ast.Call))
-        return {(call.end_lineno, call.end_col_offset): call for call in calls if method_of(call)}
+        calls = [node for node in ast.walk(self.tree) if isinstance(node, ast.Call)]
+        calls.sort(key=lambda call: (call.end_lineno or 0, call.end_col_offset or 0))
+        return {(call.end_lineno, call.end_col_offset): call for call in calls}
 
     @cached_property
     def _lines(self) -> list[str]:
@@ -100,14 +140,6 @@ def method_of(call: ast.Call) -> str:
 def line_of(call: ast.Call) -> int:
     """The line that has the method's name."""
     return call.func.end_lineno or call.lineno
-
-
-def variables_of(call: ast.Call) -> tuple[str, ...]:
-    """The variables that hold a call's DataFrame and, for a join, the other side."""
-    sides = [call.func.value] if isinstance(call.func, ast.Attribute) else []
-    if method_of(call) == "join":
-        sides += call.args[:1] or [each.value for each in call.keywords if each.arg == "other"]
-    return tuple(map(_variable_in, sides))
 
 
 def _variable_in(node: ast.expr) -> str:

@@ -9,7 +9,7 @@ from typing import Any
 
 from ...masking import mask_text
 from ..description.code import Place, StepFacts
-from .source_text import method_of, variables_of
+from .source_text import method_of
 from .steps import Step, words_in
 
 _MAX_STEPS = 400
@@ -104,7 +104,9 @@ class StepTable:
         call = step.site.call()
         is_direct = call is not None and method_of(call) == step.method
         return self.add(
-            step.site.place(), step.method, variables_of(call) if call and is_direct else ()
+            step.site.place(),
+            step.method,
+            step.site.text.variables_of(call) if call and is_direct else (),
         )
 
     def _take_arguments(

@@ -62,7 +62,7 @@ class Step:
                 if not is_read:
                     self.add_text_of(item)
                 elif name in _PATH_ARGUMENTS and isinstance(item, str) and not self.texts:
-                    self.texts.append(last_part_of(item))
+                    self.texts.append(last_part_of(item, is_table=name.startswith("table")))
 
     def add_text_of(self, item: Any) -> None:
         if isinstance(item, str):
@@ -136,9 +136,9 @@ def view_made_by(sql_texts: list[str]) -> str:
     return match[1].lower() if match else ""
 
 
-def last_part_of(path_or_table: str) -> str:
+def last_part_of(path_or_table: str, is_table: bool) -> str:
     """The part that a plan is sure to name: neither a pattern, nor a database or a catalog."""
-    if "/" not in path_or_table:
+    if is_table:
         return "" if " " in path_or_table else path_or_table.rpartition(".")[2]
     parts = path_or_table.partition("?")[0].split("/")
     return next((part for part in reversed(parts) if part and not re.search(r"[*{\[@]", part)), "")

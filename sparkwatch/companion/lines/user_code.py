@@ -170,7 +170,7 @@ class UserCode:
         if raw.strip() in source:
             self._cells[call.result] = _CompiledCell(run.cell_id, source, raw, compiled)
             # A module may have been edited and reloaded, and a cell's code be in another cell now.
-            self._texts = {file: text for file, text in self._texts.items() if text is None}
+            self._texts = {file: text for file, text in self._texts.copy().items() if text is None}
             self._texts.pop(call.result, None)
 
 

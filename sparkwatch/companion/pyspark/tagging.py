@@ -11,7 +11,6 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-from ..description.code import ACTION_TAG_PREFIX
 from ..description.description import Description
 from ..description.run import TAG_PREFIX, Run
 from ..description.session import Session
@@ -55,7 +54,7 @@ class ThreadTagger:
     ) -> None:
         on_cell_thread = self._threads.on_cell_thread()
         if has_pinned_threads(context):
-            tags = _tags_without_action(context)
+            tags = (context._jsc.getLocalProperty(_TAGS_PROPERTY) or "").split(",")
             ours = [tag for tag in tags if tag.startswith(TAG_PREFIX)]
             if ours and is_first_call and not on_cell_thread:
                 # The JVM is calling back into Python, as for `foreachBatch`. The JVM's thread has
@@ -64,7 +63,7 @@ class ThreadTagger:
                 self._thread_state.tagged_for = (session, owner)
                 self._threads.adopt(owner)
                 return
-            kept = [tag for tag in tags if tag not in ours]
+            kept = [tag for tag in tags if tag and tag not in ours]
             set_tags(context, [*kept, run.tag] if run else kept)
         if run:
             self._description.note_use(run, session, scheduler.numTotalJobs())
@@ -80,16 +79,5 @@ def has_pinned_threads(context: Any) -> bool:
     return type(context._gateway).__name__ == "ClientServer"
 
 
-def tag_action(context: Any, tag: str | None) -> None:
-    """Threads run their actions side by side, so a job's time does not tell its action."""
-    if has_pinned_threads(context):
-        set_tags(context, [*_tags_without_action(context), *filter(None, [tag])])
-
-
 def set_tags(context: Any, tags: list[str]) -> None:
     context._jsc.setLocalProperty(_TAGS_PROPERTY, ",".join(tags) or None)
-
-
-def _tags_without_action(context: Any) -> list[str]:
-    tags = (context._jsc.getLocalProperty(_TAGS_PROPERTY) or "").split(",")
-    return [tag for tag in tags if tag and not tag.startswith(ACTION_TAG_PREFIX)]

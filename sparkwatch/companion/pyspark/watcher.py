@@ -15,7 +15,7 @@ from ..hooks.method_calls import observe
 from ..hooks.own_threads import is_own_thread, start_own_thread
 from ..runs.threads import RunsByThread
 from .final_record import FinalRecord
-from .tagging import ThreadTagger, tag_action
+from .tagging import ThreadTagger
 from .yarn import YarnFollower
 
 if TYPE_CHECKING:
@@ -231,8 +231,4 @@ class ClassicWatcher:
         if context is not None and session is not None:
             self._tagger.before_jvm_call(member, context, session, self._scheduler)
             if self.recorder:
-                self.recorder.before_jvm_call(member, self._tag_action)
-
-    def _tag_action(self, tag: str | None) -> None:
-        if (context := self.live_context) is not None:
-            tag_action(context, tag)
+                self.recorder.before_jvm_call(member)

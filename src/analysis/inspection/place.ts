@@ -18,7 +18,7 @@ export type TabName =
 
 export interface IPlace {
   tab: TabName;
-  /** The job, stage, executor or query to show in it. */
+  /** The job, stage, executor or query to show in it. Empty for the list of them all. */
   id?: string;
   /** For Diagnosis, the kind of the finding that led there. */
   finding?: string;

@@ -43,10 +43,12 @@ export interface IPlanOutline {
   isRunning: boolean;
   /** In the order in which rows flow. */
   steps: IOutlineStep[];
-  /** The plan as Spark prints it. */
+  /** The start of the plan as Spark prints it. */
   text: string;
 }
 
+/** A plan's text can be a megabyte, and is masked again for each summary. */
+const LONGEST_TEXT = 20_000;
 const NOTABLE_SHARE = 0.02;
 const MAX_NOTABLE_STEPS = 14;
 
@@ -91,7 +93,7 @@ export function planOutlineOf(
     ms: sumOfFields(query.row, 'duration'),
     isRunning: query.row.status === 'RUNNING',
     steps,
-    text: asText(query.row.planDescription) ?? ''
+    text: asText(query.row.planDescription)?.slice(0, LONGEST_TEXT) ?? ''
   };
 }
 

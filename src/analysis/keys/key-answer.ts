@@ -106,7 +106,7 @@ function remedyForSkew(
   types: string[],
   position: number
 ): Remedy {
-  const { sides, how = '', hasCondition } = subject;
+  const { sides, how = '', hasCondition, result = 'joined' } = subject;
   const names = sides.map(
     (side, place) =>
       side.variable ?? (sides.length > 1 ? ['left_side', 'right_side'][place] : 'rows') ?? ''
@@ -135,14 +135,22 @@ function remedyForSkew(
     return `${left}.join(${right}, ${on}${how === 'inner' ? '' : `, ${quoted([how])}`})`;
   };
   const start = [`is_hot = ${test}`, `usual = ${join(`${ownName}.where(~is_hot)`, otherName)}`];
+  const remarks = [
+    ...sides.flatMap(({ variable, name }, place) =>
+      variable
+        ? []
+        : `# ${names[place]} stands for ${name.replace(/\s+/g, ' ')}, as it enters the join.`
+    ),
+    ...(hasCondition ? ["# Add the rest of your join's condition to each join."] : [])
+  ];
   const finish = (advice: string, lines: string[]): Remedy => ({
-    advice: hasCondition ? `${advice} Add the rest of your join's condition.` : advice,
-    code: [...start, ...lines].join('\n')
+    advice,
+    code: [...remarks, ...start, ...lines].join('\n')
   });
   if (hot.every(key => key.values.includes(null))) {
     return finish(
       'A null matches nothing, so those rows need no join. Set them apart, and add them back:',
-      [`joined = usual.unionByName(${ownName}.where(is_hot), allowMissingColumns=True)`]
+      [`${result} = usual.unionByName(${ownName}.where(is_hot), allowMissingColumns=True)`]
     );
   }
   // Spark cannot broadcast a side whose every row the join must keep.
@@ -153,7 +161,7 @@ function remedyForSkew(
   return canBroadcast && otherTest
     ? finish(`Join the rows of ${those} by broadcast, so that they stay spread over all tasks:`, [
         `matches = ${otherName}.where(${otherTest}).hint("broadcast")`,
-        `joined = usual.unionByName(${join(`${ownName}.where(is_hot)`, 'matches')})`
+        `${result} = usual.unionByName(${join(`${ownName}.where(is_hot)`, 'matches')})`
       ])
     : {
         advice: `This join must keep every row of ${other.name}, so Spark cannot broadcast it. Aggregate or filter the rows of ${those} in ${own.name} first.`

@@ -4,7 +4,7 @@ import type { IRecordedQuery } from '../../model/application/query';
 import type { IKeyQuestion, IKeySide } from '../../model/kernel/keys';
 import { readOf, SCAN } from '../inputs-and-outputs';
 import type { CodeMap } from '../lines/code-map';
-import { conditionOf, keyExpressions, keysOf } from '../plan/columns';
+import { columnsIn, conditionOf, keyExpressions, keysOf } from '../plan/columns';
 import { onlyPassesRowsOn } from '../plan/fingerprint';
 import {
   AGGREGATE,
@@ -36,6 +36,8 @@ export interface IKeySubject {
   question: IKeyQuestion;
   /** The operator's inputs, the left first. */
   sides: INamedSide[];
+  /** The variable that a join's result was given to. */
+  result?: string;
   /** For a join, its type as PySpark's `how` takes it. */
   how?: string;
   /** Whether a join has a condition besides its keys. */
@@ -69,7 +71,8 @@ export function keySubjectOf(
   }
   const isJoin = JOIN.test(reader.name);
   const inputs = isJoin ? reader.inputs : operator.inputs;
-  const variables = code.stepsOf(query)?.stepOf(reader)?.variables ?? [];
+  const step = code.stepsOf(query)?.stepOf(reader);
+  const variables = step?.variables ?? [];
   const keyed = isJoin ? reader : operator;
   const sides = inputs.map((input, position): IKeySide => ({
     position,
@@ -123,8 +126,14 @@ export function keySubjectOf(
         key => PLAIN_KEY.test(key) && keysOf(keyed, place).some(name => key.includes(`${name}#`))
       )
     })),
+    result: variables[2] || undefined,
     how,
-    hasCondition: isJoin && conditionOf(reader) !== ''
+    // Spark also moves later filters into a join. Those are not in the user's own call.
+    hasCondition:
+      isJoin &&
+      columnsIn([conditionOf(reader)], reader).some(
+        name => !keysOf(reader).includes(name) && (step?.words.has(name.toLowerCase()) ?? true)
+      )
   };
 }
 

@@ -5,11 +5,17 @@ import type { Application } from '../../model/application/application';
 import { type IRecordedQuery, jobsOfQuery } from '../../model/application/query';
 import type { IJob } from '../../model/application/records';
 import type { StageAttempt } from '../../model/application/stage-attempt';
-import { type ICodePlace, type ILineSpan, type IStep, lineageOf } from '../../model/kernel/code';
+import {
+  type ICodePlace,
+  type ILineSpan,
+  type IStep,
+  lineageOf,
+  lineKeyOf
+} from '../../model/kernel/code';
 import type { IRunWithJobs } from '../../model/kernel/run';
 import { asText } from '../../model/values/json';
-import { fragmentOf, queryOfStage } from '../plan/fragments';
-import { costliestOperator } from '../time/operator-times';
+import { queryOfStage } from '../plan/fragments';
+import { operatorTimesOf } from '../time/operator-times';
 import { FILTER, type IOperator, PROJECT } from '../plan/operators';
 import { heavyFunctionsOf } from '../plan/wording';
 import { runsPythonRdd } from '../time/breakdown';
@@ -25,7 +31,9 @@ export interface ILine {
 /** The action that started a job. */
 export interface IKnownAction {
   owner: IRunWithJobs;
-  /** Its number in the run's code. Both this and `step` are undefined if only the run is known. */
+  /** There are several if threads ran actions side by side, or if a Livy statement has several. */
+  candidates: IStep[];
+  /** Its number in the run's code. Both this and `step` are undefined if it is not sure. */
   number?: number;
   step?: IStep;
 }
@@ -63,13 +71,21 @@ export class CodeMap {
     const tag = job.jobTags.find(each => each.includes(protocol.actionTagPrefix));
     const time = (job.submissionTime ?? NaN) - owner.clockOffset;
     const isLivy = owner.run.sessionUses.some(use => use.statements.length > 0);
-    const number = tag
-      ? Number(tag.split('.').at(-1))
-      : isLivy && code.actions.length === 1
-        ? 0
-        : code.periods.findLast(({ from, to }) => from <= time && time <= to)?.action;
-    const step = code.actions[number ?? -1];
-    return step ? { owner, number, step } : isLivy ? { owner } : undefined;
+    const periods = code.periods.filter(({ from, to }) => from <= time && time < to);
+    const numbers = tag
+      ? [Number(tag.split('.').at(-1))]
+      : [...new Set(isLivy ? code.actions.keys() : periods.map(period => period.action))];
+    const candidates = numbers.flatMap(number => code.actions[number] ?? []);
+    if (candidates.length === 0 || candidates.length < numbers.length) {
+      return undefined;
+    }
+    const isSure = new Set(candidates.map(step => lineKeyOf(step.place))).size === 1;
+    return {
+      owner,
+      candidates,
+      number: numbers.length === 1 ? numbers[0] : undefined,
+      step: isSure ? candidates[0] : undefined
+    };
   }
 
   actionOfQuery(query: IRecordedQuery | undefined): IKnownAction | undefined {
@@ -98,10 +114,11 @@ export class CodeMap {
   /** Undefined if nothing is known of the steps behind the query. */
   stepsOf(query: IRecordedQuery | undefined): OperatorSteps | undefined {
     if (query && !this._steps.has(query)) {
-      const { owner, step } = this.actionOfQuery(query) ?? {};
-      // Of a Livy statement with several actions, any may have run the query.
-      const roots = step ? [step] : (owner?.run.code?.actions.flatMap(each => each ?? []) ?? []);
-      this._steps.set(query, roots.length ? new OperatorSteps(lineageOf(roots), step) : undefined);
+      const action = this.actionOfQuery(query);
+      this._steps.set(
+        query,
+        action && new OperatorSteps(lineageOf(action.candidates), action.step)
+      );
     }
     return query && this._steps.get(query);
   }
@@ -127,13 +144,13 @@ export class CodeMap {
   }
 
   lineOfStage(stage: StageAttempt): ILine | undefined {
-    const fragment = fragmentOf(this._application, stage);
-    const operator = fragment && costliestOperator(fragment);
+    const [[costliest] = []] = [...operatorTimesOf(this._application, stage, 1)].sort(
+      ([, a], [, b]) => b - a
+    );
     const rdd = this.rddStepsOf(stage);
+    const query = queryOfStage(this._application, stage);
     const step =
-      rdd.function ??
-      rdd.shuffle ??
-      (operator && this.stepOfOperator(queryOfStage(this._application, stage), operator));
+      rdd.function ?? rdd.shuffle ?? (costliest && this.stepOfOperator(query, costliest));
     return step ? { place: step.place } : this.actionLineOfStage(stage);
   }
 

@@ -5,7 +5,14 @@
 
 import { type IStep, lineageOf, lineKeyOf } from '../../model/kernel/code';
 import { readOf, SCAN } from '../inputs-and-outputs';
-import { columnsIn, costlyFunctionsIn, itemsOf, keyExpressions, keysOf } from '../plan/columns';
+import {
+  columnsIn,
+  costlyCallsIn,
+  costlyFunctionsIn,
+  itemsOf,
+  keyExpressions,
+  keysOf
+} from '../plan/columns';
 import { isSort } from '../plan/fragments';
 import {
   AGGREGATE,
@@ -32,6 +39,8 @@ const GROUPING = /^(?:groupBy|groupby|cube|rollup|groupingSets)$/;
 const DEDUPLICATING = /^(?:distinct|dropDuplicates|drop_duplicates)$/;
 const JOINING = /^(?:join|crossJoin|lateralJoin|intersect|subtract)$/;
 const PYTHON_METHODS = /^(?:apply|applyIn\w+|mapIn\w+)$/;
+/** The operators of those methods. */
+const PYTHON_FRAMES = /Map\w*In(?:Pandas|Arrow)/;
 /** These read the rows of an exchange or a sort that Spark added for them. */
 const NEEDING_ORDER = [JOIN, AGGREGATE, WINDOW, PYTHON, /GlobalLimit/, ANY_WRITE];
 const EXPLODES = [
@@ -74,7 +83,11 @@ export class OperatorSteps {
     const words = functions.flatMap(wordsIn);
     const fits = (step: IStep): boolean => COMPUTING.test(step.method) && namesAny(step, words);
     return this._best(
-      { fits, words: [...words, ...wordsIn(operator.summary)], isColumn: true },
+      {
+        fits,
+        words: [...words, ...costlyCallsIn(operator.summary).flatMap(wordsIn)],
+        isColumn: true
+      },
       operator
     );
   }
@@ -119,7 +132,7 @@ export class OperatorSteps {
   }
 
   private _readOf(scan: IOperator): IStep | undefined {
-    const { path = '', table = '' } = readOf(scan);
+    const { path = '', table = '', format } = readOf(scan);
     const words = new Set(wordsIn(`${path} ${table}`));
     const name = wordsIn(table.split('.').at(-1) || (path.split('/').at(-1) ?? ''));
     const reads = this._lineage.filter(step => step.method.startsWith('read.'));
@@ -130,7 +143,10 @@ export class OperatorSteps {
     const queries = this._lineage.filter(step => step.method === 'sql');
     const inSql = table ? queries.filter(step => name.every(word => step.words.has(word))) : [];
     // A source that was given as an option has no name in its step.
-    const unnamed = queries.length ? [] : reads.filter(step => step.words.size === 0);
+    const mayBeIt = ({ method, words: own }: IStep): boolean =>
+      own.size === 0 &&
+      (method === `read.${format}` || (method === 'read.load' && (!path || reads.length === 1)));
+    const unnamed = queries.length ? [] : reads.filter(mayBeIt);
     return onOneLine([exact, named, inSql, unnamed].find(each => each.length > 0) ?? []);
   }
 
@@ -184,9 +200,8 @@ function profileOf(operator: IOperator): IProfile | undefined {
     (methods: RegExp, keyword?: string): IProfile['fits'] =>
     step =>
       methods.test(step.method) || (step.method === 'sql' && !!keyword && step.words.has(keyword));
-  const computing = (functions: readonly string[], methods?: RegExp): IProfile => ({
-    fits: step =>
-      (COMPUTING.test(step.method) && namesAny(step, functions)) || !!methods?.test(step.method),
+  const computing = (functions: readonly string[]): IProfile => ({
+    fits: step => COMPUTING.test(step.method) && namesAny(step, functions),
     words,
     isColumn: true
   });
@@ -196,7 +211,9 @@ function profileOf(operator: IOperator): IProfile | undefined {
   if (PYTHON.test(name)) {
     const functions = pythonFunctionsOf(operator).flatMap(wordsIn);
     const named = functions.length ? functions : wordsIn(/\w+(?=\()/.exec(summary)?.[0] ?? '');
-    return computing(named, /Eval|Window|Aggregate/.test(name) ? undefined : PYTHON_METHODS);
+    return PYTHON_FRAMES.test(name)
+      ? { fits: calling(PYTHON_METHODS), words, kind: PYTHON_FRAMES }
+      : computing(named);
   }
   if (WINDOW.test(name)) {
     // In Spark Connect a window prints as `WindowExpression(…)`.

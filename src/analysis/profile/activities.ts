@@ -54,7 +54,10 @@ const WAITS: [RegExp, Activity][] = [
 /** The innermost frame that matches one of these decides. */
 const WORK: [RegExp, Activity][] = [
   [/^java\.util\.regex\.|RegExp|RLike/, 'regex'],
-  [/MessageDigest|^sun\.security\.provider\.|^com\.sun\.crypto\.|commons\.codec\./, 'hash'],
+  [
+    /MessageDigest|digestToHex|^sun\.security\.provider\.|^com\.sun\.crypto\.|commons\.codec\./,
+    'hash'
+  ],
   [/fasterxml\.jackson|catalyst\.json\.|GetJsonObject|JsonTuple/, 'json'],
   [/univocity|catalyst\.csv\./, 'csv'],
   [/xerces|xpath|\.xml\./i, 'xml'],

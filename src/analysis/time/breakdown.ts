@@ -8,11 +8,15 @@ import type { Application } from '../../model/application/application';
 import { isFileListing } from '../../model/application/records';
 import type { StageAttempt } from '../../model/application/stage-attempt';
 import type { ITimeAccount } from '../../model/time-account';
+import { clipped } from '../format';
 import { fragmentOf, queryOfStage } from '../plan/fragments';
 import { type IOperator, PYTHON, sqlIdOf } from '../plan/operators';
+import { titleOfStage } from '../plan/titles';
 import { nameOfFragment, withHeavyFunctions } from '../plan/wording';
 import { groupBy, sumKeepingRounder, sum } from '../statistics';
 import type { ITimeline } from './account';
+
+const LONGEST_TITLE = 60;
 
 export const TASK_USES = ['compute', 'pythonWorkers', 'shuffle', 'gc'] as const;
 
@@ -90,7 +94,10 @@ function nameOfStage(application: Application, attempt: StageAttempt): string {
   if (name) {
     return name + withHeavyFunctions(fragment);
   }
-  const called = action && !queryOfStage(application, attempt) ? ` (${action})` : '';
+  const title = fragment
+    ? titleOfStage(application, attempt)
+    : !queryOfStage(application, attempt) && action;
+  const called = title ? ` (${clipped(title.replace(/\s+/g, ' '), LONGEST_TITLE)})` : '';
   return isFileListing(row.description) ? 'listing files' : `stage ${stageId}${called}`;
 }
 

@@ -23,11 +23,11 @@ import { heavyFunctionsOf, mainOperator } from '../plan/wording';
 const OWN_TIMES = ['scan time', 'sort time', 'shuffle write time'];
 
 /** The operator that a stage's time is most likely to go to. */
-export function costliestOperator(fragment: IFragment): IOperator | undefined {
+function costliestOperator(fragment: IFragment): IOperator | undefined {
   const main = mainOperator(fragment);
   const heavy = inOrderOfFlow(fragment.operators).find(each => heavyFunctionsOf(each).length > 0);
   if (!main || !heavy) {
-    return main;
+    return main ?? heavy;
   }
   const isOrdinary =
     [SCAN, WRITE, AGGREGATE].some(form => form.test(main.name)) ||

@@ -25,7 +25,7 @@ export interface IStep {
   lacksWords: boolean;
   /** The steps that it builds on. In a loop they lead back to the step itself. */
   parents: IStep[];
-  /** The variables that hold its DataFrame and, for a join, the other side. Empty where unknown. */
+  /** The variable that holds its DataFrame, or an empty text. A join adds its other side and its result. */
   variables: readonly string[];
 }
 
@@ -33,7 +33,7 @@ export interface IStep {
 export interface IRunCode {
   /** By the number that a job's tag or a period gives. */
   actions: readonly (IStep | undefined)[];
-  /** When the cell's thread was in each action. Only classic PySpark has these. */
+  /** When a thread was in each action. Those of threads overlap. Only classic PySpark has any. */
   periods: readonly { from: number; to: number; action: number }[];
 }
 

@@ -8,8 +8,13 @@ import { LineLink } from '../controls/line-link';
 export function FailureNote({
   failure,
   kind,
+  remark,
   children
-}: React.PropsWithChildren<{ failure: IFailure; kind?: string }>): React.JSX.Element {
+}: React.PropsWithChildren<{
+  failure: IFailure;
+  kind?: string;
+  remark?: string;
+}>): React.JSX.Element {
   const cause = <span className="jp-Sparkwatch-cause">{failure.cause}</span>;
   return (
     <div
@@ -30,9 +35,9 @@ export function FailureNote({
         ) : (
           cause
         )}
-        {failure.place && (
-          <p>
-            <LineLink place={failure.place} isAction={failure.isActionLine} />
+        {(failure.place ?? remark) && (
+          <p className="jp-Sparkwatch-quiet">
+            <LineLink place={failure.place} isAction={failure.isActionLine} /> {remark}
           </p>
         )}
         {children}

@@ -91,15 +91,12 @@ export function RunMonitor(
       {summary.cancelProblem && <ProblemNote problem={summary.cancelProblem} />}
       {props.change && <ChangeNote change={props.change} />}
       {failure && (
-        <FailureNote failure={failure} kind={fatal?.kind}>
-          {fatal && (
-            <>
-              <p className="jp-Sparkwatch-quiet">
-                {withoutCause(fatal, failure)} {fatal.advice}
-              </p>
-              <FindingButtons finding={fatal} {...actions} />
-            </>
-          )}
+        <FailureNote
+          failure={failure}
+          kind={fatal?.kind}
+          remark={fatal && `${withoutCause(fatal, failure)} ${fatal.advice}`}
+        >
+          {fatal && <FindingButtons finding={fatal} {...actions} />}
         </FailureNote>
       )}
       <Findings

@@ -55,5 +55,5 @@ export function IdLinks({
 
 export function BackTo({ tab, children }: { tab: TabName; children: string }): React.JSX.Element {
   const go = useContext(GoTo);
-  return <Action onClick={() => go({ tab })}>← {children}</Action>;
+  return <Action onClick={() => go({ tab, id: '' })}>← {children}</Action>;
 }

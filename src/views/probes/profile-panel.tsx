@@ -29,21 +29,25 @@ const FLAME: TopLevelSpec = {
   padding: 0,
   autosize: 'none',
   config: chartConfig('var(--sw-text-color)'),
+  transform: [
+    { calculate: `datum.depth * ${ROW_PIXELS}`, as: 'top' },
+    { calculate: `datum.top + ${ROW_PIXELS}`, as: 'bottom' }
+  ],
   encoding: {
     x: { field: 'from', type: 'quantitative', axis: null, scale: { domain: [0, 1] } },
-    y: { field: 'depth', type: 'ordinal', axis: null },
+    y: { field: 'top', type: 'quantitative', axis: null, scale: null },
     tooltip: { field: 'tip' }
   },
   layer: [
     {
       mark: {
-        type: 'bar',
+        type: 'rect',
         fillOpacity: 0.4,
-        stroke: 'var(--sw-background-color)',
-        height: ROW_PIXELS
+        stroke: 'var(--sw-background-color)'
       },
       encoding: {
         x2: { field: 'to' },
+        y2: { field: 'bottom' },
         fill: {
           field: 'kind',
           legend: null,
@@ -57,9 +61,10 @@ const FLAME: TopLevelSpec = {
         type: 'text',
         align: 'left',
         dx: 4,
+        dy: ROW_PIXELS / 2 + 1,
         color: 'var(--sw-text-color)',
         fontWeight: { expr: "datum.depth ? 'normal' : 'bold'" },
-        limit: { expr: 'max((datum.to - datum.from) * width - 8, 1)' }
+        limit: { expr: 'max((datum.to - datum.from) * 0.9 * width - 8, 1)' }
       },
       encoding: { text: { field: 'name' } }
     }

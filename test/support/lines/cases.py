@@ -90,6 +90,9 @@ top.select("h", double("amount")).collect();  # <- python:double""",
     "grouped-pandas": """groups = orders.select("product", "amount").groupBy("product")
 centred = groups.applyInPandas(lambda rows: rows, "product long, amount double")  # <- python
 centred.collect();""",
+    "two-maps": """once = orders.select("id").mapInPandas(lambda rows: rows, "id long")  # <- python:(id#
+twice = once.toDF("n").mapInPandas(lambda rows: rows, "n long")  # <- python:(n#
+twice.collect();""",
     "caches": """raw = spark.read.parquet(at("orders")).cache()  # <- scan cache
 clean = raw.where("amount > 1")  # <- filter
 clean.persist()  # <- cache
@@ -132,9 +135,10 @@ ps.set_option("compute.default_index_type", "distributed")
 left = ps.read_parquet(at("orders"))  # <- scan
 right = customers.pandas_api()
 merged = left.merge(right, on="customer_id")  # <- join
-merged["so_far"] = merged["amount"].rolling(2).sum()  # <- window
-kept = merged[merged["so_far"] > 1]  # <- filter
-totals = kept.groupby("country")["so_far"].sum()  # <- aggregate
+merged["h"] = merged["url"].spark.transform(lambda url: F.sha2(url, 256))  # <- function
+so_far = merged.set_index("h")[["amount"]].cumsum()  # <- window
+kept = so_far[so_far["amount"] > 1]  # <- filter
+totals = kept.reset_index().groupby("h")["amount"].sum()  # <- aggregate
 totals.to_pandas();""",
     "rdd": """words = spark.sparkContext.parallelize(range(100), 2)
 pairs = words.map(lambda n: (n % 3, n))  # <- rdd

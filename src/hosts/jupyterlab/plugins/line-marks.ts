@@ -24,7 +24,9 @@ export const lineMarksPlugin: JupyterFrontEndPlugin<void> = {
       const show = (): void => {
         isDue = false;
         const runs = monitors.settings.values.lineMarks ? monitor.runs : [];
-        const byCell = marksByCell(runs.map(run => monitor.history.withoutMuted(run)));
+        const byCell = marksByCell(
+          runs.map(run => (run.findings.length ? monitor.history.withoutMuted(run) : run))
+        );
         for (const cell of notebook.isDisposed ? [] : notebook.widgets) {
           const marks = byCell.get(cell.model.id) ?? [];
           const json = JSON.stringify(marks);

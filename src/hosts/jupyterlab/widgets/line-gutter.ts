@@ -10,10 +10,6 @@ import { lineNow } from '../../../analysis/lines/line-now';
 import type { ILineMark } from '../../../analysis/run/line-marks';
 import { groupBy, highest, sum } from '../../../analysis/statistics';
 
-/** Each severity has a shape of its own, so colour is never the only signal. */
-const SIGNS = { info: 'ⓘ', warning: '▲', error: '✖' };
-const WAITING_SIGN = '▶';
-
 const slot = new Compartment();
 
 class LineMarker extends GutterMarker {
@@ -43,9 +39,7 @@ class LineMarker extends GutterMarker {
       className: 'jp-Sparkwatch-lineMark',
       title: this._tip
     });
-    const sign = document.createElement('i');
-    sign.textContent = this._severity ? SIGNS[this._severity] : '';
-    node.append(this._isWaiting ? WAITING_SIGN : this._time, sign);
+    node.textContent = this._time;
     Object.assign(
       node.dataset,
       this._severity && { severity: this._severity },

@@ -27,7 +27,10 @@ export function PlanOutline({ plan }: { plan: IPlanOutline }): React.JSX.Element
         {steps.map(step => (
           <tr key={step.nodeId}>
             <th scope="row">
-              {step.title} <span className="jp-Sparkwatch-quiet">{step.name}</span>
+              {step.title}{' '}
+              <span className="jp-Sparkwatch-quiet">
+                {!step.title.startsWith(step.name.toLowerCase()) && step.name}
+              </span>
             </th>
             {hasLines && (
               <td>

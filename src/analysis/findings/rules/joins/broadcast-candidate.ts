@@ -3,7 +3,6 @@ import { formatBytes } from '../../../format';
 import {
   type IOperator,
   operatorsOf,
-  ROWS,
   rowsOut,
   SHUFFLE_JOIN,
   sqlIdOf
@@ -38,8 +37,8 @@ export const broadcastCandidate: Rule = input =>
       const [small, large] = sides.toSorted((a, b) => a.bytes - b.bytes);
       const forbids = small === sides[0] ? KEEPS_LEFT : KEEPS_RIGHT;
       if (
-        // Until the join has begun, a side that looks small may only be unfinished.
-        (isPartial(query) && !join.metric(ROWS)) ||
+        // While the query runs, a side that looks small may only be unfinished.
+        isPartial(query) ||
         !small ||
         !large ||
         !(small.bytes <= input.thresholds.broadcastCandidateMB * 1e6) ||

@@ -2,7 +2,7 @@ import { COLUMN } from '../../../../model/application/task-table';
 import { formatBytes, formatCount, plural } from '../../../format';
 import { keyExpressions } from '../../../plan/columns';
 import { fragmentOf } from '../../../plan/fragments';
-import { SHUFFLE } from '../../../plan/operators';
+import { type IOperator, SHUFFLE } from '../../../plan/operators';
 import { describeOperator } from '../../../plan/wording';
 import { sum } from '../../../statistics';
 import { type Advice, ruleForEachStage } from '../../rule';
@@ -85,6 +85,7 @@ export const spill = ruleForEachStage((attempt, input) => {
       { [tuning.heapKey]: asSizeSetting(2 * tuning.bytes(tuning.heapKey, 'm')) },
       'Each task holds more than its share of the heap. Carry fewer columns.'
     );
+  const spilling = fragment?.operators.filter(spilledBy) ?? [];
   const operator = describeOperator(fragment);
   return {
     message:
@@ -92,9 +93,14 @@ export const spill = ruleForEachStage((attempt, input) => {
       `in memory, in ${plural(numTasks, 'task')}.${operator}`,
     ...(isAfterShuffle && !isGathered ? morePartitions() : moreMemory()),
     ...placeOf(attempt, input),
+    blames: { operator: spilling.sort((a, b) => spilledBy(b) - spilledBy(a))[0] },
     stages: [attempt],
     cause: `${isAfterShuffle} ${operator || String(record.row.name)}`,
     lostMs: wallClockMs(taskMs, attempt, input),
     costIs: 'estimated'
   };
 });
+
+function spilledBy(operator: IOperator): number {
+  return operator.metric('spill size') ?? 0;
+}

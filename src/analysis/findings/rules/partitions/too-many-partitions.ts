@@ -1,6 +1,7 @@
 import { formatBytes, formatCount, formatDuration, plural } from '../../../format';
 import { bytesReadBy } from '../../../scope/input-bytes';
 import { columnOf, duration, rowsOf } from '../../../scope/tasks';
+import { fragmentOf } from '../../../plan/fragments';
 import { median } from '../../../statistics';
 import { ruleForEachStage } from '../../rule';
 import {
@@ -69,6 +70,7 @@ export const tooManyPartitions = ruleForEachStage((attempt, input) => {
       `${about}. Ask for that many where the data is made or shuffled, or use coalesce(${fitting}).`
     ),
     ...placeOf(attempt, input),
+    blames: { operator: fragmentOf(input.application, attempt)?.sources[0] },
     stages: [attempt],
     cause: `${numTasks} ${tuning.setsTasksOf(record)}`,
     lostMs,

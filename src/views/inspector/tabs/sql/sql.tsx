@@ -12,8 +12,11 @@ import { QueryPage } from './query-page';
 export function SqlTab({ scope, place }: ITabProps): React.JSX.Element {
   const { queries } = scope;
   const columns = useMemo(() => columnsOf(scope), [scope]);
-  const chosen =
-    queries.length === 1 ? queries[0] : queries.find(({ row }) => String(row.id) === place.id);
+  // Commands such as `createTempView` are queries too, though they run nothing.
+  const working =
+    queries.length > 1 ? queries.filter(query => jobsOfQuery(query).length > 0) : queries;
+  const isOnlyOne = place.id === undefined && working.length === 1;
+  const chosen = isOnlyOne ? working[0] : queries.find(({ row }) => String(row.id) === place.id);
   return chosen ? (
     <QueryPage key={String(chosen.row.id)} scope={scope} query={chosen} />
   ) : (
