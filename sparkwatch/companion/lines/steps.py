@@ -17,7 +17,8 @@ STEP_ATTRIBUTE = "_sparkwatch_step"
 
 #: Writers, groups and the objects of pandas-on-Spark lead to their DataFrame by these attributes.
 _LINKS = (
-    "_plan", "_df", "df", "_gd1", "_gd2", "_internal_frame", "_anchor", "_psdf", "_psser", "_source_table",
+    "_plan", "_df", "df", "_gd1", "_gd2", "_internal_frame", "_anchor", "_psdf", "_psser",
+    "_source_table",
 )  # fmt: skip
 #: These arguments hold data or logins, and no names.
 _UNREAD = {

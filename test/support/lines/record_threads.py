@@ -1,6 +1,7 @@
 """Records real thread dumps of tasks whose work is known. test/recordings/README.md says how."""
 
 import json
+import multiprocessing
 import threading
 import time
 
@@ -11,6 +12,7 @@ from pyspark.sql import SparkSession
 from pyspark.sql import functions as F
 
 DUMPS = 10
+WORK = ("regex", "hash", "json", "python", "jdbcWait")
 SHOP = "jdbc:derby:memory:shop;create=true"
 
 
@@ -38,15 +40,12 @@ def workloads(spark):
     }, connection
 
 
-def dumps_of(spark, frame):
+def dumps_of(work):
+    """Needs a process of its own, since Spark cannot cancel all of these tasks."""
+    spark = SparkSession.builder.master("local[2]").getOrCreate()
+    frames, _connection = workloads(spark)
     context = spark.sparkContext
     url = f"{context.uiWebUrl}/api/v1/applications/{context.applicationId}/executors/driver/threads"
-
-    def collect():
-        try:  # noqa: SIM105
-            frame.collect()
-        except Exception:
-            pass  # It is cancelled.
 
     def dump():
         rows = httpx.get(url, timeout=60, trust_env=False).json()
@@ -63,21 +62,16 @@ def dumps_of(spark, frame):
     def has_task():
         return any("(TID" in thread["name"] for thread in dump())
 
-    threading.Thread(target=collect, daemon=True).start()
+    threading.Thread(target=frames[work].collect, daemon=True).start()
     while not has_task():
         time.sleep(0.2)
     time.sleep(4)
-    dumps = [time.sleep(0.2) or dump() for _ in range(DUMPS)]
-    context.cancelAllJobs()
-    while has_task():
-        time.sleep(0.2)
-    return dumps
+    return [time.sleep(0.2) or dump() for _ in range(DUMPS)]
 
 
 def main():
-    spark = SparkSession.builder.master("local[2]").getOrCreate()
-    frames, _connection = workloads(spark)
-    recording = {name: dumps_of(spark, frame) for name, frame in frames.items()}
+    with multiprocessing.Pool(1, maxtasksperchild=1) as pool:
+        recording = dict(zip(WORK, pool.map(dumps_of, WORK, chunksize=1), strict=True))
     release = ".".join(pyspark.__version__.split(".")[:2])
     file = RECORDINGS.with_name("threads") / f"spark-{release}.json.br"
     file.parent.mkdir(exist_ok=True)
