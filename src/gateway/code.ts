@@ -7,7 +7,7 @@ export type PlaceEntry =
 
 export type CodeEntry = [
   steps: [
-    place: PlaceEntry,
+    place: NonNullable<PlaceEntry>,
     method: string,
     words: string,
     parents: number[],

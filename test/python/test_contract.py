@@ -27,11 +27,15 @@ from sparkwatch.runtime_folder import FORMAT, RuntimeFolder
 PROTOCOL = read_contract("protocol.json")
 DEFINITIONS = read_contract("description.schema.json")["$defs"]
 JSON_TYPES = {str: "string", int: "integer", float: "number", bool: "boolean", type(None): "null"}
+#: A place holds the place of its caller, and so on without end.
+MAX_PATH = 60
 
 
 def allowed_by_type(hint, path=""):
     """Yields a path and a JSON type, or a path and a quoted value, for all that a type allows."""
     origin, arguments = typing.get_origin(hint), typing.get_args(hint)
+    if len(path) > MAX_PATH:
+        return
     if hint in JSON_TYPES:
         yield path, JSON_TYPES[hint]
     elif origin is typing.Literal:
@@ -52,11 +56,15 @@ def allowed_by_type(hint, path=""):
 
 def allowed_by_schema(schema, path=""):
     """As `allowed_by_type`, for the fields that the companion writes."""
+    if len(path) > MAX_PATH:
+        return
     if schema.get("$ref") == "#/$defs/endpoint":
         # Python has a plain dictionary here. Its keys are checked in a written description.
         schema = {"additionalProperties": {"type": "string"}}
     elif "$ref" in schema:
         schema = DEFINITIONS[schema["$ref"].rpartition("/")[2]]
+    for choice in schema.get("anyOf", []):
+        yield from allowed_by_schema(choice, path)
     kinds = schema.get("type", [])
     yield from ((path, kind) for kind in JSON_TYPES.values() if kind in kinds)
     yield from ((path, json.dumps(value)) for value in schema.get("enum", []))

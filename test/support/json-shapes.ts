@@ -10,6 +10,7 @@ export type Shape = Map<string, Set<string>>;
 export interface ISchema {
   $ref?: string;
   $defs?: Record<string, ISchema>;
+  anyOf?: ISchema[];
   type?: string | string[];
   enum?: (string | null)[];
   required?: string[];
@@ -31,6 +32,7 @@ export function shapeOfSchema(root: ISchema): Shape {
       return;
     }
     const schema = given.$ref ? root.$defs![given.$ref.replace('#/$defs/', '')] : given;
+    schema.anyOf?.forEach(choice => visit(choice, path));
     [schema.type ?? []].flat().forEach(type => add(shape, path, type.replace('integer', 'number')));
     schema.enum?.forEach(value => add(shape, path, JSON.stringify(value)));
     schema.prefixItems?.forEach((item, index) => visit(item, `${path}[${index}]`));

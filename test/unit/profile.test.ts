@@ -42,6 +42,18 @@ describe.each(RECORDED_SPARKS)('thread dumps of Spark %s', version => {
     expect(samplesOf('regex', { stageId, taskId: taskId + 1 })).toEqual([]);
   });
 
+  test('leave out the thread of a task that has ended', () => {
+    expect(dumps.ended[0].length).toBeGreaterThan(0);
+    expect(samplesOf('ended', { stageId: 0, taskId: 0 })).toEqual([]);
+  });
+
+  test('have shares that add up to 100%', () => {
+    const samples = [...samplesOf('python').slice(0, 5), ...samplesOf('jdbcWait').slice(0, 3)];
+    expect(describeSamples(samples, PYTHON_WORDS)).toBe(
+      `63% ${PYTHON_WORDS}, and 37% waiting for the JDBC server.`
+    );
+  });
+
   test('make a flame graph whose top row is whole, with each box below its caller', () => {
     const boxes = flameOf(
       [...samplesOf('regex'), ...samplesOf('json'), ...samplesOf('python')],

@@ -8,7 +8,7 @@ import type { CodeMap } from '../lines/code-map';
 import { fragmentOf } from '../plan/fragments';
 import { PYTHON } from '../plan/operators';
 import { nameOfPython } from '../plan/wording';
-import { groupBy } from '../statistics';
+import { groupBy, sumKeepingRounder } from '../statistics';
 import { ACTIVITIES, type Activity, activityOf, isWait } from './activities';
 
 export interface IProfileTarget {
@@ -36,6 +36,8 @@ export interface IFlameBox {
 }
 
 const TASK_THREAD = /in stage (\d+)\.\d+ \(TID (\d+)\)/;
+/** Before Spark 4, a thread that waits for work still has the name of its last task. */
+const AWAITS_WORK = 'ThreadPoolExecutor.getTask';
 /** Before Spark 4, the steps ahead of a Python function run on such a thread, and not on the task's. */
 const FEEDING_THREAD = /^stdout writer for /;
 /** Every task has these frames, or they only pass rows along. */
@@ -51,7 +53,10 @@ export function samplesIn(threads: readonly IThread[], target: IProfileTarget): 
     const plain = frames.map(frame => frame.replace(/^[^(]*?\/(?=[a-z]+\.)/, ''));
     return { activity: activityOf(plain), frames: plain };
   };
-  const ofTasks = threads.filter(({ name }) => TASK_THREAD.test(name));
+  const ofTasks = threads.filter(
+    ({ name, frames }) =>
+      TASK_THREAD.test(name) && !frames.some(frame => frame.includes(AWAITS_WORK))
+  );
   const own = ofTasks.filter(({ name }) => {
     const [, stageId, taskId] = TASK_THREAD.exec(name) ?? [];
     return (
@@ -85,6 +90,7 @@ export function pythonWordsFor(
 
 /** Such as "70% in a regular expression, and 20% reading Parquet or ORC." */
 export function describeSamples(samples: readonly ISample[], pythonWords: string): string {
+  const round = sumKeepingRounder();
   const shares = byActivity(samples)
     .filter(
       ([, own], place) =>
@@ -92,7 +98,7 @@ export function describeSamples(samples: readonly ISample[], pythonWords: string
     )
     .map(
       ([activity, own]) =>
-        `${formatShare(own.length / samples.length)} ${wordsFor(activity, pythonWords)}`
+        `${round((100 * own.length) / samples.length)}% ${wordsFor(activity, pythonWords)}`
     );
   return `${shares.join(', ').replace(/, (?=\d+%[^%]*$)/, ', and ')}.`;
 }

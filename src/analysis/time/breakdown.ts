@@ -12,7 +12,7 @@ import { clipped } from '../format';
 import { fragmentOf, queryOfStage } from '../plan/fragments';
 import { type IOperator, PYTHON, sqlIdOf } from '../plan/operators';
 import { titleOfStage } from '../plan/titles';
-import { nameOfFragment, withHeavyFunctions } from '../plan/wording';
+import { nameOfFragment, nameOfPython, withHeavyFunctions } from '../plan/wording';
 import { groupBy, sumKeepingRounder, sum } from '../statistics';
 import type { ITimeline } from './account';
 
@@ -89,6 +89,10 @@ function nameOfStage(application: Application, attempt: StageAttempt): string {
   const isUsersRdd = sumOfFields(row, 'inputRecords') > 0 && runsPythonRdd(application, attempt);
   if (isUsersRdd && pythonShareOf(application, attempt) > 0.5) {
     return 'the Python functions of an RDD';
+  }
+  const python = fragment?.operators.filter(each => PYTHON.test(each.name)) ?? [];
+  if (python.length > 0 && pythonShareOf(application, attempt) > 0.5) {
+    return nameOfPython(python);
   }
   const name = fragment && nameOfFragment(fragment);
   if (name) {

@@ -146,6 +146,7 @@ sums = pairs.reduceByKey(lambda a, b: a + b)  # <- rdd
 sums.collect();""",
     "failing-udf": """@F.udf("double")
 def inverse(n):
+    time.sleep(0 if n else 1)
     return 1 / n  # <- fails
 ---
 inverses = orders.select(inverse("product"))  # <- python

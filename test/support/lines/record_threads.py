@@ -12,7 +12,7 @@ from pyspark.sql import SparkSession
 from pyspark.sql import functions as F
 
 DUMPS = 10
-WORK = ("regex", "hash", "json", "python", "jdbcWait")
+WORK = ("regex", "hash", "json", "python", "jdbcWait", "ended")
 SHOP = "jdbc:derby:memory:shop;create=true"
 
 
@@ -32,11 +32,12 @@ def workloads(spark):
     connection.createStatement().execute("insert into t values (1)")
     sleep = F.udf(lambda _: time.sleep(60), "long")
     return {
-        "regex": endless.select(F.count(F.regexp_extract(text, r"(a+)(a*)b", 1))),
+        "regex": endless.select(F.max(F.regexp_extract(text, r"(a+)b", 1))),
         "hash": endless.select(F.count(F.sha2(F.repeat(text, 20), 512))),
         "json": endless.select(F.count(F.get_json_object(document, "$.c"))),
         "python": spark.range(0, 1, 1, 1).select(sleep("id")),
         "jdbcWait": locked,
+        "ended": spark.range(0, 1, 1, 1),
     }, connection
 
 
@@ -62,8 +63,9 @@ def dumps_of(work):
     def has_task():
         return any("(TID" in thread["name"] for thread in dump())
 
-    threading.Thread(target=frames[work].collect, daemon=True).start()
-    while not has_task():
+    action = threading.Thread(target=frames[work].collect, daemon=True)
+    action.start()
+    while action.is_alive() and not has_task():
         time.sleep(0.2)
     time.sleep(4)
     return [time.sleep(0.2) or dump() for _ in range(DUMPS)]
