@@ -139,7 +139,7 @@ for (const version of RECORDED_SPARKS) {
 
     it('has one finding for a cause that recurs in the whole log', () => {
       const { findings } = diagnose(
-        scopes.get(runs.get('slow global-window')!.log)!,
+        scopes.get(runs.get('slow sql-row-number')!.log)!,
         DEFAULT_THRESHOLDS
       );
       const windows = findings.filter(each => each.message.includes('window with no partitionBy'));
