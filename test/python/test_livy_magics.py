@@ -118,6 +118,9 @@ def test_keys_are_counted_by_a_statement_on_the_variable_that_the_cell_names(ker
     [heaviest, *_] = counts["keys"]
     assert (counts["total"], heaviest["values"], heaviest["weight"]) == (100, ["0"], 60)
 
+    side["variable"] = ""
+    assert "Give each DataFrame a name" in ask("preview", question=question)["refusal"]
+
 
 def test_the_flags_of_sparkmagics_notebooks_are_taken(kernel):
     assert "42" in kernel.ok("%%spark -c sql -s mine\nselect 42")

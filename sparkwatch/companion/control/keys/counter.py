@@ -39,6 +39,10 @@ _OUT_OF_REACH = (
     "The rows of that step are out of reach: its cell ran too long ago, or the step is inside a "
     "SQL text or a function, and reads no stored table as it is."
 )
+_NO_VARIABLE = (
+    "Through Livy, keys are counted on a variable, and the rows that enter this step have none. "
+    'Give each DataFrame a name first, as in a.join(b, "key"), and run the cell again.'
+)
 
 
 @dataclass
@@ -197,7 +201,7 @@ def _code_for(side: Side, session: Session) -> str:
         return f"spark.table({json.dumps(side.table)})"
     if side.columns and side.path and side.format:
         return f"spark.read.format({json.dumps(side.format)}).load({json.dumps(side.path)})"
-    raise Refusal(_OUT_OF_REACH)
+    raise Refusal(_NO_VARIABLE if side.columns and session.kind == "livy" else _OUT_OF_REACH)
 
 
 def _stored_frame(spark: Any, side: Side) -> Any:
