@@ -19,4 +19,9 @@ def quietly() -> Iterator[None]:
     try:
         yield
     except Exception:
-        log.exception("The companion skipped a step")
+        log_fault()
+
+
+def log_fault() -> None:
+    """For an `except` clause where `quietly` costs too much, as in each call into the JVM."""
+    log.exception("The companion skipped a step")

@@ -17,7 +17,7 @@ from ..description.code import ACTION_TAG_PREFIX
 from ..description.run import Run
 from ..description.stamps import now_ms
 from ..hooks.imports import when_imported
-from ..hooks.quiet import log
+from ..hooks.quiet import log_fault
 from ..runs.threads import RunsByThread
 from .run_notes import RunNotes
 from .steps import (
@@ -144,7 +144,7 @@ class StepRecorder:
             try:
                 self._note_made(made, sys._getframe(1))
             except Exception:
-                log.exception("The companion skipped a step")
+                log_fault()
 
         return construct
 

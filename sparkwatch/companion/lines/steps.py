@@ -29,6 +29,7 @@ _PATH_ARGUMENTS = {"path", "paths", "pathOrPaths", "tableName", "table", "name"}
 _WRAPPERS = {"wrapper", "wrapped", "deco", "inner", "fun", "withPlan", "_to_seq"}
 #: Private functions that are what the user called, each with the name to give it.
 _NAMES = {"__getitem__": "filter", "_api": "agg", "_numeric_agg": "agg", "_repr_html_": "show"}
+_CONTAINERS = (dict, list, tuple)
 _MAX_ITEMS = 80
 _VIEW_IN_SQL = re.compile(
     r"\s*(?:create\b[\w\s]*?\bview|cache(?:\s+lazy)?\s+table)\s+(?:if\s+not\s+exists\s+)?`?(\w+)",
@@ -56,8 +57,10 @@ class Step:
     def add_arguments_of(self, frame: FrameType, *, parents_only: bool = False) -> None:
         is_read = self.method.startswith("read.")
         for name, value in arguments_of(frame):
-            for item in _items_in(value) if name not in ("data", "c") else (value,):
-                self.parents += steps_in(item)
+            has_items = type(value) in _CONTAINERS and name not in ("data", "c")
+            for item in _items_in(value) if has_items else (value,):
+                if type(item).__name__ not in ("str", "Column"):
+                    self.parents += steps_in(item)
                 if parents_only or name in _UNREAD:
                     continue
                 if not is_read:
@@ -101,15 +104,15 @@ def public_calls_in(innermost: FrameType | None) -> list[FrameType]:
     return calls
 
 
-def arguments_of(frame: FrameType) -> Iterator[tuple[str, Any]]:
+def arguments_of(frame: FrameType) -> list[tuple[str, Any]]:
     code, values = frame.f_code, frame.f_locals
     count = code.co_argcount + code.co_kwonlyargcount
     count += bool(code.co_flags & inspect.CO_VARARGS) + bool(code.co_flags & inspect.CO_VARKEYWORDS)
-    return (
+    return [
         (name, value)
         for name in code.co_varnames[:count]
         if (value := values.get(name)) is not None
-    )
+    ]
 
 
 def holders_in(value: Any, depth: int = 3) -> list[Any]:
@@ -119,7 +122,7 @@ def holders_in(value: Any, depth: int = 3) -> list[Any]:
     own = getattr(value, "__dict__", {})
     if own.get(STEP_ATTRIBUTE):
         return [value]
-    links = (own[name] for name in _LINKS if depth and name in own)
+    links = [own[name] for name in _LINKS if name in own] if depth else []
     return [holder for link in links for holder in holders_in(link, depth - 1)]
 
 

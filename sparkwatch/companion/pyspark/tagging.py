@@ -32,9 +32,11 @@ class ThreadTagger:
 
     def before_jvm_call(self, member: Any, context: Any, session: Session, scheduler: Any) -> None:
         """`member` is py4j's object for the Java method that is about to be called."""
-        if is_own_thread() or member.gateway_client is not context._gateway._gateway_client:
+        if member.gateway_client is not context._gateway._gateway_client:
             return
         run, state = self._threads.current(), self._thread_state
+        if run is None and is_own_thread():
+            return
         tagged_for = getattr(state, "tagged_for", None)
         # A run's asyncio task has the cell's thread and tag, but is still news to the page.
         if run and not run.background and run.ended_at is not None:
