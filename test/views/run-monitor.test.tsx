@@ -209,6 +209,10 @@ describe("a run's problems", () => {
 
 describe("a run's details", () => {
   const jobRows = () => cellsIn(screen.getByRole('group', { name: 'Jobs and stages' }));
+  const unfold = async (summary: IRunSummary, more: Partial<Props> = {}) => {
+    show(summary, { isUnfolded: true, ...more });
+    await screen.findByRole('group', { name: 'Jobs and stages' }, { timeout: 60_000 });
+  };
 
   it('are absent while it is folded', async () => {
     show(await recordedRun('spill', [0]));
@@ -217,7 +221,7 @@ describe("a run's details", () => {
   });
 
   it('give a job of one stage one row, with the newest job first', async () => {
-    show(await recordedRun('data-skew', [0, 1, 2]), { isUnfolded: true });
+    await unfold(await recordedRun('data-skew', [0, 1, 2]));
     expect(button('Spark')).toHaveAttribute('aria-expanded', 'true');
     expect(jobRows()).toEqual([
       ['skewed join Job 2, stage 4 · 2 stages skipped', '', '', '16/16', '42 MB', '', '6.3 s'],
@@ -231,7 +235,7 @@ describe("a run's details", () => {
   });
 
   it("list a job's stages, with their attempts and failures", async () => {
-    show(await recordedRun('failures-4', [5]), { isUnfolded: true });
+    await unfold(await recordedRun('failures-4', [5]));
     expect(jobRows().map(([name, , , tasks]) => [name, tasks])).toEqual([
       ['executor dies Job 5', '20/20'],
       [expect.stringMatching(/ Stage 8 .*attempt 2 · 6 task failures$/), '12/12'],
@@ -244,7 +248,7 @@ describe("a run's details", () => {
     const fields = { completionTime: at(5), description: '<img src=x>' };
     spark.jobs = Array.from({ length: 32 }, (_, id) => job(31 - id, 'SUCCEEDED', fields));
     const ended = { endedAt: T0 + 10, outcome: 'ok' } as const;
-    show(await runOf(spark, { run: ended }), { isUnfolded: true });
+    await unfold(await runOf(spark, { run: ended }));
     expect(jobRows()).toHaveLength(30);
     expect(jobRows()[0][0]).toBe('<img src=x> Job 31');
     await press('Show more of the 2 earlier jobs');
@@ -253,7 +257,7 @@ describe("a run's details", () => {
 
   it('offer to show the findings that were hidden for the cell', async () => {
     const onUnmute = jest.fn();
-    show(await recordedRun('spill', [0]), { isUnfolded: true, onUnmute });
+    await unfold(await recordedRun('spill', [0]), { onUnmute });
     await press('Show the findings that are hidden for this cell');
     expect(onUnmute).toHaveBeenCalled();
   });

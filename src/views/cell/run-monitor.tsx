@@ -3,15 +3,14 @@ import React from 'react';
 import { FINDING_TITLES } from '../../analysis/findings/kinds';
 import type { IFailure } from '../../analysis/failures/root-cause';
 import type { IFinding } from '../../analysis/findings/rule';
-import { TimeBar } from '../charts/time-bar';
-import { Action } from '../controls/action';
 import { ExpiryNote, ProblemNote } from '../controls/note';
 import { FindingButtons, Findings, type IFindingActions } from '../findings/findings';
 import { FailureNote } from './failure-note';
-import { JobTable, type OnProfile } from './job-table';
+import type { OnProfile } from './job-table';
 import { type IRunProps, RunLine } from './run-line';
 import { ChangeNote } from './saved-run';
-import { UsageChart } from './usage-chart';
+
+const RunDetails = React.lazy(() => import('./run-details'));
 
 /** A person acts on the few costliest kinds of finding, so the others wait behind a button. */
 const KINDS_SHOWN = 3;
@@ -70,14 +69,9 @@ export function RunMonitor(
         {announcement.filter(Boolean).join('. ')}
       </span>
       {isUnfolded && (
-        <div className="jp-Sparkwatch-details">
-          <TimeBar time={summary.time} />
-          <JobTable summary={summary} onProfile={onProfile} />
-          <UsageChart summary={summary} />
-          {onUnmute && (
-            <Action onClick={onUnmute}>Show the findings that are hidden for this cell</Action>
-          )}
-        </div>
+        <React.Suspense>
+          <RunDetails {...{ summary, onProfile, onUnmute }} />
+        </React.Suspense>
       )}
       {problem && (
         <ProblemNote
