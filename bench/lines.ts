@@ -86,10 +86,12 @@ test('A stage that computes for 30 s, with Profile and without', async ({ browse
         const ended = cellMs(turn, REGULAR_EXPRESSIONS(rows));
         await (isSampled && profile(ended));
         (isSampled ? sampled : plain).push(await ended);
+        // Until then, the next click on Profile could still reach this run's button.
+        await expect(monitor).toHaveAttribute('data-state', 'succeeded');
       }
     }
     console.log(
-      `\n${HEADING}\n${row('A stage of 30 s, profiled throughout (ms)', sampled, plain, 1.1)}`
+      `\n${HEADING}\n${row('A busy stage, profiled throughout (ms)', sampled, plain, 1.1)}`
     );
   });
 });

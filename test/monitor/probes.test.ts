@@ -105,18 +105,24 @@ describe('Profile', () => {
     }
   ];
 
-  it('stops by itself after ten seconds, and pauses longer for a slow dump', async () => {
-    const { monitor, server, spark, session, asked } = await runningQuery();
-    spark.extras['executors/driver/threads'] = THREADS;
-    server.answerMs = 500;
-    const profile = startProfile(monitor, session, { stageId: 0 });
-    await pass(60_000);
-    expect(asked('executors/driver/threads')).toBe(5);
-    expect(profile.state).toMatchObject({
-      isSampling: false,
-      samples: Array(5).fill({ activity: 'regex' })
-    });
-  });
+  it.each([
+    [40, 20],
+    [500, 5]
+  ])(
+    'stops by itself after ten seconds, in which a dump of %i ms is taken %i times',
+    async (ms, dumps) => {
+      const { monitor, server, spark, session, asked } = await runningQuery();
+      spark.extras['executors/driver/threads'] = THREADS;
+      server.answerMs = ms;
+      const profile = startProfile(monitor, session, { stageId: 0 });
+      await pass(60_000);
+      expect(asked('executors/driver/threads')).toBe(dumps);
+      expect(profile.state).toMatchObject({
+        isSampling: false,
+        samples: Array(dumps).fill({ activity: 'regex' })
+      });
+    }
+  );
 
   it('stops when its cell is run again', async () => {
     const { monitor, session, asked } = await runningQuery();

@@ -54,6 +54,12 @@ describe.each(RECORDED_SPARKS)('thread dumps of Spark %s', version => {
     );
   });
 
+  test('name a frame that holds a lock by its method, and not by the lock', () => {
+    const names = flameOf(samplesOf('jdbcWait'), PYTHON_WORDS).map(box => box.name);
+    expect(names).toContainEqual(expect.stringMatching(/^EmbedResultSet\./));
+    expect(names.filter(name => name.includes('@'))).toEqual([]);
+  });
+
   test('make a flame graph whose top row is whole, with each box below its caller', () => {
     const boxes = flameOf(
       [...samplesOf('regex'), ...samplesOf('json'), ...samplesOf('python')],

@@ -40,6 +40,9 @@ const TASK_THREAD = /in stage (\d+)\.\d+ \(TID (\d+)\)/;
 const AWAITS_WORK = 'ThreadPoolExecutor.getTask';
 /** Before Spark 4, the steps ahead of a Python function run on such a thread, and not on the task's. */
 const FEEDING_THREAD = /^stdout writer for /;
+/** Java puts a module or a class loader before each frame, and Spark the frame's locks after it. */
+const LOADER = /^[^(]*?\/(?=[a-z]+\.)/;
+const LOCKS = /(?:\n| => )[^]*/;
 /** Every task has these frames, or they only pass rows along. */
 const SCAFFOLDING =
   /^(?:java\.lang\.Thread|java\.util\.concurrent\.ThreadPool|scala\.|org\.apache\.spark\.(?:executor\.|scheduler\.|TaskContext|rdd\.(?:RDD|MapPartitionsRDD)\b|util\.\w*Utils|InterruptibleIterator|sql\.execution\.(?:BufferedRowIterator|WholeStageCodegen|SparkPlan)))|\$\$Lambda/;
@@ -49,8 +52,7 @@ const LEAST_NAMED_SHARE = 0.1;
 /** The samples that one dump of an executor's threads has of the target. */
 export function samplesIn(threads: readonly IThread[], target: IProfileTarget): ISample[] {
   const sampleOf = ({ frames }: IThread): ISample => {
-    // Java puts a module or a class loader before each frame.
-    const plain = frames.map(frame => frame.replace(/^[^(]*?\/(?=[a-z]+\.)/, ''));
+    const plain = frames.map(frame => frame.replace(LOADER, '').replace(LOCKS, ''));
     return { activity: activityOf(plain), frames: plain };
   };
   const ofTasks = threads.filter(

@@ -11,8 +11,11 @@ import { problemOf } from '../../model/problems';
 import { Probe } from './probe';
 
 const SAMPLING_MS = 10_000;
-/** A dump stops its JVM for a moment, so the pause is several times as long as the last dump took. */
-const PAUSE = { leastMs: 200, perDump: 3 };
+/**
+ * The JVM stands still for most of a dump, so the pause is many times as long as the last one took.
+ * It has a limit because a slow network also makes a dump look long.
+ */
+const PAUSE = { leastMs: 200, mostMs: 1500, perDump: 12 };
 const MAX_EXECUTORS = 4;
 
 /** "Profile": samples the threads of a stage's tasks, for a bounded time from each `start`. */
@@ -53,7 +56,8 @@ export class TaskProfile extends Probe<IProfileState> implements IProfileProbe {
       }
       const askedAt = Date.now();
       const dumps = await Promise.all(executors.map(this._readThreads));
-      const pauseMs = Math.max(PAUSE.perDump * (Date.now() - askedAt), PAUSE.leastMs);
+      const wantedMs = PAUSE.perDump * (Date.now() - askedAt);
+      const pauseMs = Math.min(Math.max(wantedMs, PAUSE.leastMs), PAUSE.mostMs);
       const hasUdf = fragmentOf(application, stage)?.operators.some(each => PYTHON.test(each.name));
       this.change({
         samples: [...this.state.samples, ...dumps.flatMap(threads => samplesIn(threads, target))],
