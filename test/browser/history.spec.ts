@@ -198,7 +198,7 @@ test('logs open from the file browser and by command, and one that cannot says w
   await page.locator('.jp-DirListing-item', { hasText: 'a log #1' }).click({ button: 'right' });
   await page.getByRole('menuitem', { name: 'Open as Spark Event Log' }).click();
   await expect(tab.locator('[data-finding="data-skew"]')).toContainText('Task 25 read 22 MB');
-  await expect(tab.locator('tbody tr')).toHaveCount(3);
+  await expect(tab.getByLabel('Slowest stages').locator('tbody tr')).toHaveCount(3);
   expect(await accessibilityFaults(page, TAB)).toEqual([]);
 
   await openLog(page, 'logs.zip');
