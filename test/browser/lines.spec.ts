@@ -11,7 +11,7 @@ import type { Notebook } from '../support/notebook';
 import { expect, expectState, SETTINGS, test } from './fixtures';
 
 const SPARK =
-  'from pyspark.sql import SparkSession, functions as F\nspark = SparkSession.getActiveSession()';
+  'from pyspark.sql import SparkSession, functions as F\nspark = SparkSession.builder.getOrCreate()';
 
 /** By line number, the text of the gutter's marks. A mark belongs to the line at its height. */
 function marksOf(cell: Locator): Promise<Record<number, string>> {
