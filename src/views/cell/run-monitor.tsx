@@ -10,7 +10,14 @@ import type { OnProfile } from './job-table';
 import { type IRunProps, RunLine } from './run-line';
 import { ChangeNote } from './saved-run';
 
-const RunDetails = React.lazy(() => import('./run-details'));
+/** A failed load must not take the run's line away, which is what says that the server is gone. */
+const RunDetails = React.lazy(() =>
+  import('./run-details').catch(() => ({
+    default: () => (
+      <div className="jp-Sparkwatch-details">The details could not be loaded. Reload the page.</div>
+    )
+  }))
+);
 
 /** A person acts on the few costliest kinds of finding, so the others wait behind a button. */
 const KINDS_SHOWN = 3;
