@@ -6,18 +6,12 @@ import type { IFinding } from '../../analysis/findings/rule';
 import { ExpiryNote, ProblemNote } from '../controls/note';
 import { FindingButtons, Findings, type IFindingActions } from '../findings/findings';
 import { FailureNote } from './failure-note';
+import { lazyView } from '../controls/lazy-view';
 import type { OnProfile } from './job-table';
 import { type IRunProps, RunLine } from './run-line';
 import { ChangeNote } from './saved-run';
 
-/** A failed load must not take the run's line away, which is what says that the server is gone. */
-const RunDetails = React.lazy(() =>
-  import('./run-details').catch(() => ({
-    default: () => (
-      <div className="jp-Sparkwatch-details">The details could not be loaded. Reload the page.</div>
-    )
-  }))
-);
+const RunDetails = lazyView('The details', () => import('./run-details'));
 
 /** A person acts on the few costliest kinds of finding, so the others wait behind a button. */
 const KINDS_SHOWN = 3;
@@ -75,11 +69,7 @@ export function RunMonitor(
       <span className="jp-Sparkwatch-spoken" role="status">
         {announcement.filter(Boolean).join('. ')}
       </span>
-      {isUnfolded && (
-        <React.Suspense>
-          <RunDetails {...{ summary, onProfile, onUnmute }} />
-        </React.Suspense>
-      )}
+      {isUnfolded && <RunDetails {...{ summary, onProfile, onUnmute }} />}
       {problem && (
         <ProblemNote
           problem={{ ...problem, remedy: ofEnding?.advice ?? problem.remedy }}

@@ -123,25 +123,21 @@ function render(
           {...findingActions(monitors, panel, cellId)}
         >
           {Object.values(monitor.probesOf(cellId)).some(Boolean) && (
-            <React.Suspense>
-              <OpenProbes monitor={monitor} cellId={cellId} />
-            </React.Suspense>
+            <OpenProbes monitor={monitor} cellId={cellId} />
           )}
         </RunMonitor>
       )}
       {inspection && (
         <div className="jp-Sparkwatch-tab jp-mod-inline" onKeyDown={keepKey}>
-          <React.Suspense>
-            <LiveInspection
-              key={`${inspection.session.facts.id} ${inspection.isWhole}`}
-              {...{ monitors, panel }}
-              session={inspection.session}
-              cellId={inspection.isWhole ? undefined : cellId}
-              place={inspection.place}
-            >
-              <Action onClick={() => monitor.inspect(cellId)}>Close</Action>
-            </LiveInspection>
-          </React.Suspense>
+          <LiveInspection
+            key={`${inspection.session.facts.id} ${inspection.isWhole}`}
+            {...{ monitors, panel }}
+            session={inspection.session}
+            cellId={inspection.isWhole ? undefined : cellId}
+            place={inspection.place}
+          >
+            <Action onClick={() => monitor.inspect(cellId)}>Close</Action>
+          </LiveInspection>
         </div>
       )}
     </>

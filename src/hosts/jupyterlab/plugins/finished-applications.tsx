@@ -4,13 +4,15 @@ import { PathExt } from '@jupyterlab/coreutils';
 import { IDefaultFileBrowser } from '@jupyterlab/filebrowser';
 import React from 'react';
 
+import { lazyView } from '../../../views/controls/lazy-view';
 import { CommandIDs, IMonitors } from '../tokens';
 import { sparkIcon } from '../widgets/spark-icon';
 import type { Origin } from '../worker/messages';
 import { FinishedInspection } from '../widgets/lazy-inspection';
 import { showTab } from '../widgets/tabs';
 
-const HistoryBrowser = React.lazy(
+const HistoryBrowser = lazyView(
+  'The list of applications',
   () => import('../../../views/finished-applications/history-browser')
 );
 

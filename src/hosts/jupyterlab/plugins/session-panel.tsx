@@ -10,11 +10,12 @@ import { settingsOf, type SparkSettings } from '../../../model/settings/spark-se
 import { ProblemError } from '../../../model/problems';
 import { CommandIDs, IMonitors, SESSION_PANEL_ID } from '../tokens';
 import { sparkIcon } from '../widgets/spark-icon';
+import { lazyView } from '../../../views/controls/lazy-view';
 import type { IClusterActions, INotebookView } from '../../../views/session/panel-props';
 import { changeSettings } from '../actions/finding-actions';
 import { stopAfterAsking, writeConfiguration } from '../actions/session-actions';
 
-const SessionPanel = React.lazy(() => import('../../../views/session/session-panel'));
+const SessionPanel = lazyView('The panel', () => import('../../../views/session/session-panel'));
 
 export const sessionPanelPlugin: JupyterFrontEndPlugin<void> = {
   id: 'jupyterlab-sparkwatch:session-panel',
@@ -26,14 +27,12 @@ export const sessionPanelPlugin: JupyterFrontEndPlugin<void> = {
     const panel = new Panel(isVisible => {
       const notebook = tracker.currentWidget;
       return (
-        <React.Suspense>
-          <SessionPanel
-            notebook={notebook ? notebookView(app, monitors, notebook) : undefined}
-            cluster={cluster}
-            isEnabled={monitors.settings.values.enabled}
-            isVisible={isVisible}
-          />
-        </React.Suspense>
+        <SessionPanel
+          notebook={notebook ? notebookView(app, monitors, notebook) : undefined}
+          cluster={cluster}
+          isEnabled={monitors.settings.values.enabled}
+          isVisible={isVisible}
+        />
       );
     });
     monitors.currentChanged.connect(() => panel.isVisible && panel.update());

@@ -1,7 +1,7 @@
 /** The inspector and the probes are large, so their code is loaded when one is first opened. */
 
-import React from 'react';
+import { lazyView } from '../../../views/controls/lazy-view';
 
-export const LiveInspection = React.lazy(() => import('./live-inspection'));
-export const FinishedInspection = React.lazy(() => import('./finished-inspection'));
-export const OpenProbes = React.lazy(() => import('./open-probes'));
+export const LiveInspection = lazyView('The inspector', () => import('./live-inspection'));
+export const FinishedInspection = lazyView('The inspector', () => import('./finished-inspection'));
+export const OpenProbes = lazyView('This view', () => import('./open-probes'));

@@ -30,7 +30,7 @@ class Tab extends ReactWidget {
   }
 
   protected render(): React.JSX.Element {
-    return <React.Suspense>{this._content}</React.Suspense>;
+    return this._content;
   }
 
   protected onActivateRequest(): void {
