@@ -41,8 +41,10 @@ test('a join that multiplies rows is named and warned of while it runs, on its l
   page,
   jupyter
 }) => {
-  // Its tasks wait at a gate, so the rows cost too little for the usual floor.
-  jupyter.setSettings({ [SETTINGS]: { causeFloorSeconds: 0 } });
+  // Its tasks wait at a gate, so the rows cost too little for the usual floor. With no floor, one
+  // sample that falls in a call would count as a slow driver.
+  const mutedFindings = ['slow-planning', 'slow-transfer'];
+  jupyter.setSettings({ [SETTINGS]: { causeFloorSeconds: 0, mutedFindings } });
   const last = gate();
   const notebook = await open(spark.kernel, [
     `${SPARK}
