@@ -5,7 +5,9 @@ import { ONLY, ROUNDS } from './options';
 import { intervalOfMedian, median, withSpread } from './report';
 import { type ITurn, runInCell, withTurn } from './turn';
 
-const REPEATS = 7;
+const REPEATS = 12;
+/** These turns only warm the JVM up. */
+const WARM_UPS = 3;
 const HEADING = '| | With | Without | Ratio (95%) | Target |\n| --- | --- | --- | --- | --- |';
 
 /** Each chain is short, so that Spark's own analysis of a long plan does not hide our cost. */
@@ -32,32 +34,35 @@ function row(title: string, ours: number[], theirs: number[], most: number): str
 
 test('Noting lines, beside a kernel with the companion switched off', async ({ browser }) => {
   test.skip(ONLY !== undefined && !ONLY.includes('lines'));
-  await withTurn(browser, NONE, without =>
-    withTurn(browser, SPARKWATCH, async ours => {
-      const rows = [HEADING];
-      for (const [title, code] of [
-        ['2,000 DataFrame steps (ms)', STEPS],
-        ['A loop of plain Python (ms)', PYTHON_LOOP]
-      ] as const) {
-        const times = new Map<ITurn, number[]>([
-          [ours, []],
-          [without, []]
-        ]);
-        for (let repeat = -1; repeat < REPEATS * ROUNDS; repeat++) {
-          for (const turn of repeat % 2 ? [ours, without] : [without, ours]) {
-            await turn.kernel.execute(
-              'from pyspark.sql import functions as F; other = spark.range(5)'
-            );
-            const ms = await cellMs(turn, code);
-            // The first turn only warms the JVM up.
-            times.get(turn)?.push(...(repeat < 0 ? [] : [ms]));
-          }
+  const rows = [
+    { title: '2,000 DataFrame steps (ms)', code: STEPS },
+    { title: 'A loop of plain Python (ms)', code: PYTHON_LOOP }
+  ].map(each => ({ ...each, ours: [] as number[], theirs: [] as number[] }));
+  const alternate = async (turns: ITurn[]): Promise<void> => {
+    for (const { kernel } of turns) {
+      await kernel.execute('from pyspark.sql import functions as F; other = spark.range(5)');
+    }
+    for (const { code, ours, theirs } of rows) {
+      for (let repeat = -WARM_UPS; repeat < REPEATS; repeat++) {
+        for (const turn of repeat % 2 ? turns : turns.toReversed()) {
+          const ms = await cellMs(turn, code);
+          (turn.contender === SPARKWATCH ? ours : theirs).push(...(repeat < 0 ? [] : [ms]));
         }
-        rows.push(row(title, times.get(ours) ?? [], times.get(without) ?? [], 1.05));
       }
-      console.log(`\n${rows.join('\n')}`);
-    })
-  );
+    }
+  };
+  // Two processes with the same code differ by a few percent, so each round has new ones.
+  for (let round = 0; round < 2 * ROUNDS; round++) {
+    // The seed decides which of a cell's variables collide in its dictionary.
+    process.env.PYTHONHASHSEED = String(round + 1);
+    const [first, second] = round % 2 ? [SPARKWATCH, NONE] : [NONE, SPARKWATCH];
+    await withTurn(browser, first, one =>
+      withTurn(browser, second, other => alternate([one, other]))
+    );
+  }
+  delete process.env.PYTHONHASHSEED;
+  const lines = rows.map(({ title, ours, theirs }) => row(title, ours, theirs, 1.05));
+  console.log(`\n${[HEADING, ...lines].join('\n')}`);
 });
 
 test('A stage that computes for 30 s, with Profile and without', async ({ browser }) => {

@@ -80,7 +80,8 @@ class Companion:
 
         self._threads.start_following()
         self._sampler.start()
-        self._classic.recorder = self._connect.recorder = self._lines.start_recording()
+        self._connect.recorder = recorder = self._lines.start_recording()
+        self._classic.jvm_calls.record_steps(recorder)
         self._launcher = Launcher(
             pyspark, self._description, self._classic, self._emitters, self._accepted.get
         )

@@ -197,10 +197,17 @@ describe('reading tasks', () => {
 
 describe('the pace', () => {
   const settings = { fastestPollMs: 80, idlePollSeconds: 15 };
-  const calm = { taskRate: 3, quietMs: 0, answerMs: 10, isInView: true };
+  const calm = { taskRate: 3, quietMs: 0, answerMs: 10, isInView: true, hasJobs: true };
 
   it('is the fastest while a person could notice', () => {
     expect(whileWorking(calm, settings)).toBe(80);
+  });
+
+  it('slows sooner while a cell runs no job, but still notices the next one within 0.6 s', () => {
+    const pauses = (hasJobs: boolean) =>
+      [50, 300, 2000].map(quietMs => whileWorking({ ...calm, quietMs, hasJobs }, settings));
+    expect(pauses(true)).toEqual([80, 80, 80]);
+    expect(pauses(false)).toEqual([80, 300, 600]);
   });
 
   it.each([{ taskRate: 1000 }, { quietMs: 60_000 }, { answerMs: 900 }, { isInView: false }])(

@@ -19,17 +19,9 @@ from ..description.stamps import now_ms
 from ..hooks.imports import when_imported
 from ..hooks.quiet import log_fault
 from ..runs.threads import RunsByThread
-from .run_notes import RunNotes
-from .steps import (
-    STEP_ATTRIBUTE,
-    Step,
-    arguments_of,
-    holders_in,
-    public_calls_in,
-    step_of,
-    view_made_by,
-    words_in,
-)
+from .pyspark_calls import public_calls_in, values_passed_to
+from .run_notes import OpenPeriod, RunNotes
+from .steps import STEP_ATTRIBUTE, Step, holders_in, step_of, view_made_by, words_in
 from .user_code import Site, UserCode, module_of
 
 _CLASSES = {
@@ -60,37 +52,44 @@ _VIEW_MAKERS = frozenset(
         "createOrReplaceGlobalTempView",
     )
 )
-_NOTICED = _JVM_ACTIONS | _CACHING | _VIEW_MAKERS
 #: The plan of a later query starts afresh at these steps.
 _CUTS = ("checkpoint", "localCheckpoint")
 _MAX_VIEWS = 500
 
 
+class _ThreadState(threading.local):
+    #: The run, the site and the period of the thread's open action.
+    action: tuple[Run, Site, OpenPeriod] | None = None
+
+
 class StepRecorder:
+    noticed_methods = _JVM_ACTIONS | _CACHING | _VIEW_MAKERS
+
     def __init__(self, user_code: UserCode, threads: RunsByThread, notes: RunNotes) -> None:
         self._user_code = user_code
         self._threads = threads
         self._notes = notes
         #: By name, the step that made each temporary view.
         self._views: dict[str, Step] = {}
-        #: Its `action` is the run, the site and the period of the calling thread's open action.
-        self._thread_state = threading.local()
+        self._thread_state = _ThreadState()
         for name, classes in _CLASSES.items():
             when_imported(name, functools.partial(self._install, classes))
 
-    def before_jvm_call(self, member: Any) -> None:
-        """An action lasts until its thread calls the JVM from another place."""
+    def before_jvm_call(self, member: Any, run: Run) -> bool:
+        """Returns whether the thread is in an action, which lasts until a call from elsewhere."""
         state = self._thread_state
-        is_noticed = member.name in _NOTICED and not member.target_id.endswith(".functions")
-        last_run, last_site, period = getattr(state, "action", None) or (None, None, None)
-        if not (is_noticed or period) or not (run := self._threads.current()):
-            return
+        is_noticed = member.name in self.noticed_methods and not member.target_id.endswith(
+            ".functions"
+        )
+        if not (is_noticed or state.action):
+            return False
         frame = sys._getframe(1)
         site = self._user_code.site_of(frame)
-        if period and (last_run, last_site) != (run, site):
-            period.end, state.action = now_ms(), None
+        if state.action and state.action[:2] != (run, site):
+            state.action[2].end, state.action = now_ms(), None
         if site and is_noticed and (number := self._notice(run, site, frame)) is not None:
             state.action = (run, site, self._notes.begin_period(run, number))
+        return state.action is not None
 
     def before_connect_request(self, run: Run, may_run_jobs: bool) -> str | None:
         """Returns the tag for the request's jobs. A Connect server has a clock of its own."""
@@ -109,7 +108,7 @@ class StepRecorder:
         held = (
             (call, holder)
             for call in calls
-            for _, value in arguments_of(call)
+            for value in values_passed_to(call)
             for holder in holders_in(value)
         )
         call, holder = next(held, (calls[-1] if calls else None, None))
@@ -142,19 +141,21 @@ class StepRecorder:
                 error.__traceback__ = error.__traceback__ and error.__traceback__.tb_next
                 raise  # Since Python 3.11, this does not put our frame back into the traceback.
             try:
-                self._note_made(made, sys._getframe(1))
+                own = vars(vars(made).get("_plan", made))
+                # Spark 4 runs a DataFrame's constructor twice.
+                if not own.get(STEP_ATTRIBUTE):
+                    self._note_made(type(made).__name__, own, sys._getframe(1))
             except Exception:
                 log_fault()
 
         return construct
 
-    def _note_made(self, made: Any, frame: FrameType) -> None:
-        own = vars(vars(made).get("_plan", made))
-        calls = [] if own.get(STEP_ATTRIBUTE) else public_calls_in(frame)
+    def _note_made(self, kind: str, own: dict[str, Any], frame: FrameType) -> None:
+        """`own` has the attributes of the new object, whose class is named `kind`."""
+        calls = public_calls_in(frame)
         site = self._user_code.site_of(calls[-1]) if calls else None
         if not site:
             return
-        kind = type(made).__name__
         if kind == "InternalFrame":
             # pandas-on-Spark keeps new columns here, and selects them only on some later line.
             step = Step(site, "withColumns")

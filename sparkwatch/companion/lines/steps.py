@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import inspect
 import re
-from collections.abc import Iterator
 from itertools import islice
-from types import FrameType
+from types import FrameType, FunctionType
 from typing import Any
 
-from .user_code import Site, module_of
+from .pyspark_calls import function_of
+from .user_code import Site
 
 #: A DataFrame or an RDD keeps the step that made it in this attribute. With Spark Connect the
 #: DataFrame's plan does, since a writer has only that.
@@ -26,9 +25,6 @@ _UNREAD = {
     "predicates", "params", "zeroValue",
 }  # fmt: skip
 _PATH_ARGUMENTS = {"path", "paths", "pathOrPaths", "tableName", "table", "name"}
-_WRAPPERS = {"wrapper", "wrapped", "deco", "inner", "fun", "withPlan", "_to_seq"}
-#: Private functions that are what the user called, each with the name to give it.
-_NAMES = {"__getitem__": "filter", "_api": "agg", "_numeric_agg": "agg", "_repr_html_": "show"}
 _CONTAINERS = (dict, list, tuple)
 _MAX_ITEMS = 80
 _VIEW_IN_SQL = re.compile(
@@ -54,65 +50,41 @@ class Step:
         """Spark Connect pickles DataFrames for its server, which need not have this package."""
         return type(None), ()
 
-    def add_arguments_of(self, frame: FrameType, *, parents_only: bool = False) -> None:
+    def add_arguments_of(self, call: FrameType, *, parents_only: bool = False) -> None:
+        values = call.f_locals
         is_read = self.method.startswith("read.")
-        for name, value in arguments_of(frame):
+        for name in function_of(call).arguments:
+            value = values.get(name)
+            if value is None:
+                continue
             has_items = type(value) in _CONTAINERS and name not in ("data", "c")
+            has_text = not (parents_only or name in _UNREAD)
             for item in _items_in(value) if has_items else (value,):
+                if step := _own_step_of(item):
+                    self.parents.append(step)
+                    continue
                 if type(item).__name__ not in ("str", "Column"):
                     self.parents += steps_in(item)
-                if parents_only or name in _UNREAD:
-                    continue
-                if not is_read:
+                if has_text and not is_read:
                     self.add_text_of(item)
-                elif name in _PATH_ARGUMENTS and isinstance(item, str) and not self.texts:
-                    self.texts.append(last_part_of(item, is_table=name.startswith("table")))
+                elif has_text and name in _PATH_ARGUMENTS and isinstance(item, str):
+                    self.texts = self.texts or [last_part_of(item, name.startswith("table"))]
 
     def add_text_of(self, item: Any) -> None:
         if isinstance(item, str):
             self.texts.append(item)
         elif type(item).__name__ == "Column":
-            self.columns += [each for key, each in vars(item).items() if key in ("_jc", "_expr")]
-        elif inspect.isfunction(item):
+            own = vars(item)
+            self.columns += [own[key] for key in ("_jc", "_expr") if key in own]
+        elif type(item) is FunctionType:
             self.texts.append(item.__name__)
 
 
 def step_of(site: Site, call: FrameType) -> Step:
     """`call` is the frame of the PySpark function that says what the step does."""
-    name = call.f_code.co_name
-    step = Step(site, _prefix_of(call) + _NAMES.get(name, name))
+    step = Step(site, function_of(call).method_in(call))
     step.add_arguments_of(call)
     return step
-
-
-def public_calls_in(innermost: FrameType | None) -> list[FrameType]:
-    """The frames of PySpark's public functions, from the innermost to the user's code."""
-    calls, frame = [], innermost
-    while frame is not None:
-        package = module_of(frame).partition(".")[0]
-        name = frame.f_code.co_name
-        if package == "pyspark":
-            if (
-                name in _NAMES
-                or name == "__setitem__"
-                or not (name[0] in "_<" or name in _WRAPPERS)
-            ):
-                calls.append(frame)
-        elif package not in ("py4j", "sparkwatch", "functools", "contextlib"):
-            break
-        frame = frame.f_back
-    return calls
-
-
-def arguments_of(frame: FrameType) -> list[tuple[str, Any]]:
-    code, values = frame.f_code, frame.f_locals
-    count = code.co_argcount + code.co_kwonlyargcount
-    count += bool(code.co_flags & inspect.CO_VARARGS) + bool(code.co_flags & inspect.CO_VARKEYWORDS)
-    return [
-        (name, value)
-        for name in code.co_varnames[:count]
-        if (value := values.get(name)) is not None
-    ]
 
 
 def holders_in(value: Any, depth: int = 3) -> list[Any]:
@@ -148,21 +120,21 @@ def last_part_of(path_or_table: str, is_table: bool) -> str:
     return next((part for part in reversed(parts) if part and not re.search(r"[*{\[@]", part)), "")
 
 
-def _prefix_of(call: FrameType) -> str:
-    """Tells `read.parquet` from `write.parquet`, and an RDD's `join` from a DataFrame's."""
-    module = module_of(call)
-    if module.endswith("readwriter"):
-        return "read." if "Reader" in type(call.f_locals.get("self")).__name__ else "write."
-    if module.endswith((".rdd", "pyspark.context", "core.context")):
-        return "rdd."
-    return "read." if call.f_code.co_name == "table" else ""
+def _own_step_of(value: Any) -> Step | None:
+    """A short cut for the most common argument, which is a classic DataFrame."""
+    if type(value).__name__ != "DataFrame" or not type(value).__module__.startswith("pyspark."):
+        return None
+    step: Step | None = vars(value).get(STEP_ATTRIBUTE)
+    return step
 
 
-def _items_in(value: Any, depth: int = 2) -> Iterator[Any]:
-    if type(value) is dict and depth:
-        value = [each for pair in islice(value.items(), _MAX_ITEMS) for each in pair]
-    if type(value) in (list, tuple) and depth:
-        for item in value[: 2 * _MAX_ITEMS]:
-            yield from _items_in(item, depth - 1)
-    else:
-        yield value
+def _items_in(container: Any, depth: int = 2) -> list[Any]:
+    if type(container) is dict:
+        container = [each for pair in islice(container.items(), _MAX_ITEMS) for each in pair]
+    items = []
+    for item in container[: 2 * _MAX_ITEMS]:
+        if depth > 1 and type(item) in _CONTAINERS:
+            items += _items_in(item, depth - 1)
+        else:
+            items.append(item)
+    return items

@@ -94,21 +94,21 @@ class UserCode:
 
     def site_of(self, innermost: FrameType | None) -> Site | None:
         """The innermost of the user's frames, with the outermost frame of a cell as its caller."""
-        found: list[tuple[SourceText, FrameType, str]] = []
+        inner = outer = None
+        texts = self._texts
         frame, called = innermost, ""
         while frame is not None:
             code = frame.f_code
-            if text := self._text_of_frame(frame):
-                is_in_cell = code.co_filename in self._cells or code.co_filename in _TIMED_FILES
-                if is_in_cell or not found:
-                    found.append((text, frame, called))
+            file = code.co_filename
+            if text := texts[file] if file in texts else self._text_of_frame(frame):
+                is_in_cell = file in self._cells or file in _TIMED_FILES
+                if is_in_cell or not inner:
+                    site = Site(text, code, frame.f_lasti, frame.f_lineno or 1, called, None)
+                    inner, outer = (inner, site) if inner else (site, None)
                 if is_in_cell and code.co_name == "<module>":
                     break
             frame, called = frame.f_back, code.co_name
-        site = None
-        for text, each, called in [*found[1:][-1:], *found[:1]]:
-            site = Site(text, each.f_code, each.f_lasti, each.f_lineno or 1, called, site)
-        return site
+        return inner._replace(caller=outer) if inner and outer else inner
 
     def site_at(self, entry: TracebackType) -> Site | None:
         """For an entry of a traceback. None if its frame is a library's."""
@@ -132,8 +132,6 @@ class UserCode:
 
     def _text_of_frame(self, frame: FrameType) -> SourceText | None:
         file = frame.f_code.co_filename
-        if file in self._texts:
-            return self._texts[file]
         if file in _TIMED_FILES:
             return self._timed_text_with(frame.f_code)
         return self.text_of_file(file, module_of(frame))

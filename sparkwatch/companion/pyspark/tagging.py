@@ -18,6 +18,14 @@ from ..hooks.own_threads import is_own_thread
 from ..runs.threads import RunsByThread
 
 _TAGS_PROPERTY = "spark.job.tags"
+#: With this Java method, `inheritable_thread_target` restores the tag of the cell that defined its
+#: function. So the thread has to be tagged again before its next call.
+RESETS_TAGS = "setLocalProperties"
+
+
+class _ThreadState(threading.local):
+    #: The session and the run for which the thread was last tagged. None before its first call.
+    tagged_for: tuple[Session | None, Run | None] | None = None
 
 
 class ThreadTagger:
@@ -27,17 +35,18 @@ class ThreadTagger:
         self._description = description
         self._threads = threads
         self._is_jvm_alive = is_jvm_alive
-        #: Its `tagged_for` is the session and the run for which the calling thread was last tagged.
-        self._thread_state = threading.local()
+        self._thread_state = _ThreadState()
 
-    def before_jvm_call(self, member: Any, context: Any, session: Session, scheduler: Any) -> None:
-        """`member` is py4j's object for the Java method that is about to be called."""
+    def before_jvm_call(
+        self, member: Any, context: Any, session: Session, scheduler: Any
+    ) -> Run | None:
+        """Returns the run that the call is for. `member` is py4j's object for the Java method."""
         if member.gateway_client is not context._gateway._gateway_client:
-            return
+            return None
         run, state = self._threads.current(), self._thread_state
         if run is None and is_own_thread():
-            return
-        tagged_for = getattr(state, "tagged_for", None)
+            return None
+        tagged_for = state.tagged_for
         # A run's asyncio task has the cell's thread and tag, but is still news to the page.
         if run and not run.background and run.ended_at is not None:
             self._description.note_background(run)
@@ -46,10 +55,10 @@ class ThreadTagger:
             state.tagged_for = (session, run)
             if self._is_jvm_alive():
                 self._tag(context, session, scheduler, run, is_first_call=tagged_for is None)
-        if member.name == "setLocalProperties":
-            # `inheritable_thread_target` restores the tag of the cell that defined its function,
-            # so the thread has to be tagged again before its next call.
-            state.tagged_for = ()
+                run = self._threads.current()  # Tagging can give the thread to another run.
+        if member.name == RESETS_TAGS:
+            state.tagged_for = (None, None)
+        return run
 
     def _tag(
         self, context: Any, session: Session, scheduler: Any, run: Run | None, is_first_call: bool

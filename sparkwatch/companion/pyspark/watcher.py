@@ -5,7 +5,7 @@ from __future__ import annotations
 import inspect
 import logging
 import sys
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from ..description.description import Description
 from ..description.run import Run
@@ -15,11 +15,9 @@ from ..hooks.method_calls import observe
 from ..hooks.own_threads import is_own_thread, start_own_thread
 from ..runs.threads import RunsByThread
 from .final_record import FinalRecord
+from .jvm_calls import JvmCalls, RunningContext
 from .tagging import ThreadTagger
 from .yarn import YarnFollower
-
-if TYPE_CHECKING:
-    from ..lines.recorder import StepRecorder
 
 #: py4j reports a failed call to these loggers, of which the first is the root logger. A failed call
 #: of the companion's must not show in a cell.
@@ -30,17 +28,13 @@ class ClassicWatcher:
     def __init__(self, description: Description, threads: RunsByThread) -> None:
         self._description = description
         self._threads = threads
-        #: Set once PySpark has been imported.
-        self.recorder: StepRecorder | None = None
         self._context_class: Any = None
-        self._context: Any = None
-        self._scheduler: Any = None
         #: PySpark's `uiWebUrl`, or what a site had put in its place when the link was last read.
         self._link_property: Any = None
         self._session: Session | None = None
         self._final_record: FinalRecord | None = None
         self._yarn: YarnFollower | None = None
-        self._tagger = ThreadTagger(description, threads, self.is_jvm_alive)
+        self.jvm_calls = JvmCalls(ThreadTagger(description, threads, self.is_jvm_alive), threads)
         when_imported("pyspark.core.context", self._install)  # Spark 4
         when_imported("pyspark.context", self._install)  # Spark 3
 
@@ -59,11 +53,16 @@ class ClassicWatcher:
         """The SparkContext, or None if there is none or its JVM has died."""
         return self._context if self.is_jvm_alive() else None
 
+    @property
+    def _context(self) -> Any:
+        running = self.jvm_calls.running
+        return running.context if running else None
+
     def note_end_job(self, run: Run) -> None:
         """Spark reports a job a little after it has ended, so the page needs a count to await."""
-        use = run.use_of(self._session) if self._session else None
-        if use and self._context is not None and self.is_jvm_alive():
-            use.end_job = self._scheduler.numTotalJobs()
+        running = self.jvm_calls.running
+        if running and (use := run.use_of(running.session)) and self.is_jvm_alive():
+            use.end_job = running.scheduler.numTotalJobs()
 
     def note_changed_link(self) -> None:
         """A notebook may redefine the link after its session has started."""
@@ -130,10 +129,7 @@ class ClassicWatcher:
         )
         observe(cls, "_do_init", before=self._building, after=self._started, failed=self._failed)
         observe(cls, "stop", before=self._stopping, after=self._stopped, failed=self._stopped)
-        # py4j calls `_build_args` before each call into the JVM. It has returned by the time that
-        # call blocks or fails, so our wrapper is in none of the user's tracebacks.
-        member = __import__("py4j.java_gateway").java_gateway.JavaMember
-        observe(member, "_build_args", before=self._before_jvm_call)
+        self.jvm_calls.install(__import__("py4j.java_gateway").java_gateway.JavaMember)
         for name in _PY4J_LOGGERS:
             logging.getLogger(name).addFilter(lambda _record: not is_own_thread())
         active = cls._active_spark_context
@@ -161,7 +157,7 @@ class ClassicWatcher:
         start_own_thread(follow)
 
     def _end_by_itself(self, ending: SessionEnding) -> None:
-        session, self._context, self._session = self._session, None, None
+        session, self.jvm_calls.running, self._session = self._session, None, None
         if session:
             with self._description.changing():
                 session.state, session.ending = "stopped", ending
@@ -191,8 +187,7 @@ class ClassicWatcher:
             session.settings = {key: value for key, value in values if value is not None}
             # spark.driver.memory can be wrong: a JVM that was already up keeps its heap.
             session.driver_heap = context._jvm.java.lang.Runtime.getRuntime().maxMemory()
-        self._scheduler = context._jsc.sc().dagScheduler()
-        self._context = context
+        self.jvm_calls.running = RunningContext(context, session, context._jsc.sc().dagScheduler())
 
     def _note_ui(self, context: Any, session: Session) -> None:
         from ...site_settings import named_ca_files
@@ -204,10 +199,10 @@ class ClassicWatcher:
         session.ca_files = named_ca_files()
 
     def _stopping(self, context: Any) -> None:
-        session = self._session
-        if session is None or context is not self._context:
+        running = self.jvm_calls.running
+        if running is None or context is not running.context:
             return
-        self._context = None
+        session, self.jvm_calls.running = running.session, None
         with self._description.changing():
             session.state = "stopping"
         if session.api_url and self.is_jvm_alive():
@@ -225,10 +220,3 @@ class ClassicWatcher:
                 folder = self._description.folder
                 folder.write(folder.final_record(session.id), text)
                 session.has_final_record = True
-
-    def _before_jvm_call(self, member: Any) -> None:
-        context, session = self._context, self._session
-        if context is not None and session is not None:
-            self._tagger.before_jvm_call(member, context, session, self._scheduler)
-            if self.recorder:
-                self.recorder.before_jvm_call(member)

@@ -23,6 +23,8 @@ from .stacks import OWN_PYTHON, activity_of, waits_for_threads
 #: thing, on one line, since the last write, they are not written until that changes or the run
 #: ends.
 _PUBLISH_EVERY_MS = 1000
+#: Each sample holds the cell up for a moment. So after this long, one sample fills two first steps.
+_CLOSELY_SAMPLED_MS = 400
 
 _Sample = tuple[Activity, Place | None]
 
@@ -59,10 +61,8 @@ class Sampler:
             for thread, run in runs.items():
                 with quietly():
                     self._sample(thread, run)
-            steps = [
-                run.timeline.step_ms if run.timeline else FIRST_STEP_MS for run in runs.values()
-            ]
-            if self._woken.wait(min(steps) / 2000 if steps else None):
+            pauses = [_ms_to_next_sample(run) for run in runs.values()]
+            if self._woken.wait(min(pauses) / 1000 if pauses else None):
                 # No sample is due during a run's first step. Without this sleep, Run All would wake
                 # this thread for every cell.
                 time.sleep(FIRST_STEP_MS / 1000)
@@ -108,3 +108,11 @@ class Sampler:
         if run.uses:
             self._published[run] = (elapsed_ms, sample)
             self._description.publish()
+
+
+def _ms_to_next_sample(run: Run) -> int:
+    elapsed_ms = now_ms() - run.started_at
+    step_ms = run.timeline.step_ms if run.timeline else FIRST_STEP_MS
+    if elapsed_ms > _CLOSELY_SAMPLED_MS:
+        step_ms = max(step_ms, 2 * FIRST_STEP_MS)
+    return step_ms - elapsed_ms % step_ms

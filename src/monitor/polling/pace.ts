@@ -15,6 +15,8 @@ export interface IWorkPace {
   /** How long Spark takes to answer. */
   answerMs: number;
   isInView: boolean;
+  /** False while the cell only builds a plan, or runs its own Python. */
+  hasJobs: boolean;
 }
 
 /** Above this many tasks a second nobody can follow the count, and the driver needs its time. */
@@ -22,6 +24,8 @@ const READABLE_TASK_RATE = 15;
 export const SLOWEST_WORKING_MS = 1000;
 /** A driver that answers slowly is asked less often, but at least this often. */
 const SLOWEST_STRAINED_MS = 5000;
+/** The longest that a job's start waits to be noticed, soon after other work. */
+const BETWEEN_JOBS_MS = 600;
 /** Runs race when this many of them have started within `RACING_WITHIN_MS`. */
 const RACING_RUNS = 6;
 const RACING_WITHIN_MS = 4000;
@@ -31,10 +35,12 @@ export function whileWorking(work: IWorkPace, { fastestPollMs }: IPaceSettings):
   const forRate = fastestPollMs * (work.taskRate / READABLE_TASK_RATE);
   // Someone who has waited 30 s for a change does not notice that it shows a second late.
   const forQuiet = work.quietMs / 30;
+  // A cell's next job most often comes at once. If it does not, there is no count to keep up with.
+  const forNoJobs = work.hasJobs ? 0 : Math.min(work.quietMs, BETWEEN_JOBS_MS);
   const forView = work.isInView ? 0 : SLOWEST_WORKING_MS / 2;
   return Math.max(
     fastestPollMs,
-    Math.min(Math.max(forRate, forQuiet, forView), SLOWEST_WORKING_MS),
+    Math.min(Math.max(forRate, forQuiet, forNoJobs, forView), SLOWEST_WORKING_MS),
     Math.min(2 * work.answerMs, SLOWEST_STRAINED_MS)
   );
 }

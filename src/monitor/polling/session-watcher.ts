@@ -64,6 +64,7 @@ export class SessionWatcher {
   /** Say that the description has changed. */
   wake(): void {
     this._hasKernelChanged = true;
+    this._changedAt = this._context.gateway.now();
     this._loop.wake();
   }
 
@@ -182,9 +183,8 @@ export class SessionWatcher {
   private _nextDelay(): number {
     const now = this._context.gateway.now();
     const { application } = this._session;
-    if (application.revision !== this._revision || this._activity.runs !== this._runs) {
+    if (application.revision !== this._revision) {
       this._revision = application.revision;
-      this._runs = this._activity.runs;
       this._changedAt = now;
     }
     const quietMs = now - this._changedAt;
@@ -194,8 +194,9 @@ export class SessionWatcher {
     }
     if (this._hasWork()) {
       const { taskRate, answerMs } = this._reader;
+      const hasJobs = application.runningJobs.length > 0 || this._reader.isBehind;
       return whileWorking(
-        { taskRate, answerMs, quietMs, isInView: this._context.isInView() },
+        { taskRate, answerMs, quietMs, hasJobs, isInView: this._context.isInView() },
         pace
       );
     }
@@ -241,5 +242,4 @@ export class SessionWatcher {
   private _changedAt = 0;
   private _failingSince: number | undefined;
   private _revision = -1;
-  private _runs: readonly IRun[] = [];
 }
