@@ -19,9 +19,10 @@ const REGULAR_EXPRESSIONS = (rows: number): string =>
   `spark.range(0, ${rows}, 1, 2).select(F.max(F.regexp_replace(F.concat(F.lit("https://shop.example/item/"), "id"), r"(\\w+)\\.(\\w+)/(\\w+)", "$3.$2/$1"))).collect()`;
 const STAGE_MS = 30_000;
 
+/** With no page, the code goes straight to the kernel. */
 async function cellMs(turn: ITurn, code: string): Promise<number> {
   const timed = `began = time.perf_counter()\n${code}\nprint(1000 * (time.perf_counter() - began))`;
-  return Number(await runInCell(turn, timed));
+  return Number(await (turn.page.isClosed() ? turn.kernel.execute(timed) : runInCell(turn, timed)));
 }
 
 function row(title: string, ours: number[], theirs: number[], most: number): string {
@@ -34,15 +35,25 @@ function row(title: string, ours: number[], theirs: number[], most: number): str
 
 test('Noting lines, beside a kernel with the companion switched off', async ({ browser }) => {
   test.skip(ONLY !== undefined && !ONLY.includes('lines'));
-  const rows = [
-    { title: '2,000 DataFrame steps (ms)', code: STEPS },
-    { title: 'A loop of plain Python (ms)', code: PYTHON_LOOP }
-  ].map(each => ({ ...each, ours: [] as number[], theirs: [] as number[] }));
+  const rows = [true, false].flatMap(hasPage =>
+    Object.entries({ '2,000 DataFrame steps': STEPS, 'A loop of plain Python': PYTHON_LOOP }).map(
+      ([name, code]) => ({
+        title: `${name}, ${hasPage ? 'page open' : 'kernel alone'} (ms)`,
+        code,
+        hasPage,
+        ours: [] as number[],
+        theirs: [] as number[]
+      })
+    )
+  );
   const alternate = async (turns: ITurn[]): Promise<void> => {
     for (const { kernel } of turns) {
       await kernel.execute('from pyspark.sql import functions as F; other = spark.range(5)');
     }
-    for (const { code, ours, theirs } of rows) {
+    for (const { code, hasPage, ours, theirs } of rows) {
+      if (!hasPage) {
+        await Promise.all(turns.map(turn => turn.page.close()));
+      }
       for (let repeat = -WARM_UPS; repeat < REPEATS; repeat++) {
         for (const turn of repeat % 2 ? turns : turns.toReversed()) {
           const ms = await cellMs(turn, code);

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import functools
 import re
 from itertools import islice
 from types import FrameType, FunctionType
-from typing import Any
+from typing import Any, Literal
 
 from .pyspark_calls import function_of
 from .user_code import Site
@@ -60,23 +61,26 @@ class Step:
             has_items = type(value) in _CONTAINERS and name not in ("data", "c")
             has_text = not (parents_only or name in _UNREAD)
             for item in _items_in(value) if has_items else (value,):
-                if step := _own_step_of(item):
-                    self.parents.append(step)
-                    continue
-                if type(item).__name__ not in ("str", "Column"):
-                    self.parents += steps_in(item)
-                if has_text and not is_read:
+                cls: type = type(item)
+                kind = _kind_of(cls)
+                if kind == "pyspark":
+                    own = getattr(item, "__dict__", {}).get(STEP_ATTRIBUTE)
+                    self.parents += [own] if own else steps_in(item)
+                elif kind and has_text and not is_read:
                     self.add_text_of(item)
-                elif has_text and name in _PATH_ARGUMENTS and isinstance(item, str):
+                elif kind == "text" and has_text and name in _PATH_ARGUMENTS:
                     self.texts = self.texts or [last_part_of(item, name.startswith("table"))]
 
     def add_text_of(self, item: Any) -> None:
-        if isinstance(item, str):
+        cls: type = type(item)
+        kind = _kind_of(cls)
+        if kind == "text":
             self.texts.append(item)
-        elif type(item).__name__ == "Column":
+        elif kind == "column":
             own = vars(item)
-            self.columns += [own[key] for key in ("_jc", "_expr") if key in own]
-        elif type(item) is FunctionType:
+            if (expression := own.get("_jc", own.get("_expr"))) is not None:
+                self.columns.append(expression)
+        elif kind == "function":
             self.texts.append(item.__name__)
 
 
@@ -120,12 +124,16 @@ def last_part_of(path_or_table: str, is_table: bool) -> str:
     return next((part for part in reversed(parts) if part and not re.search(r"[*{\[@]", part)), "")
 
 
-def _own_step_of(value: Any) -> Step | None:
-    """A short cut for the most common argument, which is a classic DataFrame."""
-    if type(value).__name__ != "DataFrame" or not type(value).__module__.startswith("pyspark."):
-        return None
-    step: Step | None = vars(value).get(STEP_ATTRIBUTE)
-    return step
+@functools.lru_cache(maxsize=256)
+def _kind_of(cls: type) -> Literal["text", "column", "function", "pyspark", ""]:
+    """What an argument of this class tells of its step. Empty for a number, or the user's data."""
+    if issubclass(cls, str):
+        return "text"
+    if cls.__name__ == "Column":
+        return "column"
+    if cls is FunctionType:
+        return "function"
+    return "pyspark" if cls.__module__.startswith("pyspark.") else ""
 
 
 def _items_in(container: Any, depth: int = 2) -> list[Any]:
