@@ -28,8 +28,8 @@ def spark(java, tmp_path_factory):
     kernel.stop()
 
 
-def jobs_of(kernel):
-    [session] = kernel.description["sessions"]
+def jobs_of(kernel, session=None):
+    [session] = [session] if session else kernel.description["sessions"]
     kernel.run("sc._jsc.sc().listenerBus().waitUntilEmpty()", "flush")
     url = f"{session['api_url']}/api/v1/applications/{session['app_id']}/jobs"
     return httpx.get(url, timeout=60, trust_env=False).json()[::-1]
@@ -97,6 +97,15 @@ def test_loaded_late_it_finds_the_session_that_is_running(start_kernel):
     assert jobs_of(kernel)[0]["jobTags"] == [kernel.run_of("late")["tag"]]
 
 
+@pytest.mark.spark
+def test_a_cell_that_replaces_its_session_has_its_jobs_tagged_in_the_new_one(start_kernel):
+    kernel = start_kernel()
+    kernel.ok(f"{WORKLOADS}\nstart().stop()\nsc = start().sparkContext\nquick()", "again")
+    run, session = kernel.run_of("again"), kernel.description["sessions"][-1]
+    assert [job["jobTags"] for job in jobs_of(kernel, session)] == [[run["tag"]]]
+    assert (run["uses"][-1]["first_job"], run["uses"][-1]["end_job"]) == (0, 1)
+
+
 def test_a_job_is_tagged_with_its_cell_and_execution(spark):
     result = spark.run("quick(); quick()", "cell,one")
     run = spark.run_of("cell,one")
@@ -137,6 +146,8 @@ def test_inheritable_thread_target_does_not_bring_back_the_defining_cell(spark):
     )
     spark.run("thread = threading.Thread(target=work); thread.start(); thread.join()", "calls")
     assert tags_since(spark, count) == ["calls"]
+    spark.run("quick(); work()", "direct")
+    assert tags_since(spark, count) == ["calls", "direct", "direct"]
 
 
 def test_a_widgets_callback_is_a_run_of_the_widgets_cell_only_if_it_uses_spark(spark):
