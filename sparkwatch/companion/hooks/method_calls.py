@@ -6,7 +6,7 @@ import functools
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from .quiet import log_fault, quietly
+from .quiet import quietly
 
 
 def observe(
@@ -28,10 +28,8 @@ def observe(
     @functools.wraps(original)
     def observed(receiver: Any, /, *args: Any, **kwargs: Any) -> Any:
         if before:
-            try:
+            with quietly():
                 before(receiver)
-            except Exception:
-                log_fault()
         try:
             result = original(receiver, *args, **kwargs)
         except BaseException:

@@ -11,7 +11,8 @@ from typing import Any
 
 from .user_code import module_of
 
-_WRAPPERS = {"wrapper", "wrapped", "deco", "inner", "fun", "withPlan", "_to_seq"}
+#: These functions of PySpark's, such as its decorators, only pass a call on.
+WRAPPERS = frozenset(("wrapper", "wrapped", "deco", "inner", "fun", "withPlan"))
 #: Private functions that are what the user called, each with the name to give it.
 _NAMES = {
     "__getitem__": "filter",
@@ -32,7 +33,7 @@ class Function:
         code = self._code = frame.f_code
         module, name = module_of(frame), code.co_name
         self.is_public = module.partition(".")[0] == "pyspark" and (
-            name in _NAMES or not (name[0] in "_<" or name in _WRAPPERS)
+            name in _NAMES or not (name[0] in "_<" or name in WRAPPERS)
         )
         starred = (inspect.CO_VARARGS, inspect.CO_VARKEYWORDS)
         count = code.co_argcount + code.co_kwonlyargcount

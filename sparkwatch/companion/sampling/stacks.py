@@ -5,6 +5,7 @@ from __future__ import annotations
 from types import FrameType
 
 from ..description.timeline import Activity, Route
+from ..lines.pyspark_calls import WRAPPERS
 from ..lines.user_code import is_library, module_of
 
 OWN_PYTHON = Activity("python")
@@ -49,8 +50,6 @@ _PLANNING_MODULES = (
 )
 #: Reading a field of a `Row`, or computing with a vector, counts as the user's own Python.
 _VALUE_MODULES = ("pyspark.sql.types", "pyspark.ml.linalg", "pyspark.mllib.linalg")
-#: PySpark's decorators, which stand between the user's code and what it calls.
-_WRAPPERS = {"wrapper", "wrapped", "deco", "inner", "fun"}
 _WAITING_FOR_THREADS = ("threading", "concurrent.futures", "multiprocessing.pool", "queue")
 
 
@@ -106,7 +105,7 @@ def _name_of_call(calls: list[FrameType]) -> str:
     for frame in reversed(calls):
         name, module = frame.f_code.co_name, module_of(frame)
         is_private = name.startswith(("_", "<")) and name not in ("__setitem__", "__getitem__")
-        if not is_private and name not in _WRAPPERS:
+        if not is_private and name not in WRAPPERS:
             return f"{_kind_of(module)}{name}"
     return ""
 
