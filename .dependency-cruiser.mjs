@@ -12,6 +12,7 @@ const LAYERS = {
   emitter: ['model', 'sources', 'analysis'],
   'hosts/jupyterlab': ['model', 'sources', 'analysis', 'gateway', 'monitor', 'views'],
   'hosts/report': ['model', 'sources', 'analysis', 'gateway', 'views'],
+  'hosts/kernel': ['model', 'sources', 'analysis', 'gateway', 'monitor'],
   'hosts/cli': ['model', 'sources', 'analysis', 'gateway', 'monitor', 'emitter']
 };
 const ENTRY_POINTS = '^src/(index|tokens)\\.ts$';

@@ -147,7 +147,12 @@ function python() {
       title: 'pytest',
       command: [newest.python, '-m', 'pytest', ...(only ? args : ['-m', SLOW_PYTHON_TESTS])],
       env: newest.variables,
-      needs: setUp.named('checkout in the newest environment', 'sparkmagic environment')
+      needs: setUp.named(
+        'checkout in the newest environment',
+        'sparkmagic environment',
+        'environment of other front ends',
+        "wheel beside Colab's versions"
+      )
     }
   ];
 }
@@ -163,6 +168,7 @@ function browser() {
     'checkout in the newest environment',
     'wheel in the oldest environment',
     'sparkmagic environment',
+    'environment of other front ends',
     'bare environment'
   );
   return projects.map(project => ({ ...inBrowser(project, prefix), needs }));

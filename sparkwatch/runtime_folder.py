@@ -11,6 +11,7 @@ from .file_sharing import once_free
 
 FORMAT = 1
 _PREFIX = "sparkwatch-"
+_TEMPORARY_PREFIX = f"{_PREFIX}temporary-"
 _DESCRIPTION = "description.json"
 
 
@@ -20,6 +21,21 @@ class RuntimeFolder:
     def __init__(self, connection_file: str) -> None:
         connection = Path(connection_file).absolute()
         self.path = connection.with_name(_PREFIX + connection.stem)
+
+    @classmethod
+    def at(cls, path: Path) -> RuntimeFolder:
+        folder = cls(str(path))
+        folder.path = path
+        return folder
+
+    @classmethod
+    def temporary(cls) -> RuntimeFolder:
+        """For a process without a connection file. Only its own sidecar reads this folder."""
+        return cls.at(Path(tempfile.mkdtemp(prefix=_TEMPORARY_PREFIX)))
+
+    @property
+    def is_temporary(self) -> bool:
+        return self.path.name.startswith(_TEMPORARY_PREFIX)
 
     @property
     def description(self) -> Path:

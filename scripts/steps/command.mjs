@@ -1,4 +1,4 @@
-/** Bundles the `sparkwatch` command, with the page that it writes for `--html`. */
+/** Bundles the `sparkwatch` command, the page that it writes for `--html`, and the kernel's engine. */
 import fs from 'node:fs';
 import path from 'node:path';
 
@@ -30,6 +30,13 @@ export function commandBundles() {
       entryPoints: ['src/hosts/report/index.tsx'],
       outfile: path.join(FOLDER, 'page.js'),
       loader: { '.md': 'text' }
+    },
+    // sparkwatch/sidecar runs this in QuickJS. It keeps its names, so that an error names its function.
+    {
+      minifyWhitespace: true,
+      entryPoints: ['src/hosts/kernel/index.ts'],
+      outfile: path.join(FOLDER, 'kernel.js'),
+      target: 'es2023'
     },
     // Azure's clients have a bundle of their own, since parsing them would slow every start.
     {

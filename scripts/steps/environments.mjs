@@ -87,15 +87,17 @@ export class Environment {
   }
 
   /**
-   * Build the wheel into dist/ with another environment's tools, and install it here.
-   * @param {Environment} builder
+   * Install the wheel that is in dist/.
+   * @param {Environment} [builder] If given, the wheel is first built with that environment's tools.
    */
   installWheel(builder) {
     const inputs = ['pyproject.toml', 'jupyter-config', 'sparkwatch'];
     unlessFresh(path.join(this.folder, '.stamp-wheel'), inputs, () => {
       const dist = path.join(ROOT, 'dist');
-      fs.rmSync(dist, { recursive: true, force: true });
-      run('Build the wheel', [builder.python, '-m', 'build', '--quiet']);
+      if (builder) {
+        fs.rmSync(dist, { recursive: true, force: true });
+        run('Build the wheel', [builder.python, '-m', 'build', '--quiet']);
+      }
       const wheels = fs.readdirSync(dist).filter(name => name.endsWith('.whl'));
       const install = [
         this.python,
@@ -116,5 +118,7 @@ export const ENVIRONMENTS = {
   newest: new Environment('.venv'),
   oldest: new Environment('.cache/oldest'),
   bare: new Environment('.cache/bare'),
-  sparkmagic: new Environment('.cache/sparkmagic')
+  sparkmagic: new Environment('.cache/sparkmagic'),
+  frontEnds: new Environment('.cache/front-ends'),
+  colab: new Environment('.cache/colab')
 };

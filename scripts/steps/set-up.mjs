@@ -6,7 +6,7 @@ import { installYarnJars } from './jars.mjs';
 import { findOldestPython } from './prerequisites.mjs';
 import { prepareQuickSpark } from './quick-spark.mjs';
 
-const { quick, newest, oldest, bare, sparkmagic } = ENVIRONMENTS;
+const { quick, newest, oldest, bare, sparkmagic, frontEnds, colab } = ENVIRONMENTS;
 /** Python compiles a module when it is first imported, and the tests import few of them. */
 const PIP_OPTIONS = ['--quiet', '--no-compile'];
 
@@ -49,6 +49,13 @@ const TASKS = {
   },
   'sparkmagic environment': {
     run: python => sparkmagic.create(python).installSparkmagic(PIP_OPTIONS)
+  },
+  'environment of other front ends': {
+    run: python => frontEnds.create(python).install('front-ends', PIP_OPTIONS)
+  },
+  "wheel beside Colab's versions": {
+    needs: ['wheel in the oldest environment'],
+    run: python => colab.create(python).install('colab', PIP_OPTIONS).installWheel()
   },
   'bare environment': { run: python => bare.create(python).install('bare', PIP_OPTIONS) },
   'jars of YARN': { run: installYarnJars }

@@ -1,4 +1,4 @@
-"""Builds the companion's parts, and hands each part the others that it needs.
+"""Builds the parts that follow Spark in any process, and hands each the others that it needs.
 
 Every kernel imports this module as it starts. A part that a kernel without Spark does not need is
 therefore imported inside the method that first builds it.
@@ -6,19 +6,20 @@ therefore imported inside the method that first builds it.
 
 from __future__ import annotations
 
-import functools
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
 from ..runtime_folder import RuntimeFolder
 from .connect.watcher import ConnectWatcher
 from .description.description import Description
-from .description.run import Run
+from .description.run import Run, tag_of
+from .description.stamps import new_id
+from .display.choice import DisplayChoice
+from .display.engine import Engine
 from .emitter.session_emitters import SessionEmitters
 from .hooks.imports import when_imported
 from .lines.notes import LineNotes
 from .livy.sessions import LivySessions
-from .magics.accepted_configuration import AcceptedConfiguration
-from .magics.registration import register_magics
 from .pyspark.watcher import ClassicWatcher
 from .runs.canceller import Canceller
 from .runs.streams import StreamWatcher
@@ -29,26 +30,19 @@ from .sql_settings.recorder import SqlSettingsRecorder
 
 if TYPE_CHECKING:
     from .control.session_actions import SessionActions
-    from .livy.sparkmagic_watcher import SparkmagicWatcher
-    from .magics.current_session import CurrentSession
-    from .magics.endpoint_choice import EndpointChoice
-    from .magics.session_starter import SessionStarter
-    from .pyspark.launcher import Launcher
 
 
 class Companion:
-    def __init__(self, shell: Any, folder: RuntimeFolder) -> None:
-        self._shell = shell
+    """All that a script needs. `KernelCompanion` adds what only a kernel has."""
+
+    def __init__(self, folder: RuntimeFolder, shell: Any = None) -> None:
         self._description = description = Description(folder)
         self._threads = threads = RunsByThread()
         self._emitters = SessionEmitters(description)
-        self._accepted = AcceptedConfiguration()
 
         self._classic = classic = ClassicWatcher(description, threads)
         self._connect = connect = ConnectWatcher(description, threads)
         self._livy = livy = LivySessions(description, threads, self._emitters, self._open_port)
-        self._launcher: Launcher | None = None
-        self._sparkmagic: SparkmagicWatcher | None = None
 
         self._streams = streams = StreamWatcher(description, threads, classic.is_jvm_alive)
         self._canceller = Canceller(
@@ -57,16 +51,41 @@ class Companion:
         self._lines = lines = LineNotes(shell, description, threads, classic.is_jvm_alive)
         self._sampler = Sampler(description, threads, lines.user_code, connect.note_use)
         self._sql_settings = SqlSettingsRecorder(description, classic)
-        RunTracker(shell, description, threads, self._run_began, self._run_ended, lines.add_place)
+        self._tracker = RunTracker(description, threads, self._run_ended, lines.add_place)
 
+        self.display_choice = DisplayChoice()
+        self.engine = Engine(description)
+        #: For each open block, what is to be called when it first uses Spark.
+        self._on_block_use: dict[Run, Callable[[Run], None]] = {}
+        description.on_use = self._run_used_spark
+
+    def await_pyspark(self) -> None:
         when_imported("pyspark", self._pyspark_imported)
-        when_imported("sparkmagic.livyclientlib.sparkcontroller", self._sparkmagic_imported)
-        register_magics(shell, self._configure_magic, self._spark_magic, self._sparkwatch_magic)
 
-    def _run_began(self, run: Run, source: str) -> None:
-        self._lines.note_begin(run, source)
+    def begin_block(self, on_use: Callable[[Run], None]) -> Run:
+        """A block is like a cell that is run only once."""
+        run_id = new_id()
+        cell_id = f"block-{run_id}"
+        run = Run(run_id, cell_id, tag_of(cell_id, run_id))
+        self._on_block_use[run] = on_use
+        self._tracker.begin(run)
+        self._classic.jvm_calls.note_other_run()
         self._sampler.wake()
-        self._sql_settings.note_begin(run, source)
+        return run
+
+    def end_block(self, run: Run, error: BaseException | None) -> None:
+        self._tracker.finish(run, "", error)
+
+    def forget_block(self, run: Run) -> None:
+        """A service may run blocks without end, so nothing of one is kept."""
+        run.superseded = True
+        self._on_block_use.pop(run, None)
+        self._lines.plans.forget(run.cell_id)
+        self._description.forget_cell(run.cell_id)
+
+    def _run_used_spark(self, run: Run) -> None:
+        if on_use := self._on_block_use.pop(run, None):
+            on_use(run)
 
     def _run_ended(self, run: Run, source: str, has_succeeded: bool) -> None:
         self._lines.note_end(run)
@@ -76,29 +95,11 @@ class Companion:
         self._sql_settings.note_end(run, source, has_succeeded)
 
     def _pyspark_imported(self, pyspark: Any) -> None:
-        from .pyspark.launcher import Launcher
-
         self._threads.start_following()
         self._sampler.start()
         self._connect.recorder = recorder = self._lines.start_recording()
         self._classic.jvm_calls.record_steps(recorder)
-        self._launcher = Launcher(
-            pyspark, self._description, self._classic, self._emitters, self._accepted.get
-        )
         self._open_port()
-
-    def _sparkmagic_imported(self, controller_module: Any) -> None:
-        from .livy.sparkmagic_watcher import SparkmagicWatcher
-
-        self._sparkmagic = SparkmagicWatcher(
-            controller_module,
-            self._shell,
-            self._description,
-            self._threads,
-            self._livy,
-            self._accepted.get,
-        )
-        self._accepted.on_change = self._sparkmagic.configure
 
     def _open_port(self) -> None:
         """Start taking the gateway's requests, unless the port is open already."""
@@ -122,59 +123,6 @@ class Companion:
         )
         with self._description.changing():
             self._description.control_url = serve(actions, self._livy.relay)
-
-    def _configure_magic(self, line: str, cell: str) -> None:
-        from .magics.configure import ConfigureMagic
-
-        ConfigureMagic(
-            self._description, self._accepted, self._current_session(), self._session_starter()
-        ).run(line, cell)
-
-    def _spark_magic(self, line: str, cell: str) -> None:
-        from .magics.spark import run_in_livy
-
-        run_in_livy(line, cell, self._shell.user_ns, self._endpoint, self._session_starter())
-
-    def _sparkwatch_magic(self, line: str, _cell: str) -> None:
-        from .magics.endpoint_commands import EndpointCommands
-        from .magics.session_commands import SessionCommands
-        from .magics.sparkwatch import run_command
-
-        session_commands = SessionCommands(
-            description=self._description,
-            threads=self._threads,
-            current=self._current_session(),
-            starter=self._session_starter(),
-            actions=self._session_actions(),
-            emitters=self._emitters,
-            endpoint=self._endpoint,
-        )
-        endpoint_commands = EndpointCommands(self._description, self._endpoint, self._livy)
-        run_command(line, endpoint_commands, session_commands)
-
-    @functools.cached_property
-    def _endpoint(self) -> EndpointChoice:
-        from .magics.endpoint_choice import EndpointChoice
-
-        return EndpointChoice(self._description, self._livy)
-
-    def _current_session(self) -> CurrentSession:
-        from .magics.current_session import CurrentSession
-
-        return CurrentSession(self._description, self._livy)
-
-    def _session_starter(self) -> SessionStarter:
-        """Built for each magic, since PySpark or sparkmagic may have been imported meanwhile."""
-        from .magics.session_starter import SessionStarter
-
-        return SessionStarter(
-            target=self._description.target,
-            accepted=self._accepted,
-            endpoint=self._endpoint,
-            launcher=self._launcher,
-            sparkmagic=self._sparkmagic,
-            variables=self._shell.user_ns,
-        )
 
     def _session_actions(self) -> SessionActions:
         from .control.session_actions import SessionActions

@@ -24,6 +24,7 @@ Kind = Literal[
     "other-application",
     "cannot-cancel",
     "kernel-silent",
+    "sidecar-failed",
     "refused",
     "unreadable-cell",
     "no-endpoint",

@@ -18,6 +18,8 @@ from .spark_replies import masked
 
 _PROTOCOL = read_contract("protocol.json")
 _MAX_PATHS = _PROTOCOL["maxPathsPerRead"]
+#: httpx's work on each request grows with the number of requests that wait in its pool.
+_PATHS_AT_ONCE = 8
 _RUN_TAG = _PROTOCOL["runTagPrefix"] + r"[\w-]+"
 
 
@@ -37,7 +39,13 @@ async def read_paths(
     if not 0 < len(paths) <= _MAX_PATHS:
         raise BadRequest(f"Give between 1 and {_MAX_PATHS} paths.")
     application = _application_of(services, kernel_id, session_id)
-    bodies = await asyncio.gather(*map(application.read, paths))
+    turns = asyncio.Semaphore(_PATHS_AT_ONCE)
+
+    async def read_in_turn(path: str) -> Any:
+        async with turns:
+            return await application.read(path)
+
+    bodies = await asyncio.gather(*map(read_in_turn, paths))
     return {"bodies": bodies, "driverClock": application.clock_ms}
 
 

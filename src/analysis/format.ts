@@ -80,6 +80,11 @@ export function clipped(text: string, longest: number): string {
   return text.length > longest ? `${text.slice(0, longest)}…` : text;
 }
 
+/** For an element's text, or for an attribute in double quotes. `$` would begin a formula in nbconvert. */
+export function escapeHtml(text: string): string {
+  return text.replace(/[&<>"$]/g, character => `&#${character.charCodeAt(0)};`);
+}
+
 function rounded(value: number): number {
   return value < 10 ? Math.round(value * 10) / 10 : Math.round(value);
 }

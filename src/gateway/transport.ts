@@ -2,6 +2,9 @@
 
 import { ProblemError } from '../model/problems';
 
+/** How long a transport waits: longer than the gateway itself waits for Spark or for an endpoint. */
+export const TIME_LIMIT_MS = 75_000;
+
 /** The part of `fetch`'s response that is used, so that a host without `fetch` can give one too. */
 export interface IResponse {
   status: number;

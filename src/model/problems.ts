@@ -42,7 +42,7 @@ const WORDS = {
   'package-missing': [
     'package missing from the kernel',
     "The jupyterlab-sparkwatch package is not installed in this kernel's environment.",
-    'Install it there with pip, and restart the kernel.'
+    'Install it there with pip, and then run %load_ext sparkwatch or restart the kernel.'
   ],
   'companion-off': [
     'not loaded in the kernel',
@@ -52,7 +52,7 @@ const WORDS = {
   'no-description': [
     'kernel out of reach',
     'The Jupyter server cannot read what the kernel writes%s.',
-    'Use a kernel that runs on the same machine as the server, and as the same user.'
+    "Upgrade Sparkwatch in the kernel's environment, and restart the kernel."
   ],
   'kernel-gone': [
     'kernel stopped',
@@ -169,6 +169,11 @@ const WORDS = {
     'Log in again, or ask the administrator of Jupyter for "execute" on the "sparkwatch" resource.'
   ],
   'kernel-silent': ['kernel not answering', 'That could not be done%s.', 'Try again.'],
+  'sidecar-failed': [
+    'helper stopped',
+    'The process that reads Spark beside this kernel has stopped%s.',
+    'Run %sparkwatch display auto to start it again, or restart the kernel.'
+  ],
   refused: ['not done', '%S', ''],
   'unreadable-cell': [
     'cell unreadable',

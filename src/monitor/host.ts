@@ -66,6 +66,8 @@ export type KernelEvent =
   | { kind: 'busy' | 'idle'; requestId: string }
   /** The connection is up again, and events may have been missed. */
   | { kind: 'connected' }
+  /** A cell loads Sparkwatch, which may have been installed just before. */
+  | { kind: 'loading-package' }
   /** The kernel's process has died, and a restart follows. */
   | { kind: 'crashed' }
   /** The kernel's process has died for good. */

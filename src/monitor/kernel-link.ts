@@ -64,6 +64,8 @@ export class KernelLink {
         return this._tellBusyIfWatched();
       case 'connected':
         return void this._load();
+      case 'loading-package':
+        return void (this._loadProblem && this._load());
       case 'crashed':
         return this.watcher.retire('died');
       case 'dead':

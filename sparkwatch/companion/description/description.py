@@ -5,12 +5,13 @@ from __future__ import annotations
 import json
 import os
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from ...configuration.target import SessionTarget
 from ...runtime_folder import FORMAT, RuntimeFolder
+from ..hooks.quiet import quietly
 from .run import Run, SessionUse
 from .session import Session
 from .stamps import new_id
@@ -28,6 +29,8 @@ class Description:
         self.control_url: str | None = None
         #: `%%configure` cells are checked against this, both in the kernel and in the editor.
         self.target = SessionTarget(folder=os.getcwd())
+        #: Called when a run has begun to use a session, on the thread that has.
+        self.on_use: Callable[[Run], None] = lambda _run: None
         self._lock = threading.RLock()
         self._process = new_id()
         self._revision = 0
@@ -47,6 +50,10 @@ class Description:
     def publish(self) -> None:
         with self._lock:
             self._revision += 1
+            self.folder.write(self.folder.description, self.as_json())
+
+    def as_json(self) -> str:
+        with self._lock:
             content: dict[str, Any] = {
                 "format": FORMAT,
                 "process": self._process,
@@ -56,7 +63,7 @@ class Description:
                 "sessions": self._sessions,
                 "runs": list(self._runs.values()),
             }
-            self.folder.write(self.folder.description, json.dumps(content, default=vars))
+            return json.dumps(content, default=vars)
 
     @property
     def sessions(self) -> list[Session]:
@@ -70,6 +77,9 @@ class Description:
             self._sessions.append(session)
             if run:
                 self._ensure_use(run, session)
+        if run:
+            with quietly():
+                self.on_use(run)
 
     def note_use(self, run: Run, session: Session, first_job: int | None = None) -> None:
         use = run.use_of(session)
@@ -77,6 +87,9 @@ class Description:
             return
         with self.changing():
             self._ensure_use(run, session).first_job = first_job
+        if not use:
+            with quietly():
+                self.on_use(run)
 
     def note_background(self, run: Run) -> None:
         if not run.background:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, field
 from typing import Literal
 
@@ -14,6 +15,11 @@ TAG_PREFIX = "sparkwatch-"
 #: Marks the companion's own queries, since the page gives a job without a tag to whichever cell is
 #: running. attribution.ts has the same tag.
 OWN_TAG = f"{TAG_PREFIX}own"
+
+
+def tag_of(cell_id: str, run_id: str) -> str:
+    # Spark joins tags with commas, and a client may send any text as an id.
+    return re.sub(r"[^A-Za-z0-9_-]", "_", f"{TAG_PREFIX}{cell_id}-{run_id}")
 
 
 @dataclass

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..description.description import Description
 from ..description.run import Run, RunError
+from ..hooks.kernel_kind import is_sparkmagic_kernel
 from ..hooks.quiet import quietly
 from ..runs.threads import RunsByThread
 from .kept_plans import KeptPlans
@@ -51,7 +52,7 @@ class LineNotes:
         if self._livy is None and "%%spark" in source:
             from .livy_statements import LivyStatements
 
-            self._livy = LivyStatements(type(self._shell.kernel).__name__.endswith("SparkKernel"))
+            self._livy = LivyStatements(is_sparkmagic_kernel(self._shell))
         if self._livy:
             with quietly():
                 self._livy.note_begin(run, source)

@@ -11,6 +11,7 @@ from itertools import islice
 from types import CodeType
 
 from ..description.code import Place
+from ..description.stamps import digest_of
 
 #: These calls return their DataFrame with a remark on it, so its variable still names the result.
 _REMARKS = ("hint", "alias")
@@ -129,7 +130,7 @@ class SourceText:
         line = self._line_numbers[min(compiled_line, len(self._line_numbers)) - 1]
         text = self._lines[line - 1]
         alike = self._numbers_by_text[text]
-        signature = f"{_digest_of(text)} {alike.index(line) + 1}/{len(alike)}"
+        signature = f"{digest_of(text)} {alike.index(line) + 1}/{len(alike)}"
         return Place(line, self._cell_id, signature=signature)
 
 
@@ -155,11 +156,3 @@ def _variable_in(node: ast.expr) -> str:
 
 def _has_no_own_line(call: ast.Call) -> bool:
     return bool(call.keywords) or any(isinstance(each, ast.Starred) for each in call.args)
-
-
-def _digest_of(text: str) -> str:
-    """FNV-1a, as in src/analysis/digest.ts."""
-    digest = 0x811C9DC5
-    for character in text:
-        digest = (digest ^ ord(character)) * 0x01000193 & 0xFFFFFFFF
-    return f"{digest:x}"

@@ -79,6 +79,7 @@ class _CompiledCell(NamedTuple):
 
 class UserCode:
     def __init__(self, shell: Any, threads: RunsByThread) -> None:
+        """`shell` is None in a script, whose code is all in files."""
         self._threads = threads
         self._running: tuple[Run, str] | None = None
         #: By the name of the file that IPython compiled it as.
@@ -86,8 +87,9 @@ class UserCode:
         #: By file name. None for a library.
         self._texts: dict[str, SourceText | None] = {}
         self._timed_text: SourceText | None = None
-        compiler = next(each for each in type(shell.compile).__mro__ if "cache" in vars(each))
-        observe_outcome(compiler, "cache", self._note_compiled)
+        if shell:
+            compiler = next(each for each in type(shell.compile).__mro__ if "cache" in vars(each))
+            observe_outcome(compiler, "cache", self._note_compiled)
 
     def note_begin(self, run: Run, source: str) -> None:
         self._running, self._timed_text = (run, source), None

@@ -15,6 +15,7 @@ from ..errors import SessionError
 from ..runs.threads import RunsByThread
 from .arguments import Parser
 from .current_session import CurrentSession
+from .display_commands import DisplayCommands
 from .endpoint_choice import EndpointChoice
 from .session_starter import SessionStarter
 from .session_state import state_of
@@ -29,6 +30,7 @@ class SessionCommands:
     actions: SessionActions
     emitters: SessionEmitters
     endpoint: EndpointChoice
+    display: DisplayCommands
 
     def start(self, line: str) -> None:
         Parser("%sparkwatch start").read(line)
@@ -40,14 +42,15 @@ class SessionCommands:
     def status(self, line: str) -> None:
         Parser("%sparkwatch status").read(line)
         session = self.current.running() or self.current.latest()
-        if not session:
+        if session:
+            _print_session(session)
+            if session.has_emitter:
+                _print_emitter(self.emitters.status(session.id))
+        else:
             own = self.endpoint.own_client
             where = f" on {own.client.endpoint.name}" if own and own.client else ""
             print(f"There is no Spark session{where} yet.")
-            return
-        _print_session(session)
-        if session.has_emitter:
-            _print_emitter(self.emitters.status(session.id))
+        self.display.print_status(session)
 
     def logs(self, line: str) -> None:
         parser = Parser("%sparkwatch logs [-n LINES]")

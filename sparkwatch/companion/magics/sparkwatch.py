@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from ...configuration.spelling import nearest
 from .arguments import UsageError
+from .display_commands import DisplayCommands
 from .endpoint_commands import EndpointCommands
 from .session_commands import SessionCommands
 
@@ -19,10 +20,15 @@ HELP = """\
 %sparkwatch sessions                List the endpoint's sessions.
 %sparkwatch logs [-n LINES]         Show the end of the driver's log.
 %sparkwatch diagnose                Open the inspector under this cell: for its jobs, or for all.
+%sparkwatch display [auto|always|never]
+                                    Choose when a Spark cell gets the monitor as an output. With
+                                    auto, it does where a person watches without the extension.
 %sparkwatch stop                    Stop the session."""
 
 
-def run_command(line: str, endpoint: EndpointCommands, session: SessionCommands) -> None:
+def run_command(
+    line: str, endpoint: EndpointCommands, session: SessionCommands, display: DisplayCommands
+) -> None:
     commands = {
         "connect": endpoint.connect,
         "start": session.start,
@@ -30,6 +36,7 @@ def run_command(line: str, endpoint: EndpointCommands, session: SessionCommands)
         "sessions": endpoint.sessions,
         "logs": session.logs,
         "diagnose": session.diagnose,
+        "display": display.display,
         "stop": session.stop,
     }
     name, _, rest = " ".join(line.split(None, 1)).partition(" ")

@@ -43,6 +43,10 @@ class JvmCalls:
         self._recorder = recorder
         self._notable |= recorder.noticed_methods
 
+    def note_other_run(self) -> None:
+        """The calling thread has taken up a run, although its run before has not ended."""
+        self._thread_state.settled = None
+
     def install(self, member_class: Any) -> None:
         """py4j calls `_build_args` before each call into the JVM.
 

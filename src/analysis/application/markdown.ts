@@ -32,7 +32,7 @@ export function markdownOf(summary: IApplicationSummary, labelOf: LineLabel = la
     '## Findings',
     findings
       .slice(0, MAX_FINDINGS)
-      .map(each => describe(each, labelOf))
+      .map(each => describeFinding(each, labelOf))
       .join('\n') || 'None.',
     more > 0 ? `And ${formatCount(more)} that cost less.` : '',
     ...(failures.length ? ['## Failures', list(failures)] : []),
@@ -64,7 +64,7 @@ function accountOf(summary: IApplicationSummary): string[] {
     : ['No time was recorded.'];
 }
 
-function describe(
+export function describeFinding(
   { kind, severity, message, advice, source, isActionLine }: IFinding,
   labelOf: LineLabel
 ): string {
@@ -93,11 +93,11 @@ function planOf(plan: IPlanOutline, labelOf: LineLabel, withText: boolean): stri
   ];
 }
 
-function list(items: readonly string[]): string {
+export function list(items: readonly string[]): string {
   return items.map(item => `- ${escaped(item)}`).join('\n');
 }
 
-function table(heading: string[], rows: string[][]): string {
+export function table(heading: string[], rows: string[][]): string {
   const line = (cells: string[]): string => `| ${cells.join(' | ')} |`;
   return [heading, heading.map(() => '---'), ...rows.map(row => row.map(escaped))]
     .map(line)
@@ -111,7 +111,7 @@ function fenced(whole: string): string {
 }
 
 /** Names and messages are the user's text. An underscore within a word needs no escape. */
-function escaped(text: string): string {
+export function escaped(text: string): string {
   return text
     .replace(/[\s\p{Cc}]+/gu, ' ')
     .replace(/[\\`*[\]<>|&~$#]|(?<![^\W_])_|_(?![^\W_])/g, '\\$&');

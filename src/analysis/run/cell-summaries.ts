@@ -55,7 +55,13 @@ export class CellSummaries {
     return (entry.isDismissed = true);
   }
 
-  update(activity: KernelActivity, now: number, rules: IRules): ISummaryChange[] {
+  /** `runs` are those of the activity's runs that are to have a summary. */
+  update(
+    activity: KernelActivity,
+    now: number,
+    rules: IRules,
+    runs = activity.runs
+  ): ISummaryChange[] {
     const changes: ISummaryChange[] = [];
     const put = (cellId: string, entry: IEntry | undefined): void => {
       const before = this.get(cellId);
@@ -68,14 +74,14 @@ export class CellSummaries {
         changes.push({ cellId, before, after: this.get(cellId) });
       }
     };
-    const cellIds = new Set(activity.runs.map(run => run.cellId));
+    const cellIds = new Set(runs.map(run => run.cellId));
     for (const [cellId, entry] of this._entries) {
       if (entry.activity === activity && !cellIds.has(cellId)) {
         put(cellId, undefined);
       }
     }
     const settings = JSON.stringify([rules.thresholds, !rules.examineRun]);
-    for (const run of activity.runs) {
+    for (const run of runs) {
       const known = this._entries.get(run.cellId);
       const same = known?.runId === run.id ? known : undefined;
       const isTicking = run.endedAt === undefined || same?.summary?.isActive;

@@ -26,6 +26,8 @@ export interface IDiagnosis extends ITimeReport {
 export interface IRules {
   thresholds: IThresholds;
   examineRun: typeof examineRun | undefined;
+  /** Set for a script, whose advice must not name what only a notebook has. */
+  isScript?: boolean;
 }
 
 interface IDiagnosedPart extends IRunPart {
@@ -47,7 +49,7 @@ export function diagnoseRun(
   run: IRun,
   allParts: readonly IDiagnosedPart[],
   until: number,
-  { thresholds, examineRun }: IRules
+  { thresholds, examineRun, isScript }: IRules
 ): IDiagnosis & IRunLines {
   const working = allParts.filter(part => part.jobs.length > 0);
   const parts = working.length ? working : allParts.slice(-1);
@@ -57,6 +59,7 @@ export function diagnoseRun(
     const handover = next && (next.jobs[0]?.submissionTime ?? NaN) - next.session.clockOffset;
     const end = Math.max(Math.min(handover || until, until), start);
     const work = workOf(run, part, [start, end], thresholds);
+    work.isNotebook = !isScript;
     work.driverErrors = next ? [] : driverErrorsOf(run, allParts);
     start = end;
     const timeline = timelineOf(work);
@@ -111,7 +114,6 @@ function workOf(
     settings,
     version: facts.version,
     isWhole: false,
-    isNotebook: true,
     thresholds
   };
 }

@@ -4,13 +4,13 @@
  * links.
  */
 
-import { asNumber, asObject, asObjects, asText } from '../../model/values/json';
+import { asList, asNumber, asObject, asObjects, asText } from '../../model/values/json';
 import { type ISource, sourceOf } from '../../model/kernel/code';
 import { type ITimeAccount, partsFrom, TIME_PARTS } from '../../model/time-account';
-import { FINDING_TITLES, isFindingKind } from '../findings/kinds';
+import { FINDING_TITLES, type FindingKind, isFindingKind } from '../findings/kinds';
 import { rankByKind } from '../findings/ranking';
 import { type IFinding, SEVERITIES } from '../findings/rule';
-import { formatDuration, plural } from '../format';
+import { escapeHtml, formatDuration, plural } from '../format';
 import { maskText } from '../secrets/mask';
 import type { IRunSummary } from '../run/run-summary';
 import { sum } from '../statistics';
@@ -42,6 +42,10 @@ export interface ISavedRun {
   time?: ITimeAccount;
   /** For a slow run, such as "31 of 38 s in the join on product". */
   largest?: string;
+  /** Why Spark could not be read, so that the figures and findings may be incomplete. */
+  problem?: string;
+  /** The kinds of finding for which `findings` has no room. */
+  moreKinds?: FindingKind[];
   /** The worst finding of each of the most important kinds. */
   findings: Pick<
     IFinding,
@@ -52,6 +56,8 @@ export interface ISavedRun {
 export function savedRunOf(summary: IRunSummary, change: string | undefined): ISavedRun {
   const { run, state, elapsedMs, jobIds, progress, failure, findings, time, problem } = summary;
   const cause = failure?.cause ?? (problem?.log === undefined ? undefined : problem.cause);
+  const worst = rankByKind(findings).flatMap(group => group.slice(0, 1));
+  const moreKinds = worst.slice(MAX_FINDINGS).map(each => each.kind);
   return {
     format: FORMAT,
     runId: run.id.slice(0, 100),
@@ -65,8 +71,9 @@ export function savedRunOf(summary: IRunSummary, change: string | undefined): IS
     ...(change && { change: short(change) }),
     time,
     ...(elapsedMs >= SLOW_RUN_MS && { largest: short(describeLargest(summary), LONGEST_TEXT / 3) }),
-    findings: rankByKind(findings)
-      .flatMap(group => group.slice(0, 1))
+    ...(problem && problem.log === undefined && { problem: short(problem.cause) }),
+    ...(moreKinds.length > 0 && { moreKinds }),
+    findings: worst
       .slice(0, MAX_FINDINGS)
       .map(({ kind, severity, message, advice, lostMs, source, isActionLine }) => ({
         kind,
@@ -116,7 +123,8 @@ export function readSavedRun(value: unknown): ISavedRun | { fault: string } {
     runId: text(json.runId) ?? '',
     failure: text(json.failure),
     change: text(json.change),
-    largest: text(json.largest)
+    largest: text(json.largest),
+    problem: text(json.problem)
   };
   return {
     format: FORMAT,
@@ -126,6 +134,7 @@ export function readSavedRun(value: unknown): ISavedRun | { fault: string } {
     jobs,
     tasks,
     findings,
+    moreKinds: json.moreKinds ? asList(json.moreKinds).filter(isFindingKind) : undefined,
     failureSource: readSource(json.failureSource),
     time: readTime(json.time),
     ...words
@@ -162,17 +171,16 @@ export function mimeBundleOf(stored: ISavedRun): Record<string, ISavedRun | stri
     ...(failure ? [failure] : []),
     ...findings.map(({ kind, message, advice }) => `${FINDING_TITLES[kind]}. ${message} ${advice}`)
   ];
-  const escaped = (line: string): string =>
-    line.replace(/[&<>$]/g, character => `&#${character.charCodeAt(0)};`);
   const style = 'border-left:3px solid #888;padding-left:8px;font-size:90%';
   return {
     [RUN_MIME_TYPE]: stored,
-    'text/html': `<div style="${style}">${lines.map(line => `<div>${escaped(line)}</div>`).join('')}</div>`,
+    'text/html': `<div style="${style}">${lines.map(line => `<div>${escapeHtml(line)}</div>`).join('')}</div>`,
     'text/plain': lines.join('\n')
   };
 }
 
-function short(text: string, longest = LONGEST_TEXT): string {
+/** A text on one line, masked, and cut to a length. */
+export function short(text: string, longest = LONGEST_TEXT): string {
   const plain = maskText(text).replace(/\p{Cc}+/gu, ' ');
   return plain.length > longest ? `${plain.slice(0, longest)}…`.replace(/\p{Cs}/gu, '') : plain;
 }

@@ -1,7 +1,10 @@
 /** How an executor's memory is divided, by the rules of Spark's unified memory manager. */
 
+import type { IExecutor } from '../../model/application/records';
+import type { ISessionFacts } from '../../model/kernel/session';
 import {
   type ClusterManager,
+  clusterManagerOf,
   sizeInBytes,
   type SparkSettings
 } from '../../model/settings/spark-settings';
@@ -73,6 +76,23 @@ export function executorMemory(
     storage,
     user: usable - unified,
     reserved: heap - usable
+  };
+}
+
+/** The memory of the JVMs that run a session's tasks. In local mode that is the driver. */
+export function memoryOfSession(
+  { master, driverHeap }: ISessionFacts,
+  settings: SparkSettings,
+  workers: readonly IExecutor[] | undefined
+): { of: string; memory: IExecutorMemory } {
+  const manager = clusterManagerOf(master);
+  const measured = {
+    heap: manager === 'local' ? driverHeap : undefined,
+    unified: workers?.[0]?.totalOnHeapStorageMemory
+  };
+  return {
+    of: manager === 'local' ? 'The driver' : 'An executor',
+    memory: executorMemory(settings, manager, measured)
   };
 }
 

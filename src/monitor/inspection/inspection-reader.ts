@@ -5,12 +5,11 @@ import {
 import type { IThresholds } from '../../analysis/findings/thresholds';
 import type { IRunSummary } from '../../analysis/run/run-summary';
 import { SessionApi } from '../../gateway/session-api';
-import { driverSpansOf } from '../../model/kernel/driver-spans';
-import type { IRun } from '../../model/kernel/run';
 import type { Session } from '../../model/kernel/session';
 import type { IRecording } from '../../model/recording/recording';
 import type { NotebookMonitor } from '../notebook-monitor';
-import { type IJobSelection, LiveRecorder } from './live-recorder';
+import { addWhatTheKernelKnows, jobsOfRun } from './kernel-knowledge';
+import { LiveRecorder } from './live-recorder';
 import { type KillAfterAsking, SessionControls } from './session-controls';
 
 const PAUSE_MS = 1000;
@@ -63,7 +62,12 @@ export class InspectionReader {
     }
     const startedAt = performance.now();
     const { recording, isBehind } = await this._recorder.read(run && jobsOfRun(run, session));
-    this._addWhatTheKernelKnows(recording, run?.run);
+    const { activity, history } = this._monitor;
+    if (activity) {
+      const labelOf = (cellId: string): string => history.labelOf(cellId);
+      const kernel = { activity, session, now: this._monitor.now(), labelOf };
+      addWhatTheKernelKnows(recording, kernel, run?.run);
+    }
     const thresholds = this._monitor.host.settings.values;
     const inspection = {
       recording,
@@ -90,39 +94,9 @@ export class InspectionReader {
     ];
   }
 
-  /** Spark knows nothing of cells, of the driver's Python, or of settings that changed later. */
-  private _addWhatTheKernelKnows(recording: IRecording, shownRun: IRun | undefined): void {
-    const session = this._session;
-    const { activity, history } = this._monitor;
-    const now = this._monitor.now();
-    const usesSession = (run: IRun): boolean =>
-      run.sessionUses.some(use => use.sessionId === session.facts.id);
-    recording.cells = activity?.runs
-      .filter(usesSession)
-      .map(({ cellId, startedAt, endedAt = now }) => ({
-        label: history.labelOf(cellId),
-        start: startedAt + session.clockOffset,
-        end: endedAt + session.clockOffset
-      }));
-    recording.driver = (shownRun ? [shownRun] : (activity?.runs ?? []))
-      .filter(usesSession)
-      .flatMap(run => driverSpansOf(run, session, now));
-    recording.runs = activity?.runsWithJobs(session, shownRun && [shownRun]);
-    recording.laterSettings = activity?.sqlSettingsAt(shownRun ?? activity.runs.at(-1), session);
-  }
-
   private readonly _recorder: LiveRecorder;
   private readonly _controls: SessionControls;
   private _lastComplete: { inputs: unknown[]; inspection: ILiveInspection } | undefined;
-}
-
-function jobsOfRun(summary: IRunSummary, session: Session): IJobSelection {
-  const start = summary.run.startedAt + session.clockOffset;
-  return {
-    jobs: summary.parts.find(part => part.session === session)?.jobs ?? [],
-    start,
-    end: summary.isActive ? undefined : start + summary.elapsedMs
-  };
 }
 
 function pauseAfter(readMs: number, isWorking: boolean, isBehind: boolean): number {

@@ -38,7 +38,8 @@ export function isNotableAmong(jobs: readonly IJob[]): (query: IRecordedQuery) =
 export class EvidenceReader {
   constructor(
     private readonly _api: SessionApi,
-    private readonly _session: Session
+    private readonly _session: Session,
+    private readonly _isAwaited: () => boolean
   ) {
     this._queries = new QueryReader(_api, _session.application);
   }
@@ -97,7 +98,7 @@ export class EvidenceReader {
       (!!application.queryOfJob(job.jobId) ||
         (job.submissionTime ?? 0) > this._readAt - QUERY_PAUSE_MS);
     if (this.isBehind) {
-      return CATCHING_UP_MS;
+      return this._isAwaited() ? 0 : CATCHING_UP_MS;
     }
     return long.some(mayHaveQuery)
       ? QUERY_PAUSE_MS

@@ -10,7 +10,7 @@ import {
   readNextSession
 } from '../../gateway/description';
 import { createLoop, type ILoop } from './loop';
-import { areRacing, backingOff, SLOWEST_WORKING_MS, whileIdle } from './pace';
+import { areRacing, AWAITED_MS, backingOff, SLOWEST_WORKING_MS, whileIdle } from './pace';
 import { type IWatchContext, SessionWatcher } from './session-watcher';
 
 /** The pause while a cell runs, and so how soon its first use of Spark is noticed. */
@@ -82,6 +82,18 @@ export class KernelWatcher {
     this._sessions.forEach(watcher => watcher.wake());
   }
 
+  /** Read the description now, and Spark after it. */
+  async catchUp(): Promise<void> {
+    await this.describe();
+    this.refresh();
+    this._loop.wake();
+  }
+
+  /** Whether tasks or plans of a session remain to be read. */
+  isBehind({ facts }: Session): boolean {
+    return this._sessions.get(facts.id)?.isBehind ?? false;
+  }
+
   readPlans(): void {
     this._sessions.forEach(watcher => watcher.readPlans());
   }
@@ -138,6 +150,9 @@ export class KernelWatcher {
     if (this.problem && this.problem.kind !== 'no-description') {
       // Any other problem takes a restart to mend, so it is tried again only when a cell is run.
       return this.problem.kind === 'server-unreachable' ? backingOff(since, pace) : Infinity;
+    }
+    if (this._context.isAwaited?.()) {
+      return 3 * AWAITED_MS; // A Livy statement's end, or a UI that is found, is only told here.
     }
     if (areRacing(this.activity.runs, this._context.gateway.now())) {
       return SLOWEST_WORKING_MS;

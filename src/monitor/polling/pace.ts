@@ -22,6 +22,8 @@ export interface IWorkPace {
 /** Above this many tasks a second nobody can follow the count, and the driver needs its time. */
 const READABLE_TASK_RATE = 15;
 export const SLOWEST_WORKING_MS = 1000;
+/** The pause while a cell that has ended is held until its run has been read. */
+export const AWAITED_MS = 30;
 /** A driver that answers slowly is asked less often, but at least this often. */
 const SLOWEST_STRAINED_MS = 5000;
 /** The longest that a job's start waits to be noticed, soon after other work. */

@@ -8,6 +8,7 @@ import type { GatewayClient } from '../../gateway/client';
 import { createLoop, type ILoop } from './loop';
 import {
   areRacing,
+  AWAITED_MS,
   backingOff,
   type IPaceSettings,
   SLOWEST_WORKING_MS,
@@ -24,6 +25,8 @@ export interface IWatchContext {
   isInView(): boolean;
   /** Whether a cell's table of jobs is open. */
   showsJobs(cellId: string): boolean;
+  /** Whether a cell that has ended is held until its run has been read to the end. */
+  isAwaited?(): boolean;
   changed(activity: KernelActivity): void;
 }
 
@@ -53,12 +56,17 @@ export class SessionWatcher {
     private readonly _describe: () => Promise<void>
   ) {
     this._api = new SessionApi(_context.gateway, _context.kernelId, _session);
-    this._evidence = new EvidenceReader(this._api, _session);
+    this._evidence = new EvidenceReader(this._api, _session, () => this._isAwaited);
     this._reader = new ApplicationReader(this._api, _session.application, {
       clientId: _session.facts.clientId,
       retainedJobs: () => _session.facts.retainedJobs
     });
     this._loop = createLoop(() => this._poll());
+  }
+
+  /** Whether tasks or plans remain to be read. */
+  get isBehind(): boolean {
+    return this._reader.isBehind || this._evidence.isBehind;
   }
 
   /** Say that the description has changed. */
@@ -84,6 +92,10 @@ export class SessionWatcher {
   dispose(): void {
     this._isDisposed = true;
     this._loop.dispose();
+  }
+
+  private get _isAwaited(): boolean {
+    return this._context.isAwaited?.() ?? false;
   }
 
   private async _poll(): Promise<number> {
@@ -155,7 +167,7 @@ export class SessionWatcher {
   private async _read(): Promise<void> {
     const started = this._context.gateway.now();
     const ended = this._unsettledRuns().filter(run => run.endedAt !== undefined);
-    const reason = ended.length ? 'run-ended' : this._reasonToRead();
+    const reason = ended.length || this._isAwaited ? 'run-ended' : this._reasonToRead();
     this._hasKernelChanged = false;
     await this._reader.read(reason, () => this._tellOfChange());
     for (const run of ended) {
@@ -189,6 +201,9 @@ export class SessionWatcher {
     }
     const quietMs = now - this._changedAt;
     const pace = this._context.pace();
+    if (this._isAwaited) {
+      return AWAITED_MS;
+    }
     if (areRacing(this._activity.runs, now)) {
       return 2 * SLOWEST_WORKING_MS; // Each new description wakes the loop sooner.
     }

@@ -119,6 +119,10 @@ export class ApplicationReader {
     this._application.otherClientsStages = this._stages.put(active).length;
     await this._stages.catchUp(active);
     this._jobsReadAt = asked;
+    // The rate is taken only while there is work. An old one would hold back the last read of tasks.
+    if (runningJobs.length + active.length === 0) {
+      this.taskRate = 0;
+    }
   }
 
   private async _fetchActive(): Promise<IStage[]> {

@@ -7,7 +7,8 @@ import { readScopes, withMetricsSoFar } from './running-query';
 
 const PAGE = 200;
 const BRIEF = 'details=false&planDescription=false';
-const TRIES = 5;
+/** Spark reports a query's end a moment after its last job's. It is awaited for this long. */
+const END_LAG_MS = 1200;
 /** A plan can be a megabyte. */
 const MAX_PLANS_PER_READ = 12;
 /** Spark works a query's metrics out a moment after its end. */
@@ -38,9 +39,11 @@ export class QueryReader {
       query.row.status === 'RUNNING' &&
       isWanted(query) &&
       this._application.runningJobs.length === 0;
-    // Spark reports a query's end a moment after its last job's.
-    this._triesLeft = [...queries.values()].some(isEnding) ? this._triesLeft - 1 : TRIES;
-    const isAwaited = this._triesLeft > 0 && this._triesLeft < TRIES;
+    const now = this._api.now();
+    this._endingSince = [...queries.values()].some(isEnding)
+      ? (this._endingSince ?? now)
+      : undefined;
+    const isAwaited = now - (this._endingSince ?? -Infinity) < END_LAG_MS;
     return due.length > MAX_PLANS_PER_READ || areFinal.includes(false) || isAwaited;
   }
 
@@ -105,7 +108,7 @@ export class QueryReader {
     }
   }
 
-  private _triesLeft = TRIES;
+  private _endingSince: number | undefined;
   private _count = 0;
   private _lastId = -1;
 }

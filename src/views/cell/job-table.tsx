@@ -11,6 +11,7 @@ import { titleOfJob, titleOfStage } from '../../analysis/plan/titles';
 import type { IProfileTarget } from '../../analysis/profile/profile';
 import type { IJobProgress, IProgress, IStageProgress } from '../../analysis/run/progress';
 import type { IRunSummary } from '../../analysis/run/run-summary';
+import { formatTasks } from '../../analysis/run/run-words';
 import { isInputCounted } from '../../analysis/scope/input-bytes';
 import { sum } from '../../analysis/statistics';
 import type { Application } from '../../model/application/application';
@@ -18,7 +19,7 @@ import type { IStage } from '../../model/application/records';
 import { sumOfFields } from '../../model/values/json';
 import { Action } from '../controls/action';
 import { LineLink } from '../controls/line-link';
-import { formatTasks, ProgressBar } from './progress-bar';
+import { ProgressBar } from './progress-bar';
 
 export type OnProfile = (target: IProfileTarget) => void;
 

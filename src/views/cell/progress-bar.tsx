@@ -37,7 +37,3 @@ export function ProgressBar({
     </div>
   );
 }
-
-export function formatTasks({ done, total }: IProgress): string {
-  return `${formatCount(done)}/${formatCount(total)}`;
-}

@@ -1,8 +1,8 @@
 import React from 'react';
 
 import { FINDING_TITLES } from '../../analysis/findings/kinds';
-import type { IFailure } from '../../analysis/failures/root-cause';
 import type { IFinding } from '../../analysis/findings/rule';
+import { notesOf } from '../../analysis/run/run-words';
 import { ExpiryNote, ProblemNote } from '../controls/note';
 import { FindingButtons, Findings, type IFindingActions } from '../findings/findings';
 import { FailureNote } from './failure-note';
@@ -27,12 +27,8 @@ export function RunMonitor(
     }
 ): React.JSX.Element {
   const { summary, isUnfolded } = props;
-  const { state, findings, failure, problem } = summary;
-  // The finding that explains the failure is shown inside the failure's note.
-  const fatal = failure && findingFor(failure, findings);
-  // The finding that explains a session's end is shown as the remedy in the session's note.
-  const ofEnding =
-    problem?.log === undefined ? undefined : findings.find(each => each.kind === 'driver-error');
+  const { state, findings, failure } = summary;
+  const { problem, fatal, failureRemark, otherFindings } = notesOf(summary);
   const { onInspect: onDiagnose, onApply, onMute, onMuteForCell, onUnmute, onProfile } = props;
   const isLive = summary.parts.some(({ session }) => !session.isOver);
   const profileOf = ({ stageId, taskId }: IFinding): (() => void) | undefined => {
@@ -70,45 +66,19 @@ export function RunMonitor(
         {announcement.filter(Boolean).join('. ')}
       </span>
       {isUnfolded && <RunDetails {...{ summary, onProfile, onUnmute }} />}
-      {problem && (
-        <ProblemNote
-          problem={{ ...problem, remedy: ofEnding?.advice ?? problem.remedy }}
-          onStartAgain={onStartAgain}
-        />
-      )}
+      {problem && <ProblemNote problem={problem} onStartAgain={onStartAgain} />}
       {summary.expiresInMs !== undefined && (
         <ExpiryNote minutes={Math.ceil(summary.expiresInMs / 60_000)} />
       )}
       {summary.cancelProblem && <ProblemNote problem={summary.cancelProblem} />}
       {props.change && <ChangeNote change={props.change} />}
       {failure && (
-        <FailureNote
-          failure={failure}
-          kind={fatal?.kind}
-          remark={fatal && `${withoutCause(fatal, failure)} ${fatal.advice}`}
-        >
+        <FailureNote failure={failure} kind={fatal?.kind} remark={failureRemark}>
           {fatal && <FindingButtons finding={fatal} {...actions} />}
         </FailureNote>
       )}
-      <Findings
-        findings={findings.filter(each => each !== fatal && each !== ofEnding)}
-        kindsShown={KINDS_SHOWN}
-        {...actions}
-      />
+      <Findings findings={otherFindings} kindsShown={KINDS_SHOWN} {...actions} />
       {props.children}
     </div>
   );
-}
-
-function findingFor({ stageId }: IFailure, findings: readonly IFinding[]): IFinding | undefined {
-  const errors = findings.filter(each => each.severity === 'error');
-  // Failures of one cause in several stages are one finding, which names only one of the stages.
-  return (
-    errors.find(each => each.stageId === stageId) ?? (stageId === undefined ? undefined : errors[0])
-  );
-}
-
-/** What a finding's message adds to the cause that stands above it. */
-function withoutCause({ kind, message }: IFinding, { cause }: IFailure): string {
-  return kind === 'driver-error' ? '' : message.replace(`: ${cause.replace(/\.$/, '')}`, '');
 }

@@ -53,6 +53,11 @@ export function SavedRun({ value }: { value: unknown }): React.JSX.Element {
         </span>
       </div>
       {time && largest && <TimeBar time={time} />}
+      {stored.problem && (
+        <Note severity="info">
+          <p>{stored.problem}</p>
+        </Note>
+      )}
       {change && <ChangeNote change={change} />}
       {failure && !findings.some(each => each.severity === 'error') && (
         <FailureNote failure={{ cause: failure, place: stored.failureSource }} />

@@ -1,6 +1,7 @@
 import React from 'react';
 
 import type { IFinding } from '../../analysis/findings/rule';
+import { describeExpiry } from '../../analysis/run/run-words';
 import type { IProblem } from '../../model/problems';
 import { Action } from './action';
 import { Mark } from './icons';
@@ -48,16 +49,11 @@ export function ProblemNote({ problem, onStartAgain }: IProblemNoteProps): React
 }
 
 export function ExpiryNote({ minutes }: { minutes: number }): React.JSX.Element {
+  const [warning, remedy] = describeExpiry(minutes);
   return (
     <Note severity="warning" data-problem="session-expiring">
-      <p>
-        Livy&apos;s timeout ends this session {minutes > 0 ? `in ${minutes} min` : 'any moment now'}
-        , even if it is busy.
-      </p>
-      <p className="jp-Sparkwatch-quiet">
-        Each cell that starts or ends puts off an idle timeout. For longer work, raise idleTimeout
-        or ttl in %%configure.
-      </p>
+      <p>{warning}</p>
+      <p className="jp-Sparkwatch-quiet">{remedy}</p>
     </Note>
   );
 }

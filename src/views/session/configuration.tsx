@@ -1,9 +1,8 @@
 import React, { useState } from 'react';
 
 import { compareSettings, type ISettingRow } from '../../analysis/settings/comparison';
-import { executorMemory } from '../../analysis/settings/executor-memory';
+import { memoryOfSession } from '../../analysis/settings/executor-memory';
 import type { ISessionFacts } from '../../model/kernel/session';
-import { clusterManagerOf } from '../../model/settings/spark-settings';
 import { Action } from '../controls/action';
 import { Mark } from '../controls/icons';
 import { LoadingNote, useLoaded } from '../controls/loading';
@@ -30,11 +29,6 @@ export function Configuration({
   const shown = rows.filter(row =>
     words ? row.key.toLowerCase().includes(words) : showsAll || row.isMain
   );
-  const manager = clusterManagerOf(facts.master);
-  const measured = {
-    heap: manager === 'local' ? facts.driverHeap : undefined,
-    unified: notebook.workers?.[0]?.totalOnHeapStorageMemory
-  };
   return (
     <>
       <LoadingNote of={effective} />
@@ -66,10 +60,7 @@ export function Configuration({
         </Action>
       )}
       {effective.value && (
-        <MemoryPicture
-          of={manager === 'local' ? 'The driver' : 'An executor'}
-          memory={executorMemory(effective.value, manager, measured)}
-        />
+        <MemoryPicture {...memoryOfSession(facts, effective.value, notebook.workers)} />
       )}
     </>
   );

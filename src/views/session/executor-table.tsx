@@ -1,6 +1,7 @@
 import React, { useState } from 'react';
 
-import { formatBytes, formatCount, plural } from '../../analysis/format';
+import { formatBytes, plural } from '../../analysis/format';
+import { describeTasks } from '../../analysis/settings/executor-words';
 import type { IExecutor } from '../../model/application/records';
 import { Action } from '../controls/action';
 
@@ -52,14 +53,4 @@ export function ExecutorTable({ workers }: { workers: readonly IExecutor[] }): R
       )}
     </>
   );
-}
-
-function describeTasks({ activeTasks, completedTasks, failedTasks }: IExecutor): string {
-  return [
-    activeTasks > 0 && `${formatCount(activeTasks)} running`,
-    `${formatCount(completedTasks)} done`,
-    failedTasks > 0 && `${formatCount(failedTasks)} failed`
-  ]
-    .filter(Boolean)
-    .join(', ');
 }

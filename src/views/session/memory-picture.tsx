@@ -2,20 +2,7 @@ import React from 'react';
 
 import { formatBytes } from '../../analysis/format';
 import type { IExecutorMemory } from '../../analysis/settings/executor-memory';
-
-const PARTS = [
-  [
-    'execution',
-    'Execution',
-    'Joins, sorts and aggregations. It borrows what storage is not using.'
-  ],
-  ['storage', 'Storage', 'Cached data, which execution cannot take from it'],
-  ['user', 'User', "Your own objects, and Spark's bookkeeping"],
-  ['reserved', 'Reserved', 'What Spark and the JVM keep for themselves'],
-  ['overhead', 'Overhead', 'Outside the heap: threads, native buffers and Python workers'],
-  ['python', 'Python', 'spark.executor.pyspark.memory'],
-  ['offHeap', 'Off-heap', 'spark.memory.offHeap.size']
-] as const;
+import { MEMORY_PARTS } from '../../analysis/settings/executor-words';
 
 /** A picture, to scale, of a container, the heap inside it, and the parts of both. */
 export function MemoryPicture({
@@ -25,7 +12,7 @@ export function MemoryPicture({
   of: string;
   memory: IExecutorMemory;
 }): React.JSX.Element {
-  const parts = PARTS.filter(([part]) => memory[part] > 0);
+  const parts = MEMORY_PARTS.filter(([part]) => memory[part] > 0);
   const width = (bytes: number): React.CSSProperties => ({
     width: `${(100 * bytes) / memory.container}%`
   });

@@ -8,7 +8,8 @@ import { formatDuration, formatShare, plural } from '../../../analysis/format';
 import { wholeScope } from '../../../analysis/scope/scope';
 import { ABOUT_THE_RANGE, describeRange, type IWhatIf, whatIf } from '../../../analysis/what-if';
 import { InputError } from '../../../model/recording/reading';
-import { table, layOutSections, wrap } from '../output/layout';
+import { table } from '../../../analysis/text-table';
+import { layOutSections, wrap } from '../output/layout';
 import { ATTEMPT_HELP, readSource, SOURCE_HELP } from '../input/source';
 import { print } from '../output/terminal';
 

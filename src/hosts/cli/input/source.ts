@@ -11,10 +11,16 @@ import { ProgressBar } from '../output/terminal';
 
 export const SOURCE_HELP =
   'an event log (file, folder or zip), or the URL of an application on a driver or a History Server';
+export const SOURCE_OR_NOTEBOOK_HELP = `${SOURCE_HELP}, or a notebook with saved summaries`;
 export const ATTEMPT_HELP = 'of an application that was tried several times (default: the latest)';
 
 /** Shows a progress bar while it reads, if standard error is a terminal. */
 export async function readSource(source: string, options: IReadOptions): Promise<IRecording> {
+  if (isNotebook(source)) {
+    throw new InputError(
+      "A notebook holds only summaries. Give the application's event log, or its URL."
+    );
+  }
   const bar = new ProgressBar();
   return read(source, { ...options, onProgress: bar.show }).finally(bar.clear);
 }
@@ -24,6 +30,10 @@ function read(source: string, options: IReadOptions): Promise<IRecording> {
   return 'url' in place
     ? readFromServer(place.url, options)
     : readFromDisk(place.path, place.path, options);
+}
+
+export function isNotebook(source: string): boolean {
+  return /\.ipynb$/i.test(source);
 }
 
 export function locationOf(source: string): { url: string } | { path: string } {

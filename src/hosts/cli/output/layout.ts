@@ -20,13 +20,3 @@ export function wrap(words: string, firstIndent = ''): string[] {
   const lines = words.match(new RegExp(`\\S.{0,${WIDTH - 5}}(?=\\s|$)|\\S+`, 'g')) ?? [];
   return lines.map((line, place) => (place ? '  ' : firstIndent) + line);
 }
-
-export function table(rows: string[][], hasFigures: boolean): string[] {
-  const last = (rows[0]?.length ?? 0) - 1;
-  const width = (column: number): number => Math.max(...rows.map(row => row[column]?.length ?? 0));
-  const pad = (cell: string, column: number): string =>
-    hasFigures && column > 0 && column < last
-      ? cell.padStart(width(column))
-      : cell.padEnd(width(column));
-  return rows.map(row => row.map(pad).join('  ').trimEnd());
-}

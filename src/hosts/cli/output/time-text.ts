@@ -10,7 +10,8 @@ import {
   PART_NAMES
 } from '../../../analysis/time/sentence';
 import type { ITimeAccount, TimePart } from '../../../model/time-account';
-import { table, wrap } from './layout';
+import { table } from '../../../analysis/text-table';
+import { wrap } from './layout';
 
 const BAR_WIDTH = 72;
 const MARKS: Record<TimePart, string> = {

@@ -3,8 +3,10 @@ import { Notification } from '@jupyterlab/apputils';
 import { PathExt } from '@jupyterlab/coreutils';
 import type { NotebookPanel } from '@jupyterlab/notebook';
 
+import { cellWithId } from '../../../analysis/lines/cell-id';
 import { lineNow } from '../../../analysis/lines/line-now';
 import { type ICodePlace, labelInFile } from '../../../model/kernel/code';
+import type { ICell } from '../../../monitor/host';
 import type { NotebookMonitor } from '../../../monitor/notebook-monitor';
 import type { ILines } from '../../../views/controls/line-link';
 
@@ -17,12 +19,16 @@ export function linesFor(
   monitor: NotebookMonitor,
   ownCellId?: string
 ): ILines {
+  const { notebook } = monitor.host;
+  const cellOf = ({ cellId }: ICodePlace): ICell | undefined =>
+    cellId ? (notebook.cell(cellId) ?? cellWithId(notebook.cells, cellId)) : undefined;
   const lineOf = (place: ICodePlace): number | undefined => {
-    const cell = monitor.host.notebook.cell(place.cellId ?? '');
+    const cell = cellOf(place);
     return cell && lineNow(place, cell.source);
   };
   const goTo = async (place: ICodePlace): Promise<void> => {
-    const { file, caller, cellId = '' } = place;
+    const { file, caller } = place;
+    const cellId = cellOf(place)?.id ?? '';
     const line = lineOf(place);
     const hasGone = file
       ? await openFile(app, pathOnServer(file, panel, monitor), place.line)
@@ -39,7 +45,7 @@ export function linesFor(
   };
   return {
     labelOf: place => {
-      const { cellId } = place;
+      const cellId = cellOf(place)?.id ?? place.cellId;
       const cell =
         cellId && cellId !== ownCellId
           ? monitor.history.labelOf(cellId).replace(/^Cell (?=\[)/, '')

@@ -5,6 +5,7 @@ import type { NotebookPanel } from '@jupyterlab/notebook';
 import React from 'react';
 
 import type { ISettingChange } from '../../../analysis/findings/rule';
+import { asCode, canChangeAtOnce } from '../../../analysis/findings/change-code';
 import { problemOf } from '../../../model/problems';
 import type { GatewayClient } from '../../../gateway/client';
 import { ChangePreview, describeOutcome } from '../../../views/findings/change-preview';
@@ -25,8 +26,7 @@ export async function applyChanges(
   { panel, api, needsMagic, cellId }: IChangeTarget,
   changes: readonly ISettingChange[]
 ): Promise<void> {
-  // SQL settings can change in a running session. All other settings need a new session.
-  const atOnce = changes.filter(({ key }) => key.startsWith('spark.sql.'));
+  const atOnce = changes.filter(canChangeAtOnce);
   const others = changes.filter(change => !atOnce.includes(change));
   const values = Object.fromEntries(others.map(({ key, to }) => [key, to ?? null]));
   const notebook = panel.context.model.sharedModel;
@@ -100,11 +100,4 @@ function ownLine({ key }: ISettingChange): RegExp {
     String.raw`(${inCode}|\bSET\s+${name}\s*=\s*)(?:"[^"]*"|'[^']*'|[\w.-]+)(?=\s*(?:[)"';]|$))`,
     'gim'
   );
-}
-
-/** The code is the same in Python and in Scala. */
-function asCode({ key, to }: ISettingChange): string {
-  return to === undefined
-    ? `spark.conf.unset(${JSON.stringify(key)})`
-    : `spark.conf.set(${JSON.stringify(key)}, ${JSON.stringify(to)})`;
 }

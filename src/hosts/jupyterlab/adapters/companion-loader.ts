@@ -4,6 +4,7 @@ import type { Kernel } from '@jupyterlab/services';
 import { type IProblem, problem } from '../../../model/problems';
 
 const SPARKMAGIC_LANGUAGES = ['pyspark', 'scala', 'sparkR'];
+const LOADED_PACKAGE = "__import__('sys').modules['sparkwatch']";
 
 interface IExpressionResult {
   status: 'ok' | 'error';
@@ -12,22 +13,44 @@ interface IExpressionResult {
   evalue?: string;
 }
 
+type Results = Partial<Record<string, IExpressionResult>>;
+
 /**
  * Make sure that the companion runs in a kernel, and resolve to the reason if it cannot. The
  * companion has usually started by itself. This starts it after `pip install --user`, which installs
- * no startup file, and reveals a kernel that lacks the package.
+ * no startup file, and reveals a kernel that lacks the package. From this request the companion also
+ * learns that this page shows its own runs.
  * Rejects if the kernel restarts first.
  */
 export async function loadCompanion(
   kernel: Kernel.IKernelConnection
-): Promise<IProblem | undefined> {
+): Promise<{ problem: IProblem | undefined; offersTunnel?: boolean }> {
+  const { problem, results } = await evaluate(kernel, {
+    attach: attachExpression(),
+    tunnel: `${LOADED_PACKAGE}._open_tunnel()`
+  });
+  return {
+    problem: problem ?? interpret(results?.attach),
+    offersTunnel: results?.tunnel?.status === 'ok'
+  };
+}
+
+/** With Sparkwatch switched off, tell a companion that runs already to show nothing either. */
+export function keepCompanionQuiet(kernel: Kernel.IKernelConnection): void {
+  evaluate(kernel, { attach: `${LOADED_PACKAGE}.attach()` }).catch(() => undefined);
+}
+
+async function evaluate(
+  kernel: Kernel.IKernelConnection,
+  expressions: Record<string, string>
+): Promise<{ problem?: IProblem; results?: Results }> {
   const { language_info, banner } = await kernel.info;
   // sparkmagic's kernels give Spark's language as their own, and are IPython underneath.
   if (
     language_info.name !== 'python' &&
     !(SPARKMAGIC_LANGUAGES.includes(language_info.name) && banner.includes('IPython'))
   ) {
-    return problem('not-python', `its language is ${language_info.name}`);
+    return { problem: problem('not-python', `its language is ${language_info.name}`) };
   }
   for (;;) {
     const { content } = await kernel.requestExecute({
@@ -35,13 +58,13 @@ export async function loadCompanion(
       silent: true,
       store_history: false,
       stop_on_error: false,
-      user_expressions: { attach: attachExpression() }
+      user_expressions: expressions
     }).done;
     if (content.status === 'ok') {
-      return interpret(content.user_expressions.attach as IExpressionResult | undefined);
+      return { results: content.user_expressions as object };
     }
     if (content.status === 'error') {
-      return problem('companion-off', content.ename);
+      return { problem: problem('companion-off', content.ename) };
     }
     // The request was aborted, like all that were queued behind a cell that failed. Send it again.
   }

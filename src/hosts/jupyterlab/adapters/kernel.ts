@@ -4,20 +4,30 @@ import { Signal } from '@lumino/signaling';
 import type { IProblem } from '../../../model/problems';
 import type { IKernel, KernelEvent } from '../../../monitor/host';
 import { loadCompanion } from './companion-loader';
+import type { Routes } from './routes';
 
 /** A message to a widget runs the widget's callbacks. */
 const RUNS_CODE = ['execute_request', 'comm_msg'];
+const LOADS_PACKAGE = /load_ext\s+sparkwatch\b/;
 
 /** JupyterLab's connection to a kernel, as the monitor sees it. */
 export class LabKernel implements IKernel {
-  constructor(private readonly _connection: Kernel.IKernelConnection) {}
+  constructor(
+    private readonly _connection: Kernel.IKernelConnection,
+    private readonly _routes: Routes
+  ) {}
 
   get id(): string {
     return this._connection.id;
   }
 
-  loadCompanion(): Promise<IProblem | undefined> {
-    return loadCompanion(this._connection);
+  async loadCompanion(): Promise<IProblem | undefined> {
+    void this._routes.resume(this._connection);
+    const { problem, offersTunnel } = await loadCompanion(this._connection);
+    if (offersTunnel) {
+      await this._routes.takeOffer(this._connection);
+    }
+    return problem;
   }
 
   execute(code: string, cellId?: string): void {
@@ -33,6 +43,11 @@ export class LabKernel implements IKernel {
       if (KernelMessage.isStatusMsg(message) && RUNS_CODE.includes(parent.msg_type ?? '')) {
         const kind = message.content.execution_state === 'busy' ? 'busy' : 'idle';
         listener({ kind, requestId: parent.msg_id ?? '' });
+      } else if (
+        KernelMessage.isExecuteInputMsg(message) &&
+        LOADS_PACKAGE.test(message.content.code)
+      ) {
+        listener({ kind: 'loading-package' });
       }
     }, receiver);
     statusChanged.connect((_, status) => {

@@ -1,5 +1,6 @@
 import type { ICellModel, ICodeCellModel } from '@jupyterlab/cells';
 import type { INotebookModel } from '@jupyterlab/notebook';
+import type { IOutputModel } from '@jupyterlab/rendermime';
 import { JSONExt, type PartialJSONObject } from '@lumino/coreutils';
 
 import { RUN_MIME_TYPE } from '../../../analysis/saved-runs/saved-run';
@@ -75,7 +76,7 @@ export class LabCell implements ICell {
     if (index < 0) {
       this._code?.outputs.add(output);
     } else if (
-      !JSONExt.deepEqual(this.savedSummary as PartialJSONObject, data[RUN_MIME_TYPE] ?? {})
+      !JSONExt.deepEqual((this.savedSummary ?? {}) as PartialJSONObject, data[RUN_MIME_TYPE] ?? {})
     ) {
       this._code?.outputs.set(index, output);
     }
@@ -85,11 +86,13 @@ export class LabCell implements ICell {
     return this.isCode ? (this._model as ICodeCellModel) : undefined;
   }
 
-  /** -1 if no output is a summary. */
+  /** -1 if no output is a summary, or the kernel's own frame, which a summary would replace. */
   private _indexOfSummary(): number {
     const outputs = this._code?.outputs;
+    const isOurs = ({ data, metadata }: IOutputModel): boolean =>
+      RUN_MIME_TYPE in data || 'sparkwatch' in metadata;
     let index = (outputs?.length ?? 0) - 1;
-    while (index >= 0 && !(RUN_MIME_TYPE in (outputs?.get(index).data ?? {}))) {
+    while (outputs && index >= 0 && !isOurs(outputs.get(index))) {
       index--;
     }
     return index;

@@ -1,10 +1,7 @@
 import { URLExt } from '@jupyterlab/coreutils';
 import { ServerConnection } from '@jupyterlab/services';
 
-import type { Transport } from '../../../gateway/transport';
-
-/** Longer than the gateway itself waits for Spark or for an endpoint. */
-const TIME_LIMIT_MS = 75_000;
+import { TIME_LIMIT_MS, type Transport } from '../../../gateway/transport';
 
 /** Reaches the gateway in the Jupyter server, with the page's login. */
 export function serverTransport(server: ServerConnection.ISettings): Transport {

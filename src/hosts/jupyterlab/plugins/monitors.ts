@@ -5,7 +5,9 @@ import { Signal } from '@lumino/signaling';
 
 import { GatewayClient } from '../../../gateway/client';
 import { NotebookMonitor } from '../../../monitor/notebook-monitor';
+import { keepCompanionQuiet } from '../adapters/companion-loader';
 import { hostOf } from '../adapters/host';
+import { Routes } from '../adapters/routes';
 import { Settings } from '../adapters/settings';
 import { serverTransport } from '../adapters/transport';
 import { forEachNotebook } from '../for-each-notebook';
@@ -19,22 +21,22 @@ export const monitorsPlugin: JupyterFrontEndPlugin<IMonitors> = {
   autoStart: true,
   provides: IMonitors,
   requires: [INotebookTracker, ISettingRegistry],
-  activate: async (app, tracker: INotebookTracker, registry: ISettingRegistry) =>
-    new Monitors(
-      app.shell,
-      tracker,
-      new GatewayClient(serverTransport(app.serviceManager.serverSettings)),
-      new Settings(await registry.load(ID))
-    )
+  activate: async (app, tracker: INotebookTracker, registry: ISettingRegistry) => {
+    const notebookOf = (kernelId: string): string | undefined =>
+      tracker.find(each => each.sessionContext.session?.kernel?.id === kernelId)?.context.path;
+    const routes = new Routes(serverTransport(app.serviceManager.serverSettings), notebookOf);
+    return new Monitors(app.shell, tracker, routes, new Settings(await registry.load(ID)));
+  }
 };
 
 class Monitors implements IMonitors {
   constructor(
     private readonly _shell: JupyterFrontEnd.IShell,
     private readonly _tracker: INotebookTracker,
-    readonly api: GatewayClient,
+    private readonly _routes: Routes,
     readonly settings: Settings
   ) {
+    this.api = new GatewayClient(_routes.transport);
     _shell.currentChanged?.connect(this._emit, this);
     _tracker.currentChanged.connect(this._emit, this);
     forEachNotebook(_tracker, panel => this.monitorOf(panel));
@@ -48,6 +50,7 @@ class Monitors implements IMonitors {
     }
   }
 
+  readonly api: GatewayClient;
   readonly currentChanged: Signal<IMonitors, void> = new Signal<IMonitors, void>(this);
 
   get server(): GatewayClient {
@@ -64,11 +67,21 @@ class Monitors implements IMonitors {
     if (known) {
       return known;
     }
-    const monitor = new NotebookMonitor(hostOf(context, this._tracker, this.api, this.settings));
+    const monitor = new NotebookMonitor(
+      hostOf(context, this._tracker, this._routes, this.settings)
+    );
     this._monitors.set(context, monitor);
     monitor.sessionChanged.connect(this._emit, this);
     monitor.history.changed.connect(this._emit, this);
     monitor.configureCells.changed.connect(this._emit, this);
+    const keepQuietIfOff = (): void => {
+      const kernel = context.sessionContext.session?.kernel;
+      if (!this.settings.values.enabled && kernel?.connectionStatus === 'connected') {
+        keepCompanionQuiet(kernel);
+      }
+    };
+    context.sessionContext.connectionStatusChanged.connect(keepQuietIfOff, monitor);
+    keepQuietIfOff();
     context.disposed.connect(() => {
       monitor.dispose();
     });

@@ -14,11 +14,20 @@ import {
 } from '../../../../analysis/findings/thresholds';
 import { inspectorDataOf } from '../../../../analysis/application/inspector-data';
 import { markdownOf } from '../../../../analysis/application/markdown';
+import {
+  type ISavedNotebook,
+  kindsOf,
+  sparkCellsOf
+} from '../../../../analysis/notebooks/saved-notebook';
+import { InputError } from '../../../../model/recording/reading';
 import { wholeScope } from '../../../../analysis/scope/scope';
 import { writeHtml } from './html';
 import { reportJson } from './json';
 import { reportText } from './text';
-import { ATTEMPT_HELP, readSource, SOURCE_HELP } from '../../input/source';
+import { notebookJson, notebookMarkdown, notebookText, withoutKinds } from './notebook';
+import { notebookAt } from '../../input/notebook';
+import { readNames } from '../../input/option-values';
+import { ATTEMPT_HELP, readSource, SOURCE_OR_NOTEBOOK_HELP } from '../../input/source';
 import { print } from '../../output/terminal';
 
 interface IOptions {
@@ -38,14 +47,17 @@ Examples:
   sparkwatch report eventLogs.zip --json > report.json
   sparkwatch report http://history:18080/history/application_1_0001 --fail-on data-skew
   sparkwatch report http://localhost:4040
+  sparkwatch report nightly.ipynb --fail-on spill,row-explosion
 
 Exit status: 0; 1 if --fail-on found one; 2 for bad input or usage.`;
+
+const readKinds = readNames(FINDING_KINDS, 'kinds');
 
 export function addReportCommand(program: Command): void {
   const command = program
     .command('report')
     .description("Print where an application's time went, its findings and its slowest stages.")
-    .argument('<source>', SOURCE_HELP)
+    .argument('<source>', SOURCE_OR_NOTEBOOK_HELP)
     .option('--json', "print all of it as one JSON object, in the terms of Spark's REST API")
     .addOption(
       new Option(
@@ -75,17 +87,6 @@ export function addReportCommand(program: Command): void {
   );
 }
 
-function readKinds(list: string, earlier: string[] = []): string[] {
-  const kinds = list
-    .toLowerCase()
-    .split(/[\s,]+/)
-    .filter(Boolean);
-  if (kinds.length === 0 || kinds.some(kind => !FINDING_KINDS.some(known => known === kind))) {
-    throw new InvalidArgumentError(`The kinds are ${FINDING_KINDS.join(', ')}.`);
-  }
-  return [...earlier, ...kinds];
-}
-
 function readThreshold(pair: string, earlier: Partial<Limits> = {}): Partial<Limits> {
   const [, name = '', value] = /^\s*(\w+)\s*=\s*(\d+(?:\.\d+)?)\s*$/.exec(pair) ?? [];
   if (!Object.hasOwn(DEFAULT_LIMITS, name)) {
@@ -96,10 +97,29 @@ function readThreshold(pair: string, earlier: Partial<Limits> = {}): Partial<Lim
   return { ...earlier, [name]: Number(value) };
 }
 
-async function report(
+/** What is to be printed, and the kinds of finding in it. */
+interface IReport {
+  pieces: Iterable<string>;
+  kinds: string[];
+}
+
+async function report(source: string, options: IOptions): Promise<void> {
+  const notebook = await notebookAt(source);
+  const { pieces, kinds } = notebook
+    ? ofNotebook(notebook, options)
+    : await ofApplication(source, options);
+  const found = (options.failOn ?? []).filter(kind => kinds.includes(kind));
+  process.exitCode = Number(found.length > 0);
+  await print(pieces);
+  if (found.length) {
+    process.stderr.write(`sparkwatch: Found ${found.join(', ')}.\n`);
+  }
+}
+
+async function ofApplication(
   source: string,
-  { json, markdown, html, tasks = false, failOn = [], mute = [], threshold, attempt }: IOptions
-): Promise<void> {
+  { json, markdown, html, tasks = false, mute = [], threshold, attempt }: IOptions
+): Promise<IReport> {
   const recording = await readSource(source, { attemptId: attempt, withDetails: tasks });
   const thresholds = { ...DEFAULT_THRESHOLDS, ...threshold, mutedFindings: mute };
   if (html !== undefined) {
@@ -107,11 +127,24 @@ async function report(
   }
   const summary = json ? undefined : summarizeApplication(recording, thresholds);
   const diagnosis = summary ?? diagnose(wholeScope(recording), thresholds);
-  const found = failOn.filter(kind => diagnosis.findings.some(finding => finding.kind === kind));
-  process.exitCode = Number(found.length > 0);
   const inWords = markdown ? markdownOf : reportText;
-  await print(summary ? [inWords(summary)] : reportJson(recording, diagnosis, tasks));
-  if (found.length) {
-    process.stderr.write(`sparkwatch: Found ${found.join(', ')}.\n`);
+  return {
+    pieces: summary ? [inWords(summary)] : reportJson(recording, diagnosis, tasks),
+    kinds: diagnosis.findings.map(finding => finding.kind)
+  };
+}
+
+function ofNotebook(whole: ISavedNotebook, options: IOptions): IReport {
+  const unfit = (['html', 'tasks', 'threshold', 'attempt'] as const).find(name => name in options);
+  if (unfit) {
+    throw new InputError(
+      `--${unfit} needs an event log or a URL. A notebook holds only summaries.`
+    );
   }
+  const notebook = withoutKinds(whole, options.mute ?? []);
+  const write = options.json ? notebookJson : options.markdown ? notebookMarkdown : notebookText;
+  return {
+    pieces: [write(notebook)],
+    kinds: sparkCellsOf(notebook).flatMap(cell => kindsOf(cell.run))
+  };
 }

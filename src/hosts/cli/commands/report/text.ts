@@ -7,7 +7,8 @@ import {
 import { labelInFile } from '../../../../model/kernel/code';
 import type { IFinding } from '../../../../analysis/findings/rule';
 import { formatCount } from '../../../../analysis/format';
-import { table, layOutSections, wrap } from '../../output/layout';
+import { table } from '../../../../analysis/text-table';
+import { layOutSections, wrap } from '../../output/layout';
 import { timeLines } from '../../output/time-text';
 
 const MAX_FINDINGS = 10;
@@ -25,7 +26,9 @@ export function reportText(summary: IApplicationSummary): string {
     [
       'Findings',
       [
-        ...(findings.length ? findings.slice(0, MAX_FINDINGS).flatMap(describe) : ['None.']),
+        ...(findings.length
+          ? findings.slice(0, MAX_FINDINGS).flatMap(each => findingLines(each))
+          : ['None.']),
         ...(more > 0 ? [`And ${formatCount(more)} more, which --json lists.`] : [])
       ]
     ],
@@ -37,9 +40,10 @@ export function reportText(summary: IApplicationSummary): string {
   return layOutSections(`${name} (${id})${attempt}`, sections);
 }
 
-function describe({ kind, severity, message, advice, source, isActionLine }: IFinding): string[] {
-  const line = source
-    ? ` ${isActionLine ? 'The action is in' : 'See'} ${labelInFile(source)}.`
-    : '';
+export function findingLines(
+  { kind, severity, message, advice, source, isActionLine }: IFinding,
+  labelOf = labelInFile
+): string[] {
+  const line = source ? ` ${isActionLine ? 'The action is in' : 'See'} ${labelOf(source)}.` : '';
   return [...wrap(`${kind} (${severity}): ${message}${line}`), ...wrap(advice, '  ')];
 }

@@ -1,56 +1,56 @@
-/** `sparkwatch compare` */
+/** Two applications, side by side. */
 
-import type { Command } from 'commander';
-
-import { summarize } from '../../../analysis/application/application-summary';
+import { summarize } from '../../../../analysis/application/application-summary';
 import {
   compare,
   type IComparedApplication,
   type IComparison,
   type IStageFigures
-} from '../../../analysis/compare';
-import { DEFAULT_THRESHOLDS } from '../../../analysis/findings/thresholds';
-import { clipped, formatCount, formatDuration } from '../../../analysis/format';
-import { wholeScope } from '../../../analysis/scope/scope';
-import { withoutSecrets } from '../../../analysis/secrets/recording';
-import { notableParts } from '../../../analysis/time/sentence';
-import { TIME_PARTS } from '../../../model/time-account';
-import { withModel } from '../../../sources/spark-rest/rows-to-model';
-import { table, layOutSections, wrap } from '../output/layout';
-import { readSource, SOURCE_HELP } from '../input/source';
-import { print } from '../output/terminal';
-import { labelOf, timeBar } from '../output/time-text';
+} from '../../../../analysis/compare';
+import type { IOutcome } from '../../../../analysis/compare/change';
+import { DEFAULT_THRESHOLDS } from '../../../../analysis/findings/thresholds';
+import { clipped, formatCount, formatDuration } from '../../../../analysis/format';
+import { wholeScope } from '../../../../analysis/scope/scope';
+import { withoutSecrets } from '../../../../analysis/secrets/recording';
+import { notableParts } from '../../../../analysis/time/sentence';
+import { TIME_PARTS } from '../../../../model/time-account';
+import { withModel } from '../../../../sources/spark-rest/rows-to-model';
+import { table } from '../../../../analysis/text-table';
+import { layOutSections, wrap } from '../../output/layout';
+import { readSource } from '../../input/source';
+import { labelOf, timeBar } from '../../output/time-text';
+import type { ICompared } from './regressions';
 
-const FORMAT = 1;
 const MAX_ROWS = 15;
 const LONGEST_VALUE = 40;
-
-export function addCompareCommand(program: Command): void {
-  program
-    .command('compare')
-    .description('Set two applications side by side: settings, stages, plans and findings.')
-    .argument('<before>', SOURCE_HELP)
-    .argument('<after>', 'another')
-    .option('--json', 'print all of it as one JSON object')
-    .action(run);
-}
 
 async function read(source: string): Promise<IComparedApplication> {
   const scope = wholeScope(withModel(withoutSecrets(await readSource(source, {}))));
   return { scope, summary: summarize(scope, DEFAULT_THRESHOLDS) };
 }
 
-async function run(first: string, second: string, { json }: { json?: boolean }): Promise<void> {
+export async function compareApplications(first: string, second: string): Promise<ICompared> {
   const [before, after] = [await read(first), await read(second)];
   const problems = [before, after].flatMap(({ summary }) =>
     summary.problems.map(each => `${summary.id}: ${each}`)
   );
   const result = compare(before, after);
-  await print([
-    json
-      ? `${JSON.stringify({ format: FORMAT, ...result, problems })}\n`
-      : describe(result, problems)
-  ]);
+  const outcomeOf = (side: 'before' | 'after'): IOutcome => ({
+    ms: result.applications[side].ms,
+    kinds: result.findings.filter(each => each[side] > 0).map(each => each.kind)
+  });
+  return {
+    result: { ...result, problems },
+    text: describe(result, problems),
+    outcomes: [
+      {
+        label: 'The application',
+        before: outcomeOf('before'),
+        after: outcomeOf('after'),
+        areTimesComparable: true
+      }
+    ]
+  };
 }
 
 function describe(result: IComparison, problems: string[]): string {
