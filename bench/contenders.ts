@@ -22,6 +22,13 @@ export const SPARKWATCH: IContender = {
   count: '.jp-Sparkwatch-tasks'
 };
 
+/** Sparkwatch in the kernel alone, as with a front end that has never heard of it. */
+export const KERNEL_ONLY: IContender = {
+  name: 'kernel only',
+  extensions: [],
+  setUp: 'settings = {}'
+};
+
 export const PEERS: IContender[] = [
   {
     name: 'managed-spark-cell-monitoring',

@@ -2,13 +2,12 @@ import { expect, test } from '@playwright/test';
 
 import { NONE, SPARKWATCH } from './contenders';
 import { ONLY, ROUNDS } from './options';
-import { intervalOfMedian, median, withSpread } from './report';
+import { RATIO_HEADING, ratioRow } from './report';
 import { type ITurn, runInCell, withTurn } from './turn';
 
 const REPEATS = 12;
 /** These turns only warm the JVM up. */
 const WARM_UPS = 3;
-const HEADING = '| | With | Without | Ratio (95%) | Target |\n| --- | --- | --- | --- | --- |';
 
 /** Each chain is short, so that Spark's own analysis of a long plan does not hide our cost. */
 const STEPS = `for chain in range(400):
@@ -23,14 +22,6 @@ const STAGE_MS = 30_000;
 async function cellMs(turn: ITurn, code: string): Promise<number> {
   const timed = `began = time.perf_counter()\n${code}\nprint(1000 * (time.perf_counter() - began))`;
   return Number(await (turn.page.isClosed() ? turn.kernel.execute(timed) : runInCell(turn, timed)));
-}
-
-function row(title: string, ours: number[], theirs: number[], most: number): string {
-  const ratios = ours.map((value, place) => value / (theirs[place] ?? NaN));
-  const [low, high] = intervalOfMedian(ratios);
-  const verdict = high <= most ? 'met' : low > most ? 'missed' : 'undecided';
-  const ratio = `${median(ratios).toFixed(2)} (${low.toFixed(2)}–${high.toFixed(2)})`;
-  return `| ${title} | ${withSpread(ours)} | ${withSpread(theirs)} | ${ratio} | ≤ ${most}: ${verdict} |`;
 }
 
 test('Noting lines, beside a kernel with the companion switched off', async ({ browser }) => {
@@ -72,8 +63,8 @@ test('Noting lines, beside a kernel with the companion switched off', async ({ b
     );
   }
   delete process.env.PYTHONHASHSEED;
-  const lines = rows.map(({ title, ours, theirs }) => row(title, ours, theirs, 1.05));
-  console.log(`\n${[HEADING, ...lines].join('\n')}`);
+  const lines = rows.map(({ title, ours, theirs }) => ratioRow(title, ours, theirs, 1.05));
+  console.log(`\n${[RATIO_HEADING, ...lines].join('\n')}`);
 });
 
 test('A stage that computes for 30 s, with Profile and without', async ({ browser }) => {
@@ -107,7 +98,7 @@ test('A stage that computes for 30 s, with Profile and without', async ({ browse
       }
     }
     console.log(
-      `\n${HEADING}\n${row('A busy stage, profiled throughout (ms)', sampled, plain, 1.1)}`
+      `\n${RATIO_HEADING}\n${ratioRow('A busy stage, profiled throughout (ms)', sampled, plain, 1.1)}`
     );
   });
 });

@@ -11,6 +11,7 @@ export default defineConfig({
     'what-if.ts',
     'advice.ts',
     'lines.ts',
+    'no-extension.ts',
     'emitter.ts',
     'scale.ts'
   ],

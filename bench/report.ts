@@ -89,3 +89,15 @@ export function withSpread(values: number[]): string {
 function short(value: number): string {
   return value < 10 ? value.toFixed(2) : value.toFixed(0);
 }
+
+export const RATIO_HEADING =
+  '| | With | Without | Ratio (95%) | Target |\n| --- | --- | --- | --- | --- |';
+
+/** Each of our samples is divided by the sample that was taken beside it. */
+export function ratioRow(title: string, ours: number[], theirs: number[], most: number): string {
+  const ratios = ours.map((value, place) => value / (theirs[place] ?? NaN));
+  const [low, high] = intervalOfMedian(ratios);
+  const verdict = high <= most ? 'met' : low > most ? 'missed' : 'undecided';
+  const ratio = `${median(ratios).toFixed(2)} (${low.toFixed(2)}–${high.toFixed(2)})`;
+  return `| ${title} | ${withSpread(ours)} | ${withSpread(theirs)} | ${ratio} | ≤ ${most}: ${verdict} |`;
+}

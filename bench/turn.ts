@@ -7,7 +7,7 @@ import type { Browser, Page } from '@playwright/test';
 import { Jupyter } from '../test/support/jupyter';
 import { Kernel, SparkUi } from '../test/support/kernel';
 import { Notebook } from '../test/support/notebook';
-import { CONTENDERS, type IContender, SPARKWATCH } from './contenders';
+import { CONTENDERS, type IContender, KERNEL_ONLY, SPARKWATCH } from './contenders';
 import { ENVIRONMENT } from './options';
 
 /** One contender's own server, kernel, JVM and page, with nothing of the others in them. */
@@ -37,7 +37,7 @@ export async function withTurn<T>(
       IPYTHONDIR: config,
       // Spark as it comes: the tests' settings trade speed at work for speed of starting.
       SPARK_CONF_DIR: config,
-      SPARKWATCH_DISABLE: isOurs ? '' : '1'
+      SPARKWATCH_DISABLE: isOurs || contender === KERNEL_ONLY ? '' : '1'
     }
   });
   const page = await browser.newPage();

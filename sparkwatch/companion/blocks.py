@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from types import TracebackType
 from typing import Any
@@ -25,7 +26,7 @@ class WatchedRun:
     def __enter__(self) -> WatchedRun:
         self.summary = None
         with quietly():
-            self._begin()
+            self._begin(sys._getframe(1).f_code.co_filename)
         return self
 
     def __exit__(
@@ -40,14 +41,14 @@ class WatchedRun:
             with quietly():
                 end(None if is_clean_exit else error)
 
-    def _begin(self) -> None:
+    def _begin(self, file: str) -> None:
         if not (companion := companion_for_blocks()):
             return
         engine = companion.engine
         output = TerminalOutput(is_silent=companion.display_choice.mode == "never")
 
         def follow(run: Run) -> None:
-            engine.runs.follow(run, Audience("script", is_watching=False), output)
+            engine.runs.follow(run, Audience("script", is_watching=False, file=file), output)
 
         run = companion.begin_block(follow)
 

@@ -2,7 +2,7 @@ import { Forwarder } from '../support/forwarder';
 import { Jupyter } from '../support/jupyter';
 import { Kernel } from '../support/kernel';
 import { Notebook } from '../support/notebook';
-import { expect, expectState, expectSuccess, expectTasks, test } from './fixtures';
+import { expect, expectState, expectSuccess, expectTasks, SETTINGS, test } from './fixtures';
 
 test("with Spark's UI off, the monitor and the status bar say so, and Cancel still works", async ({
   newKernel,
@@ -147,7 +147,7 @@ for (const [name, source, cause, remedy] of [
   });
 }
 
-test('without the server extension, the status bar says how to enable it', async ({
+test('without the server extension, the page reads Spark through the kernel', async ({
   environment,
   page
 }) => {
@@ -157,18 +157,56 @@ test('without the server extension, the status bar says how to enable it', async
   });
   try {
     const kernel = await Kernel.start(jupyter);
-    await kernel.startSpark();
+    const ui = await kernel.startSpark();
     const notebook = await (
       await Notebook.create(page, jupyter, kernel, ['print(sc.range(5).sum())'])
     ).load();
     await notebook.run(0);
     expect(await notebook.outputs(0)).toEqual(['10\n']);
-    await expect(notebook.status).toContainText('server extension missing');
-    await expect(notebook.status).toHaveAttribute(
-      'title',
-      /jupyter server extension enable sparkwatch/
-    );
+    await expectSuccess(notebook.monitor(0), () => ui.jobs());
+    await expect(await notebook.section('All sessions')).toContainText(`${notebook.name}.ipynb`);
   } finally {
     await jupyter.stop();
+  }
+});
+
+test('with Sparkwatch switched off, the kernel shows nothing in its place', async ({
+  jupyter,
+  spark,
+  open
+}) => {
+  jupyter.setSettings({ [SETTINGS]: { enabled: false } });
+  const notebook = await open(spark.kernel, ['%sparkwatch display', 'quick(); print("done")']);
+  await expect(async () => {
+    await notebook.run(0);
+    expect((await notebook.outputs(0)).join()).toContain('the extension shows Spark cells');
+  }).toPass();
+  await notebook.run(1);
+  await notebook.outputs(1);
+  expect((await notebook.saved()).cells[1].outputs).toMatchObject([{ text: 'done\n' }]);
+});
+
+test('a run that both the kernel and the page follow shows once, and is saved once', async ({
+  spark,
+  open,
+  gate
+}) => {
+  const hold = gate();
+  const notebook = await open(spark.kernel, [
+    `%sparkwatch display always\nheld(${hold.name}, 4, free=1)`
+  ]);
+  try {
+    await notebook.run(0);
+    await expectTasks(notebook.monitor(0), 1, 4);
+    await expect(notebook.cell(0).locator('.sparkwatch-output')).toContainText('1/4 tasks');
+    await expect(notebook.cell(0).locator('.sparkwatch-output')).toBeHidden();
+    hold.open();
+    await expectState(notebook.monitor(0), 'succeeded');
+    await notebook.outputs(0);
+    expect((await notebook.saved()).cells[0].outputs).toHaveLength(1);
+    await expect(notebook.cell(0).getByText('succeeded', { exact: true })).toHaveCount(1);
+  } finally {
+    hold.open();
+    await spark.kernel.execute('%sparkwatch display auto');
   }
 });

@@ -72,11 +72,9 @@ def test_a_cell_that_only_starts_spark_is_left_with_nothing(kernel, front):
 def test_one_output_shows_the_run_live_and_ends_as_its_summary(kernel, folder, kind):
     front = FrontEnd(kernel, kind)
     cell = front.begin(f"print('first')\nlopsided({kind!r})\nprint('done')")
-    front.read_until(
-        lambda: all(each in cell.text for each in ("9/10 tasks", "Data skew", "Time:"))
-    )
-    assert "1/2 cores busy" in cell.text
-    assert re.search(r"line \d+, stage \d+\): 7/8 tasks", cell.text)
+    front.read_until(lambda: "9/10 tasks" in cell.text and "1/2 cores busy" in cell.text)
+    front.read_until(lambda: re.search(r"line 2, stage \d+\): 7/8 tasks", cell.text))
+    assert "Time: " in cell.text
     assert cell.summary is None
     (folder / kind).touch()
     front.finish(cell)
@@ -99,6 +97,14 @@ def test_one_output_shows_the_run_live_and_ends_as_its_summary(kernel, folder, k
     for frame in cell.frames:
         assert not re.search(r"<(script|style|svg|img|link|iframe)\b", frame["text/html"])
     assert "http" not in json.dumps(cell.frames[-1])
+
+
+def test_a_finding_shows_while_the_run_goes_on(front, folder):
+    cell = front.begin("x = 1\nheld('straggler', 8, free=7)")
+    front.read_until(lambda: "Warning: Time skew. Line 2, the action: " in cell.text)
+    assert 'data-finding="time-skew" data-line="2"' in cell.frames[-1]["text/html"]
+    (folder / "straggler").touch()
+    front.finish(cell)
 
 
 @pytest.mark.parametrize("kind", ["vscode", "nbclassic"])

@@ -101,11 +101,12 @@ def test_the_report_fails_on_a_finding_of_a_notebook(folder, good_night, bad_nig
     assert command(folder, "report", "good.ipynb", "--fail-on", "data-skew").returncode == 0
     failed = command(folder, "report", "bad.ipynb", "--fail-on", "data-skew")
     assert (failed.returncode, failed.stderr) == (1, "sparkwatch: Found data-skew.\n")
-    assert "Cell [4]\n    data-skew (warning)" in failed.stdout
+    assert "Cell [4]\n    data-skew (" in failed.stdout
     muted = command(folder, "report", "bad.ipynb", "--fail-on", "data-skew", "--mute", "data-skew")
     assert muted.returncode == 0
     report = json.loads(command(folder, "report", "bad.ipynb", "--json").stdout)
-    assert ("data-skew", "work") in [(each["kind"], each["cellId"]) for each in report["findings"]]
+    [skew] = [each for each in report["findings"] if each["kind"] == "data-skew"]
+    assert (skew["cellId"], skew["source"]) == ("work", {"cellId": "work", "line": 2})
     assert "**Data skew**" in command(folder, "report", "bad.ipynb", "--markdown").stdout
     refused = command(folder, "report", "unasked.ipynb", "--fail-on", "spill")
     assert (refused.returncode, "SPARKWATCH_DISPLAY=always" in refused.stderr) == (2, True)

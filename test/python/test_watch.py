@@ -90,7 +90,7 @@ def test_a_terminal_gets_a_progress_line_and_then_the_findings(tmp_path, environ
     os.close(ours)
     text = shown.decode()
     assert re.search(r"\r +\rSpark succeeded in .*: 1 job, 10 tasks", text)
-    assert re.search(r"Warning: Data skew. .*line \d+: ", text)
+    assert re.search(r": Data skew. job.py line 6, the action: ", text)
     assert "Error: job.py line 10: [UNRESOLVED_COLUMN" in text
     assert "AnalysisException 10" in text
     assert (first["format"], first["tasks"], first["findings"][0]["kind"]) == (1, 10, "data-skew")
@@ -110,7 +110,9 @@ def test_marimo_shows_the_findings_under_the_cell(tmp_path, environment):
         check=True,
     )
     page = (tmp_path / "app.html").read_text()
-    assert re.search(r'"name": "stderr", "text": "Spark succeeded in [^"]*Data skew', page)
+    assert re.search(
+        r'"name": "stderr", "text": ".*?Spark succeeded in [^"]*Data skew. Line 6, ', page
+    )
     assert "tasks: 10" in page
     assert r"\rSpark" not in page
 

@@ -7,6 +7,7 @@ The requests follow the front ends' source:
 """
 
 import json
+import time
 from dataclasses import dataclass, field
 from urllib.parse import quote
 
@@ -14,6 +15,7 @@ import psutil
 from jupyter_client.session import new_id
 
 SUMMARY = "application/vnd.sparkwatch.run+json"
+PATIENCE_S = 180
 DISPLAYS = ("display_data", "update_display_data")
 METADATA = {
     "jupyterlab": lambda cell: {"cellId": cell},
@@ -88,8 +90,10 @@ class FrontEnd:
         return self._cells.setdefault(request["msg_id"], Cell(request["msg_id"]))
 
     def read_until(self, condition):
+        deadline = time.monotonic() + PATIENCE_S
         while not condition():
-            message = self.kernel.client.get_iopub_msg(timeout=180)
+            assert time.monotonic() < deadline, [each.text for each in self._cells.values()]
+            message = self.kernel.client.get_iopub_msg(timeout=PATIENCE_S)
             self.published.append(message)
             if cell := self._cells.get(message["parent_header"].get("msg_id")):
                 cell.messages.append(message)
@@ -97,7 +101,10 @@ class FrontEnd:
 
     def finish(self, cell):
         self.read_until(lambda: cell.has_ended)
-        while self.kernel.client.get_shell_msg(timeout=180)["parent_header"]["msg_id"] != cell.id:
+        while (
+            self.kernel.client.get_shell_msg(timeout=PATIENCE_S)["parent_header"]["msg_id"]
+            != cell.id
+        ):
             pass
         return cell
 
@@ -130,7 +137,7 @@ class FrontEnd:
         channel.send(request := self._message("sparkwatch_request", content))
         pieces = []
         while not (pieces and pieces[-1]["is_last"]):
-            reply = channel.get_msg(timeout=180)
+            reply = channel.get_msg(timeout=PATIENCE_S)
             assert reply["parent_header"]["msg_id"] == request["msg_id"]
             pieces.append(reply["content"])
         return pieces[0]["code"], json.loads("".join(each["text"] for each in pieces)), len(pieces)

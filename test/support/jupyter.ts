@@ -10,6 +10,12 @@ import { sparkConf } from './spark-servers';
 export interface IJupyterOptions {
   /** A virtual environment, relative to the checkout. */
   environment: string;
+  /** The environment of the kernel `python3`, if it is another. */
+  kernelEnvironment?: string;
+  /** A program other than JupyterLab: its module and its arguments. It must serve `/user/ada/api`. */
+  program?: (port: number, token: string) => string[];
+  /** Called again and again until the program answers. */
+  prepare?: (jupyter: Jupyter) => Promise<unknown>;
   args?: string[];
   variables?: Record<string, string>;
 }
@@ -32,13 +38,20 @@ const KERNELS = {
 
 /** A real Jupyter server on loopback, under a URL prefix, with all its state in a folder of its own. */
 export class Jupyter {
-  static async start({ environment, args = [], variables }: IJupyterOptions): Promise<Jupyter> {
+  static async start(given: IJupyterOptions): Promise<Jupyter> {
+    const { environment, kernelEnvironment = environment, program, args = [], variables } = given;
+    const bin = path.join(ROOT, kernelEnvironment, 'bin');
+    const python3 = {
+      language: 'python',
+      argv: [path.join(bin, 'python'), '-m', 'ipykernel_launcher']
+    };
+    const kernels = kernelEnvironment === environment ? KERNELS : { python3 };
     const home = fs.mkdtempSync(path.join(os.tmpdir(), 'sparkwatch-test-'));
     const folder = (name: string): string => {
       fs.mkdirSync(path.join(home, name), { recursive: true });
       return path.join(home, name);
     };
-    for (const [name, { language, argv }] of Object.entries(KERNELS)) {
+    for (const [name, { language, argv }] of Object.entries(kernels)) {
       const spec = { display_name: name, language, argv: [...argv, '-f', '{connection_file}'] };
       fs.writeFileSync(
         path.join(folder(`data/kernels/${name}`), 'kernel.json'),
@@ -52,7 +65,6 @@ export class Jupyter {
       path.join(folder('config/labconfig'), 'page_config.json'),
       '{"buildCheck": false}'
     );
-    const bin = path.join(ROOT, environment, 'bin');
     const port = await freePort();
     const token = randomUUID();
     const log = fs.openSync(path.join(home, 'server.log'), 'w');
@@ -68,26 +80,32 @@ export class Jupyter {
       '--LabApp.extension_manager=readonly',
       '--JupyterNotebookApp.expose_app_in_browser=True'
     ];
-    const child = spawn(path.join(bin, 'python'), ['-m', 'jupyterlab', ...options, ...args], {
+    const command = program?.(port, token) ?? ['jupyterlab', ...options];
+    const child = spawn(path.join(ROOT, environment, 'bin/python'), ['-m', ...command, ...args], {
       cwd: folder('notebooks'),
       stdio: ['ignore', log, log],
       env: {
         ...process.env,
         PATH: bin + path.delimiter + process.env.PATH,
         JUPYTER_TOKEN: token,
+        // The kernels that are written above win over the environment's own.
+        JUPYTER_PREFER_ENV_PATH: '0',
         JUPYTER_CONFIG_DIR: folder('config'),
         JUPYTER_DATA_DIR: folder('data'),
         IPYTHONDIR: folder('ipython'),
         SPARK_LOCAL_IP: '127.0.0.1',
         SPARK_LOCAL_DIRS: folder('scratch'),
-        SPARK_CONF_DIR: sparkConf(environment),
+        SPARK_CONF_DIR: sparkConf(kernelEnvironment),
         SPARKMAGIC_CONF_DIR: folder('sparkmagic'),
         SPARKWATCH_TEST_GATES: folder('gates'),
         ...variables
       }
     });
     const jupyter = new Jupyter(`http://127.0.0.1:${port}/user/ada/`, token, home, child);
-    await untilReady(child, () => jupyter.api('GET', 'status').then(() => true));
+    await untilReady(child, async () => {
+      await given.prepare?.(jupyter);
+      return Array.isArray(await jupyter.api('GET', 'kernels'));
+    });
     return jupyter;
   }
 

@@ -36,7 +36,7 @@ export class Kernel {
     readonly name: string
   ) {}
 
-  /** Execute code, and return what it printed. */
+  /** Execute code as a headless client does, and return what it printed. */
   async execute(code: string): Promise<string> {
     return (await this.timed(code)).printed;
   }
@@ -48,7 +48,7 @@ export class Kernel {
       await connection.info;
       let printed = '';
       const sent = performance.now();
-      const future = connection.requestExecute({ code, store_history: false });
+      const future = connection.requestExecute({ code, store_history: false, allow_stdin: false });
       future.onIOPub = message => {
         if (KernelMessage.isStreamMsg(message) && message.content.name === 'stdout') {
           printed += message.content.text;

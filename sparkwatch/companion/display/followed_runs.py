@@ -48,6 +48,8 @@ class Audience:
     is_watching: bool
     #: The digest of the run's code, by which a change of code is told.
     code: str = ""
+    #: For a block, the file that it stands in.
+    file: str = ""
 
 
 @dataclass
@@ -129,6 +131,7 @@ class FollowedRuns:
                 "place": audience.place,
                 "isWatched": audience.is_watching,
                 "code": audience.code,
+                "file": audience.file,
                 "counts": self.new_counts(),
             }
         )
@@ -167,8 +170,11 @@ class FollowedRuns:
         for use, session in used:
             if session.kind == "classic":
                 has_work = use.end_job is None or use.end_job > (use.first_job or 0)
+            elif session.kind == "connect":
+                # A run uses a Connect session only by opening it, or by sending it a query.
+                has_work = session.started_at < run.started_at or run.code is not None
             else:
-                has_work = bool(use.statements or (session.kind == "connect" and run.code))
+                has_work = bool(use.statements)
             if has_work:
                 return True
         has_started_session = any(session.started_at >= run.started_at for _, session in used)

@@ -64,7 +64,7 @@ class DisplayCommands:
         if choice.unknown_value:
             print(f'{"":<14}{VARIABLE} is "{choice.unknown_value}". Set it to {", ".join(MODES)}.')
         if sidecar.can_run_engine():
-            state = sidecar.fault and f"Works again, after {sidecar.fault}."
+            state = sidecar.fault and f"It runs, but earlier {sidecar.fault}."
         elif sidecar.has_given_up:
             again = f"%sparkwatch display {choice.mode} tries again."
             state = f"Stopped, since {sidecar.fault}. {again}"

@@ -12,6 +12,8 @@ export interface IInspectorData {
   recording: IPackedRecording;
   summary: IApplicationSummary;
   thresholds: IThresholds;
+  /** For a notebook's session, each cell's execution count by the cell's id. */
+  counts?: Record<string, number>;
 }
 
 /** How far the reading of an application has come. */

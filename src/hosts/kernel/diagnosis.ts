@@ -12,8 +12,8 @@ import type { Session } from '../../model/kernel/session';
 import type { IRecording } from '../../model/recording/recording';
 import { addWhatTheKernelKnows, jobsOfRun } from '../../monitor/inspection/kernel-knowledge';
 import { LiveRecorder } from '../../monitor/inspection/live-recorder';
-import type { CellNames } from './cell-names';
-import { framed, noteAsHtml } from './frames/html';
+import type { CellNames } from '../../analysis/lines/cell-names';
+import { folded, framed, noteAsHtml } from './frames/html';
 import { notesOfFindings } from './frames/notes';
 import { noteAsLines } from './frames/text';
 import { KERNEL_ID, type KernelReader } from './kernel-reader';
@@ -47,7 +47,7 @@ export async function diagnosisOf(
     return { 'text/plain': 'There is no Spark session to inspect.' };
   }
   const { recording, isWhole } = await record(reader, run, session, names);
-  const inspected = inspectorDataOf(recording, DEFAULT_THRESHOLDS);
+  const inspected = { ...inspectorDataOf(recording, DEFAULT_THRESHOLDS), counts: names.counts };
   const { summary } = inspected;
   const cellId = isWhole ? undefined : run.cellId;
   const context = { audience: { place: 'notebook' }, names, cellId, facts: session.facts } as const;
@@ -56,8 +56,8 @@ export async function diagnosisOf(
     `Spark, ${isWhole ? 'the whole session' : 'this cell'}: ${describeLargest(summary)}.`,
     ...summary.problems
   ];
-  const overview =
-    lines.map(line => `<div>${escapeHtml(line)}</div>`).join('') + notes.map(noteAsHtml).join('');
+  const heading = escapeHtml(lines.join(' '));
+  const overview = notes.length ? folded(heading, notes.map(noteAsHtml).join('')) : heading;
   return {
     'text/html': framed(overview) + inFrame(inspected, files),
     'text/plain': [...lines, ...notes.flatMap(noteAsLines)].join('\n')

@@ -1,5 +1,5 @@
 import type { GatewayClient } from '../../gateway/client';
-import { CellNames } from './cell-names';
+import { CellNames } from '../../analysis/lines/cell-names';
 import { diagnosisOf, type IFiles } from './diagnosis';
 import { KernelReader } from './kernel-reader';
 import type { IOutlet, ToEngine } from './messages';
@@ -27,11 +27,6 @@ export class Engine {
     if ('id' in message) {
       this._around.send({ kind: 'answer', id: message.id, value: value ?? null });
     }
-  }
-
-  dispose(): void {
-    this._reader.dispose();
-    this._frames.dispose();
   }
 
   private async _handle(message: ToEngine): Promise<unknown> {

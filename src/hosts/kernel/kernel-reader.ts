@@ -6,6 +6,7 @@ import {
   type KernelActivity
 } from '../../model/kernel/kernel-activity';
 import { type IRun, isStreaming } from '../../model/kernel/run';
+import type { IProblem } from '../../model/problems';
 import { KernelWatcher } from '../../monitor/polling/kernel-watcher';
 import type { IWatchContext } from '../../monitor/polling/session-watcher';
 
@@ -43,14 +44,15 @@ export class KernelReader {
     return this.activity.runs.find(run => run.id === runId);
   }
 
-  /** Resolves once the description has been read, and so has the run. */
-  async noteBegin(runId: string): Promise<void> {
+  /** Resolves once the description has been read, or to the reason why it cannot be. */
+  async noteBegin(runId: string): Promise<IProblem | undefined> {
     this._executing.add(runId);
     this._watcher.setBusy(true);
     await this._watcher.describe();
     if (this.runWithId(runId)?.endedAt !== undefined) {
       this.noteEnd(runId);
     }
+    return this._watcher.problem;
   }
 
   noteEnd(runId: string): void {
@@ -86,10 +88,6 @@ export class KernelReader {
       );
     };
     return run.endedAt !== undefined && this.activity.partsOf(run).every(isRead);
-  }
-
-  dispose(): void {
-    this._watcher.dispose();
   }
 
   private readonly _watcher: KernelWatcher;

@@ -13,6 +13,8 @@ export interface IAudience {
   isWatched: boolean;
   /** A digest of the run's code. */
   code: string;
+  /** For a block of a script, the file that it stands in. */
+  file?: string;
 }
 
 /** A message with an `id` is a question, and gets an answer with that id. */

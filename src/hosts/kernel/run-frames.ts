@@ -10,7 +10,7 @@ import {
 } from '../../analysis/saved-runs/history';
 import { RUN_MIME_TYPE, savedRunOf } from '../../analysis/saved-runs/saved-run';
 import type { IRun } from '../../model/kernel/run';
-import type { CellNames } from './cell-names';
+import type { CellNames } from '../../analysis/lines/cell-names';
 import { frameOf, STAGES_AFTER_MS } from './frames/frame';
 import { asHtml } from './frames/html';
 import { asText } from './frames/text';
@@ -46,7 +46,13 @@ export class RunFrames {
 
   async follow(runId: string, audience: IAudience): Promise<void> {
     this._followed.set(runId, { audience, summaries: new CellSummaries(), hasLastFrame: false });
-    await this._reader.noteBegin(runId);
+    const problem = await this._reader.noteBegin(runId);
+    if (problem) {
+      this._out.reportFault(problem.cause);
+    }
+    if (!this._reader.runWithId(runId)) {
+      this._draw(runId, true);
+    }
   }
 
   async finish(runId: string, limitMs: number): Promise<void> {
@@ -72,10 +78,6 @@ export class RunFrames {
 
   drawSoon(): void {
     this._timer ??= setTimeout(() => this._drawAll(), Math.max(this._dueAt - Date.now(), 0));
-  }
-
-  dispose(): void {
-    clearTimeout(this._timer);
   }
 
   private _drawAll(): void {

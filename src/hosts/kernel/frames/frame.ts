@@ -121,7 +121,7 @@ function rowOf(
   const attempt = application.attempts(stage.stageId).at(-1);
   const [line] = stage.attempts.flatMap(each => stageLines.get(each) ?? []);
   const origin = [
-    line && short(names.ofLine(line.place, run.cellId), LONGEST_TITLE),
+    line && short(names.ofLine(line.place, run), LONGEST_TITLE),
     `stage ${stage.stageId}`
   ];
   return {

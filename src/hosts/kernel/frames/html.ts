@@ -47,8 +47,8 @@ export function asHtml(frame: IFrame): string {
   // Each update would close an open `<details>`, so only the last frame folds.
   const top =
     isLast && details
-      ? `<details>${element('summary', 'display:list-item;cursor:pointer', headline(frame))}${details}</details>${timeBar}`
-      : element('div', '', headline(frame)) + timeBar + details;
+      ? folded(headline(frame), details) + timeBar
+      : element('div', '', headline(frame)) + details + timeBar;
   return framed(top + notes.map(noteAsHtml).join(''), `data-state="${state}"`);
 }
 
@@ -57,6 +57,10 @@ export function framed(content: string, attributes = ''): string {
   const classes = 'sparkwatch-output tex2jax_ignore mathjax_ignore';
   const style = 'font-size:13px;line-height:1.5;max-width:900px;text-align:left';
   return element('div', style, content, `class="${classes}" ${attributes}`);
+}
+
+export function folded(heading: string, content: string): string {
+  return `<details>${element('summary', 'display:list-item;cursor:pointer', heading)}${content}</details>`;
 }
 
 export function noteAsHtml(note: INote): string {
@@ -95,23 +99,23 @@ function progressBar({ done, total }: IProgress, pixels: number): string {
 
 function timeAccount(time: ITimeAccount): string {
   const parts = notableParts(time);
-  const block = (part: TimePart, width: string): string =>
+  const block = (part: TimePart, width: string, pixels: number): string =>
     element(
       'span',
-      `display:inline-block;width:${width};height:8px;background-color:${PART_COLORS[part]}`,
+      `display:inline-block;width:${width};height:${pixels}px;background-color:${PART_COLORS[part]}`,
       ''
     );
   const share = (part: TimePart): number =>
     Math.floor((1000 * time.parts[part]) / time.totalMs) / 10;
   const legend = parts.map(
-    part => `${block(part, '8px')} ${PART_NAMES[part]} ${formatDuration(time.parts[part])}`
+    part => `${block(part, '8px', 8)} ${PART_NAMES[part]} ${formatDuration(time.parts[part])}`
   );
   return (
     element(
       'div',
       'margin-top:4px;line-height:0;white-space:nowrap',
-      parts.map(part => block(part, `${share(part)}%`)).join('')
-    ) + element('div', 'margin:2px 0 4px;font-size:12px', legend.join(' &nbsp; '))
+      parts.map(part => block(part, `${share(part)}%`, 4)).join('')
+    ) + element('div', 'margin:2px 0 4px;font-size:12px', ['Time:', ...legend].join(' &nbsp; '))
   );
 }
 

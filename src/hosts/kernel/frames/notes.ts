@@ -10,7 +10,7 @@ import { asCode, canChangeAtOnce } from '../../../analysis/findings/change-code'
 import type { ISource } from '../../../model/kernel/code';
 import type { ISessionFacts } from '../../../model/kernel/session';
 import type { IProblem } from '../../../model/problems';
-import type { CellNames } from '../cell-names';
+import type { CellNames } from '../../../analysis/lines/cell-names';
 import type { IAudience } from '../messages';
 
 export interface INote {
@@ -27,7 +27,7 @@ export interface INote {
 }
 
 export interface INoteContext {
-  audience: Pick<IAudience, 'place'>;
+  audience: Pick<IAudience, 'place' | 'file'>;
   names: CellNames;
   /** How the run differs from the cell's run before it. */
   change?: string;
@@ -104,9 +104,10 @@ function noteOfProblem({ kind, cause, remedy, log }: IProblem, context: IFinding
 function placeOf(
   source: ISource | undefined,
   isActionLine: boolean | undefined,
-  { names, cellId }: IFindingContext
+  { names, cellId, audience: { file } }: IFindingContext
 ): Pick<INote, 'line' | 'place'> {
-  const label = source && names.ofLine(source, cellId) + (isActionLine ? ', the action' : '');
+  const label =
+    source && names.ofLine(source, { cellId, file }) + (isActionLine ? ', the action' : '');
   return { line: source?.line, place: label?.replace(/^line /, 'Line ') };
 }
 
