@@ -34,7 +34,7 @@ async function create(page: Page, jupyter: Jupyter, sources: string[]): Promise<
 /** The cell must wait at the gate `held`, with one of its four tasks done. */
 async function expectLiveThenSummary(output: Locator, jupyter: Jupyter): Promise<void> {
   await expect(output).toContainText('1/4 tasks · 2/2 cores busy');
-  await expect(output.locator('progress').first()).toHaveAttribute('value', '1');
+  await expect(output.getByRole('progressbar').first()).toHaveAttribute('aria-valuenow', '1');
   jupyter.open('held');
   await expect(output).toContainText(/succeeded in .*1 job, 4 tasks/);
 }
@@ -93,6 +93,7 @@ test("a JupyterLab that has never heard of Sparkwatch shows the tour's warnings 
   const copy = JSON.stringify({ ...saved, metadata: {} }, (key, value) =>
     key === 'trusted' ? undefined : value
   );
+  const summaryOutputs = page.locator(OUTPUT).filter({ hasText: /succeeded in|failed after/ });
   for (const server of [lab, jupyter]) {
     fs.writeFileSync(path.join(server.home, 'notebooks/untrusted.ipynb'), copy);
     server.setSettings({ '@jupyterlab/notebook-extension:tracker': { windowingMode: 'none' } });
@@ -104,12 +105,12 @@ test("a JupyterLab that has never heard of Sparkwatch shows the tour's warnings 
         window.jupyterapp.commands.execute('docmanager:open', options).then(() => undefined),
       { path: 'untrusted.ipynb', kernelPreference }
     );
-    const shown = page.locator(server === lab ? OUTPUT : '.jp-Sparkwatch-stored');
+    const shown = server === lab ? summaryOutputs : page.locator('.jp-Sparkwatch-stored');
     await expect(shown.filter({ hasText: 'Slow planning' }).first()).toBeVisible();
-    await expect(shown.filter({ hasText: /succeeded|failed/ })).toHaveCount(7);
+    await expect(shown).toHaveCount(7);
     await expect(page.locator('.jp-OutputArea iframe')).toHaveCount(0);
   }
-  await expect(page.locator(OUTPUT).filter({ hasText: /succeeded|failed/ })).toHaveCount(0);
+  await expect(summaryOutputs).toHaveCount(0);
 });
 
 test('nbclassic shows a run live, and its stop button cancels the jobs', async ({ page, own }) => {

@@ -86,6 +86,15 @@ describe('a running query', () => {
     expect(monitor.runOf('a')).toMatchObject({ state: 'running', problem: undefined });
   });
 
+  it("names its stage while Spark's counters still say that no task has begun", async () => {
+    const { spark, session } = await runningQuery();
+    spark.stages[0].numActiveTasks = 0;
+    spark.extras['jobs/0/scopes'] = { 0: ['WholeStageCodegen (1)', 'Exchange'] };
+    await pass(3000);
+    expect(session.application.attempts(0)[0].launched).toBe(0);
+    expect(titleOfJob(session.application, session.application.jobs.get(0)!)).toBe('range');
+  });
+
   it.each([
     ['WholeStageCodegen (1)', 'range'],
     ['Scan parquet db.orders', 'scan db.orders']

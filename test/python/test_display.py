@@ -146,7 +146,8 @@ def test_an_interrupt_cancels_the_runs_jobs(kernel, front):
 
 def test_a_thread_that_outlives_its_cell_goes_on_in_that_cells_output(front, folder):
     cell = front.ok(
-        "import threading\nthreading.Thread(target=lambda: [wait_at('go'), held('thread', 2)]).start()"
+        "import threading\n"
+        "threading.Thread(target=lambda: [wait_at('go'), held('thread', 2)]).start()"
     )
     (folder / "go").touch()
     later = front.begin("wait_at('thread')")
@@ -176,7 +177,8 @@ def test_capture_takes_the_output_and_can_show_it_later(front):
 
 def test_after_clear_output_the_run_is_shown_afresh(front, folder):
     cell = front.begin(
-        "from IPython.display import clear_output\nheld('before', 2)\nclear_output()\nheld('after', 2)"
+        "from IPython.display import clear_output\n"
+        "held('before', 2)\nclear_output()\nheld('after', 2)"
     )
     front.read_until(lambda: "0/2 tasks" in cell.text)
     (folder / "before").touch()

@@ -86,7 +86,8 @@ def test_an_engine_that_cannot_load_is_tried_a_few_times_and_then_when_asked(fro
     (broken / "quickjs.py").write_text("raise ImportError('wrong ELF class')")
     front.ok(f"import sys; sys.path.insert(0, {str(broken)!r})")
     cell = front.begin(
-        f"{WORKLOADS}\n{FAKE_USE}\nwhile not companion.engine.sidecar.has_given_up: time.sleep(0.05)"
+        f"{WORKLOADS}\n{FAKE_USE}\n"
+        "while not companion.engine.sidecar.has_given_up: time.sleep(0.05)"
     )
     assert (front.finish(cell).error, cell.printed, cell.frames) == (None, "", [])
     assert "Stopped, since it crashed (ImportError: wrong ELF class)" in engine_row(front)

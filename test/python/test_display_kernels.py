@@ -5,7 +5,6 @@ import site
 import subprocess
 from pathlib import Path
 
-import py4j
 import pytest
 from front_end import FrontEnd
 from livy_server import livy_server
@@ -83,7 +82,7 @@ def test_colabs_versions_stay_and_the_cell_that_loads_us_is_shown(start_kernel, 
     assert {"ipykernel==6.17.1", "ipython==7.34.0", "jupyter_server==2.14.0"} <= set(listed)
     (borrowed := tmp_path / "borrowed").mkdir()
     for name in ("py4j", "pyspark"):
-        (borrowed / name).symlink_to(Path(py4j.__file__).parents[1] / name)
+        (borrowed / name).symlink_to(Path(site.getsitepackages()[0]) / name)
     # As after %pip install, the kernel has started without our startup file.
     without_startup = "from IPython.core import shellapp; shellapp.ENV_CONFIG_DIRS.clear()"
     launch = "from ipykernel import kernelapp; kernelapp.launch_new_instance()"

@@ -18,13 +18,15 @@ CELLS = {
     "work": "if is_bad_night:\n    lopsided()\n    time.sleep(5)\nquick()\nprint('worked')",
     "plain": "print('plain')",
     "cleared": "for turn in range(3):\n    clear_output(wait=True)\n    quick()\n    print(turn)",
-    "clear pending": "for turn in range(3):\n    quick()\n    print(turn)\n    clear_output(wait=True)",
+    "clear pending": "for n in range(3):\n    quick()\n    print(n)\n    clear_output(wait=True)",
     "last": "quick(6)\nspark.stop()",
 }
 
+pytestmark = pytest.mark.spark
+
 
 @pytest.fixture(scope="module")
-def folder(java, tmp_path_factory):
+def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("headless")
     (spec := folder / "kernels/ours").mkdir(parents=True)
     argv = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]

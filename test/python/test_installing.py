@@ -26,7 +26,8 @@ def test_pip_builds_and_installs_from_git(tmp_path):
     assert (tmp_path / "etc/ipython/startup/00-sparkwatch.py").exists()
     assert list(tmp_path.glob("lib/*/site-packages/sparkwatch/server/routes.py"))
     assert list(tmp_path.glob("lib/*/site-packages/sparkwatch/contract/secrets.json"))
-    assert list(tmp_path.glob("lib/*/site-packages/sparkwatch/cli/sparkwatch.cjs"))
+    for bundle in ("sparkwatch.cjs", "kernel.js"):
+        assert list(tmp_path.glob(f"lib/*/site-packages/sparkwatch/cli/{bundle}"))
     assert list(tmp_path.glob("lib/*/site-packages/sparkwatch/cli/third-party-licenses.txt"))
     assert (tmp_path / "bin/sparkwatch").exists()
 

@@ -19,7 +19,7 @@ import sparkwatch
 {WORKLOADS}
 spark = start()
 with sparkwatch.watch() as run:
-    lopsided("gate")
+    lopsided("gate"); print("mine", file=sys.stderr)
 first = run.summary
 try:
     with sparkwatch.watch() as run:
@@ -89,7 +89,8 @@ def test_a_terminal_gets_a_progress_line_and_then_the_findings(tmp_path, environ
         first, last = json.loads(process.stdout.read())
     os.close(ours)
     text = shown.decode()
-    assert re.search(r"\r +\rSpark succeeded in .*: 1 job, 10 tasks", text)
+    assert re.search(r"\r +\rmine\r\n", text)
+    assert re.search(r"[\r\n]Spark succeeded in .*: 1 job, 10 tasks", text)
     assert re.search(r": Data skew. job.py line 6, the action: ", text)
     assert "Error: job.py line 10: [UNRESOLVED_COLUMN" in text
     assert "AnalysisException 10" in text

@@ -2,7 +2,7 @@
 
 The requests follow the front ends' source:
 - VS Code: `src/kernels/execution/cellExecution.ts` of microsoft/vscode-jupyter, at 3d24702.
-- Colab: `google/colab/_history.py` of googlecolab/colabtools, at 3c07d77, which reads the cell's id.
+- Colab: `google/colab/_history.py` of googlecolab/colabtools, at 3c07d77, which reads the id.
 - nbclassic and nbclient name no cell, and only nbclassic offers to answer `input()`.
 """
 

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import os
 import sys
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any
+
+from .progress_line import ProgressLine
 
 if TYPE_CHECKING:
     from .followed_runs import Bundle
 
 _SUMMARY_TYPE = "application/vnd.sparkwatch.run+json"
-_USUAL_COLUMNS = 80
 
 
 class TerminalOutput:
@@ -19,7 +19,7 @@ class TerminalOutput:
         self._is_silent = is_silent
         self._stream = sys.stderr
         self._last: Bundle = {}
-        self._line_length = 0
+        self._line = None if is_silent else ProgressLine()
 
     @property
     def summary(self) -> dict[str, Any] | None:
@@ -42,20 +42,16 @@ class TerminalOutput:
 
     def close(self, fault: str | None) -> None:
         """Writes the last frame or, if none came, the fault that explains it."""
-        self._draw_line("")
+        if self._line:
+            self._line.close()
         if self._last:
             self._write(f"{self._last['text/plain']}\n")
         elif fault:
             self._write(f"Sparkwatch could not follow this run, since its engine failed: {fault}\n")
 
-    def _draw_line(self, line: str) -> None:
-        """The cursor goes back to the start, so that what the program prints replaces the line."""
-        with suppress(OSError, ValueError, AttributeError):
-            if self._stream.isatty() and (line or self._line_length):
-                columns = os.get_terminal_size(self._stream.fileno()).columns or _USUAL_COLUMNS
-                line = line[: columns - 1]
-                self._write(f"\r{line.ljust(min(self._line_length, columns - 1))}\r")
-                self._line_length = len(line)
+    def _draw_line(self, text: str) -> None:
+        if self._line:
+            self._line.draw(text)
 
     def _write(self, text: str) -> None:
         if not self._is_silent and self._stream:

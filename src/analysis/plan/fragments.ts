@@ -62,7 +62,7 @@ export function stagesOfQuery(application: Application, query: IRecordedQuery): 
   return [...new Set(stageIds)]
     .sort((a, b) => a - b)
     .flatMap(id => application.attempts(id))
-    .filter(attempt => attempt.launched > 0);
+    .filter(attempt => attempt.hasBegun);
 }
 
 /**

@@ -78,7 +78,7 @@ export function titleOfJob(application: Application, job: IJob): string {
     return `batch ${job.streamingBatch}`;
   }
   const stages = job.stageIds.flatMap(id => application.attempts(id).slice(-1));
-  const ran = stages.filter((each, place) => each.launched > 0 || place === stages.length - 1);
+  const ran = stages.filter((each, place) => each.hasBegun || place === stages.length - 1);
   const phrases = ran.flatMap(each => titleOfStage(application, each).split(', '));
   return usersDescription(job.description) || joined(phrases) || callOf(job.row.name) || 'job';
 }

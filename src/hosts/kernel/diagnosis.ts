@@ -31,6 +31,13 @@ const READING_MS = 60_000;
 /** A Jupyter server drops its connection to a kernel gateway at a message of 10 MB. */
 const LARGEST_PAGE = 8_000_000;
 
+/** The frame is dark where the notebook's text is light. No front end tells its theme in any other common way. */
+const TELL_THEME = "this.contentWindow.postMessage(getComputedStyle(this).color, '*')";
+const TAKE_THEME = `addEventListener('message', ({ data }) => {
+  const [red] = /\\d+/.exec(data) ?? [];
+  if (red) document.documentElement.style.colorScheme = red > 127 ? 'dark' : 'light';
+});`;
+
 export async function diagnosisOf(
   reader: KernelReader,
   runId: string,
@@ -97,7 +104,7 @@ async function record(
 function inFrame(inspected: IInspectorData, files: IFiles): string {
   const page = inspectorPage(inspected, {
     style: files.read('page.css'),
-    script: unpacking(files.gzipAsBase64(files.read('page.js'))),
+    script: TAKE_THEME + unpacking(files.gzipAsBase64(files.read('page.js'))),
     gzipAsBase64: text => files.gzipAsBase64(text)
   });
   if (page.length > LARGEST_PAGE) {
@@ -106,7 +113,7 @@ function inFrame(inspected: IInspectorData, files: IFiles): string {
   }
   const style =
     'width:100%;height:620px;border:1px solid rgba(128,128,128,0.4);box-sizing:border-box';
-  return `<iframe title="Spark inspector" sandbox="allow-scripts allow-downloads" style="${style}" srcdoc="${escapeHtml(page)}"></iframe>`;
+  return `<iframe title="Spark inspector" sandbox="allow-scripts allow-downloads" style="${style}" onload="${TELL_THEME}" srcdoc="${escapeHtml(page)}"></iframe>`;
 }
 
 /** A script that unpacks and runs another. It makes the output less than half as large. */

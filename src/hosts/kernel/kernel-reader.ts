@@ -49,9 +49,6 @@ export class KernelReader {
     this._executing.add(runId);
     this._watcher.setBusy(true);
     await this._watcher.describe();
-    if (this.runWithId(runId)?.endedAt !== undefined) {
-      this.noteEnd(runId);
-    }
     return this._watcher.problem;
   }
 

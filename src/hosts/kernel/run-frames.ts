@@ -112,6 +112,9 @@ export class RunFrames {
       return this.forget(runId);
     }
     followed.run = run;
+    if (run.endedAt !== undefined) {
+      this._reader.noteEnd(runId);
+    }
     try {
       const summary = this._summaryOf(run, followed);
       if (summary?.isActive) {

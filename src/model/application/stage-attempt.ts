@@ -40,6 +40,11 @@ export class StageAttempt {
     return numActiveTasks + numCompleteTasks + numFailedTasks + numKilledTasks;
   }
 
+  /** Spark can leave a new stage's counters at zero for ten seconds, but lists its tasks at once. */
+  get hasBegun(): boolean {
+    return this.launched + this.running + this.tasks.size > 0;
+  }
+
   get donePartitions(): number {
     const { status, numCompletedIndices } = this.record;
     return status === 'ACTIVE'

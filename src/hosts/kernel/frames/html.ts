@@ -1,7 +1,7 @@
 /**
  * A frame as plain HTML.
  *
- * An untrusted notebook keeps inline styles, `<progress>` and `<details>`, but no style sheet or
+ * An untrusted notebook keeps inline styles and `<details>`, but no style sheet or
  * SVG. Text takes the colour of its surroundings, and every other colour shows on both light and
  * dark. There is no table, since each front end restyles tables in its own way.
  */
@@ -92,9 +92,16 @@ function headline({ state, lead, progress, figures, uiUrl }: IFrame): string {
     .join(' &nbsp; ');
 }
 
+/** Not `<progress>`, whose track stays white in some dark themes, where it then looks full. */
 function progressBar({ done, total }: IProgress, pixels: number): string {
-  const style = `width:${pixels}px;height:12px;margin:0;vertical-align:middle`;
-  return element('progress', style, '', `value="${done}" max="${total || 1}"`);
+  const bar = 'height:8px;border-radius:4px';
+  const width = Math.round((100 * done) / (total || 1));
+  return element(
+    'span',
+    `${bar};display:inline-block;width:${pixels}px;background-color:rgba(128,128,128,0.3)`,
+    element('span', `${bar};display:block;width:${width}%;background-color:${BLUE}`, ''),
+    `role="progressbar" aria-label="Tasks" aria-valuenow="${done}" aria-valuemax="${total}"`
+  );
 }
 
 function timeAccount(time: ITimeAccount): string {
@@ -120,7 +127,7 @@ function timeAccount(time: ITimeAccount): string {
 }
 
 function stageRow({ title, origin, progress, time }: IStageRow): string {
-  const name = `${escapeHtml(title)} ${element('span', QUIET, escapeHtml(origin))}`;
+  const name = `${escapeHtml(title)} ${element('span', QUIET, escapeHtml(`(${origin})`))}`;
   return element(
     'div',
     '',

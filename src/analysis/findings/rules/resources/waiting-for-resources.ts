@@ -11,7 +11,7 @@ export const waitingForResources: Rule = input =>
     const { application, now, thresholds } = input;
     const { jobId, stageIds, submissionTime = now, completionTime = now } = job;
     const attempts = stageIds.flatMap(id => application.attempts(id));
-    const hasBegun = attempts.some(each => each.running + each.tasks.size + each.launched > 0);
+    const hasBegun = attempts.some(each => each.hasBegun);
     const isWaiting = !hasBegun && attempts.some(each => each.record.submissionTime);
     const waitMs =
       waitForFirstTask(application, job) ?? (isWaiting ? completionTime - submissionTime : 0);
