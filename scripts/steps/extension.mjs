@@ -37,5 +37,14 @@ export function buildExtensionIfChanged() {
   if (!fs.existsSync(path.join(EXTENSION, 'package.json'))) {
     forget(EXTENSION_STAMP);
   }
-  unlessFresh(EXTENSION_STAMP, [...SOURCES, 'scripts/steps/extension.mjs'], buildExtension);
+  unlessFresh(
+    EXTENSION_STAMP,
+    [
+      ...SOURCES,
+      'scripts/steps/extension.mjs',
+      'scripts/steps/rspack.config.cjs',
+      'scripts/steps/minify-css.mjs'
+    ],
+    buildExtension
+  );
 }
