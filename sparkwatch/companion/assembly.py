@@ -75,6 +75,8 @@ class Companion:
 
     def end_block(self, run: Run, error: BaseException | None) -> None:
         self._tracker.finish(run, "", error)
+        if run.outcome == "interrupted" and run.uses:
+            self._canceller.cancel(run.tag)
 
     def forget_block(self, run: Run) -> None:
         """A service may run blocks without end, so nothing of one is kept."""

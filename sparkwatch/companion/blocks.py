@@ -10,6 +10,7 @@ from typing import Any
 from .attach import companion_for_blocks
 from .description.run import Run
 from .display.followed_runs import Audience
+from .display.sidecar import Sidecar
 from .display.terminal_output import TerminalOutput
 from .hooks.quiet import quietly
 
@@ -60,7 +61,12 @@ class WatchedRun:
                 engine.runs.forget(run)
                 companion.forget_block(run)
                 self.summary = output.summary
-                is_lost = run.uses and not engine.sidecar.can_run_engine()
-                output.close(engine.sidecar.fault if is_lost or engine.sidecar.is_overdue else None)
+                output.close(_why_unfollowed(engine.sidecar) if run.uses else None)
 
         self._end = end
+
+
+def _why_unfollowed(sidecar: Sidecar) -> str | None:
+    if not sidecar.can_run_engine():
+        return sidecar.fault
+    return "it did not answer in time" if sidecar.is_overdue else None

@@ -144,6 +144,17 @@ def test_an_interrupt_cancels_the_runs_jobs(kernel, front):
     assert front.summarized("quick()").summary["state"] == "succeeded"
 
 
+def test_an_interrupt_cancels_the_jobs_of_a_watched_block(kernel, front):
+    cell = front.begin("import sparkwatch\nwith sparkwatch.watch() as run:\n    held('never', 2)")
+    session = kernel.session
+    running = f"{session['api_url']}/api/v1/applications/{session['app_id']}/jobs?status=running"
+    until(lambda: httpx.get(running, timeout=60).json())
+    kernel.manager.interrupt_kernel()
+    front.finish(cell)
+    assert front.ok("print(run.summary['state'])").printed == "cancelled\n"
+    until(lambda: not httpx.get(running, timeout=60).json())
+
+
 def test_a_thread_that_outlives_its_cell_goes_on_in_that_cells_output(front, folder):
     cell = front.ok(
         "import threading\n"

@@ -98,7 +98,7 @@ class FollowedRuns:
         while True:
             answer = self._sidecar.ask(question)
             if not wait([answer], max(deadline - time.monotonic(), 0)).done:
-                self._sidecar.is_overdue = True
+                self._sidecar.note_waited_in_vain(answer)
                 break
             # With no answer the process has ended, and the next one is asked.
             if answer.result() or self._sidecar.has_given_up or not followed.is_open:

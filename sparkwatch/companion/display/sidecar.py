@@ -30,8 +30,7 @@ class Sidecar:
         self._has_engine = False
         #: What last went wrong with it, if anything has.
         self.fault: str | None = None
-        #: Whether someone has waited for it in vain, and it has said nothing since.
-        self.is_overdue = False
+        self._overdue: Future[Any] | None = None
         self.on_frame: Callable[[Message], None] = lambda _message: None
         #: Called after a process has ended. The next one knows nothing of what that one was told.
         self.on_lost: Callable[[], None] = lambda: None
@@ -41,6 +40,14 @@ class Sidecar:
     @property
     def has_given_up(self) -> bool:
         return self._faults_in_a_row >= _MAX_FAULTS_IN_A_ROW
+
+    @property
+    def is_overdue(self) -> bool:
+        """Whether someone has waited in vain for an answer that has still not come."""
+        return self._overdue is not None and not self._overdue.done()
+
+    def note_waited_in_vain(self, answer: Future[Any]) -> None:
+        self._overdue = answer
 
     def can_run_engine(self) -> bool:
         # It is looked for each time until it is there, since the user may install it meanwhile.
@@ -73,7 +80,6 @@ class Sidecar:
         return answer
 
     def _receive(self, message: Message) -> None:
-        self.is_overdue = False
         if message["kind"] == "frame":
             self.on_frame(message)
         elif message["kind"] == "fault":
@@ -86,7 +92,7 @@ class Sidecar:
 
     def _ended(self, cause: str) -> None:
         with self._lock:
-            self._process, self.fault, self.is_overdue = None, cause, False
+            self._process, self.fault = None, cause
             self._faults_in_a_row += 1
             unanswered, self._questions = self._questions, {}
         try:

@@ -65,7 +65,7 @@ export function frameOf(summary: IRunSummary, context: INoteContext): IFrame {
     stages: stages.slice(0, MAX_STAGES).map(stage => rowOf(stage, summary, context)),
     moreStages: left > 0 ? plural(left, isActive ? 'other stage' : 'shorter stage') : undefined,
     notes: notesOfRun(summary, context),
-    // A saved summary holds no address, and a path leads somewhere only from Jupyter's own page.
+    // A saved summary holds no address.
     uiUrl: isActive ? summary.uiUrl : undefined
   };
 }
