@@ -58,11 +58,8 @@ test("a JupyterLab that has never heard of Sparkwatch shows the tour's warnings 
   );
   await notebook.command('notebook:run-all-cells');
 
-  const running = outputOf('straggler').and(page.locator('[data-state="running"]'));
-  await expect(running.locator('[data-finding="time-skew"]')).toContainText('partition 13');
-  await expect(outputOf('failure')).toContainText('ZeroDivisionError: division by zero');
-  await expect(outputOf('session')).toHaveCount(0);
   await expect(outputOf('healthy')).toContainText(/Spark ✓ succeeded in/);
+  await expect(outputOf('session')).toHaveCount(0);
   await expect(outputOf('healthy').locator('[data-finding]')).toHaveCount(0);
   await expect(outputOf('plan').locator('[data-finding="row-explosion"]')).toContainText(
     'Line 5: The join on country turns 250,000 rows into 45 million'
@@ -73,16 +70,20 @@ test("a JupyterLab that has never heard of Sparkwatch shows the tour's warnings 
   await expect(outputOf('skew').locator('[data-finding="data-skew"] pre')).toContainText(
     'spark.conf.set("spark.sql.adaptive.skewJoin.skewedPartitionThresholdInBytes"'
   );
+  const running = outputOf('straggler').and(page.locator('[data-state="running"]'));
+  await expect(running.locator('[data-finding="time-skew"]')).toContainText('partition 13');
+  await expect(outputOf('failure')).toContainText('ZeroDivisionError: division by zero');
 
+  await changeTheme(page, 'JupyterLab Dark');
   await notebook.run(code.length);
   const inspector = notebook.cell(code.length).frameLocator('iframe');
   await expect(inspector.locator('[data-finding="row-explosion"]')).toContainText('[5] line 5');
   await inspector.getByRole('tab', { name: 'SQL' }).click();
   await expect(inspector.getByRole('tabpanel')).toContainText('join on country');
-  for (const theme of ['JupyterLab Dark', 'JupyterLab Light']) {
-    await changeTheme(page, theme);
-    expect(await accessibilityFaults(page, OUTPUT)).toEqual([]);
-  }
+  await expect(inspector.locator('html')).toHaveCSS('color-scheme', 'dark');
+  expect(await accessibilityFaults(page, OUTPUT)).toEqual([]);
+  await changeTheme(page, 'JupyterLab Light');
+  expect(await accessibilityFaults(page, OUTPUT)).toEqual([]);
 
   const saved = await notebook.saved();
   const summaries = saved.cells.map(

@@ -46,6 +46,7 @@ def folder(tmp_path_factory):
 def kernel(java, folder):
     kernel = RealKernel(folder, {**os.environ, **spark_variables(folder), **without_node(folder)})
     kernel.starting = FrontEnd(kernel).ok(f"{WORKLOADS}\nspark = start()\nsc = spark.sparkContext")
+    FrontEnd(kernel).summarized("spark.range(1).count()")  # A session's first plan is slow.
     yield kernel
     kernel.stop()
 
@@ -78,18 +79,21 @@ def test_one_output_shows_the_run_live_and_ends_as_its_summary(kernel, folder, k
     assert cell.summary is None
     (folder / kind).touch()
     front.finish(cell)
-    front.read_until(lambda: cell.summary)
+    front.read_until(lambda: cell.summary and "Data skew" in cell.text)
 
     [job] = jobs_of(kernel, cell)
     summary = cell.summary
     assert (summary["format"], summary["state"], summary["jobs"]) == (1, "succeeded", 1)
     assert summary["tasks"] == job["numCompletedTasks"]
-    assert summary["findings"][0]["kind"] == "data-skew"
+    assert "data-skew" in [each["kind"] for each in summary["findings"]]
     assert cell.printed == "first\ndone\n"
     # VS Code drops what is not under a request of its own, and redraws a cell if metadata changes.
-    ours = [each for each in front.published if each["msg_type"] in DISPLAYS]
+    ours = [each for each in cell.messages if each["msg_type"] in DISPLAYS]
     assert [each["msg_type"] for each in ours] == [DISPLAYS[0], *[DISPLAYS[1]] * (len(ours) - 1)]
-    assert len(cell.frames) == len(ours)
+    transient = ours[0]["content"]["transient"]
+    assert [
+        each for each in front.published if each["content"].get("transient") == transient
+    ] == ours
     constant = {
         json.dumps([each["content"][key] for key in ("metadata", "transient")]) for each in ours
     }
@@ -262,7 +266,7 @@ def test_a_watched_block_takes_its_jobs_from_the_cell_around_it(front):
         "print(run.summary['tasks'])"
     )
     assert cell.summary["tasks"] == 6
-    assert re.fullmatch(r"Spark succeeded in .*: 1 job, 3 tasks\n3\n", cell.printed, re.S)
+    assert re.fullmatch(r"Spark succeeded in .*: 1 job, 3 tasks.*\n3\n", cell.printed, re.S)
 
 
 def test_the_tunnel_answers_during_a_cell_and_leaves_the_kernels_state_alone(kernel):

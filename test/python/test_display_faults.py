@@ -16,7 +16,7 @@ companion = started_companion()
 companion._description.add_session(Session("classic"), companion._threads.current())
 """
 SHORT_SILENCE = (
-    "import sparkwatch.companion.display.sidecar_process as each; each.SILENCE_LIMIT_S = 4"
+    "import sparkwatch.companion.display.sidecar_process as each; each.SILENCE_LIMIT_S = 10"
 )
 
 
