@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import json
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar
+
+from ..runtime_folder import FORMAT
 
 _T = TypeVar("_T")
 
@@ -51,3 +54,8 @@ class Response:
     status: int
     #: JSON.
     body: str
+
+
+def success_body(content: Mapping[str, Any]) -> str:
+    """Every 200 has the `format`, and this process's time as `now`."""
+    return json.dumps({"format": FORMAT, "now": time.time() * 1000, **content})

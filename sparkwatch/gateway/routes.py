@@ -7,16 +7,14 @@ from __future__ import annotations
 
 import json
 import re
-import time
 from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any, Literal
 
 from ..endpoints.faults import EndpointFault
-from ..runtime_folder import FORMAT
 from . import configure_routes, endpoint_routes, history_routes, session_routes
-from .messages import BadRequest, Request, Response
+from .messages import BadRequest, Request, Response, success_body
 from .problems import Problem
 from .services import Services
 
@@ -85,7 +83,7 @@ ROUTES = (
 
 
 async def answer(request: Request, services: Services) -> Response:
-    """Every 200 has the `format`, and this process's time as `now`.
+    """Passes a request to its route.
 
     If the kernel, Spark or an endpoint cannot answer, the response is still a 200, with a
     `problem`. The gateway itself has worked, and a server should not log an error at each poll.
@@ -105,7 +103,7 @@ async def answer(request: Request, services: Services) -> Response:
         content = Problem.of_endpoint(fault.kind, str(fault)).as_content()
     except Problem as problem:
         content = problem.as_content()
-    return Response(200, json.dumps({"format": FORMAT, "now": time.time() * 1000, **content}))
+    return Response(200, success_body(content))
 
 
 def _error(status: int, message: str) -> Response:

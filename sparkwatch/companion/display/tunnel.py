@@ -8,12 +8,11 @@ from __future__ import annotations
 
 import json
 import re
-import time
 from typing import Any
 
 from ...contract import read_contract
+from ...gateway.messages import success_body
 from ...gateway.problems import Problem
-from ...runtime_folder import FORMAT
 from ..description.description import Description
 from ..hooks.quiet import quietly
 from .engine import Engine
@@ -61,13 +60,16 @@ class Tunnel:
 
     def _description_without_spark(self) -> str | None:
         """So that a kernel which never uses Spark needs no sidecar. None once it has a session."""
+        if self._description.sessions:
+            return None
         content = json.loads(self._description.as_json())
         del content["control_url"]
-        return None if content["sessions"] else _envelope(description=content)
+        # A session may have begun meanwhile, and only the gateway strips its addresses.
+        return None if content["sessions"] else success_body({"description": content})
 
     def _failure(self) -> dict[str, Any]:
         problem = Problem("sidecar-failed", self._engine.sidecar.fault or "")
-        return {"status": 200, "text": _envelope(**problem.as_content())}
+        return {"status": 200, "text": success_body(problem.as_content())}
 
     def _reply(
         self, identities: list[Any], request: dict[str, Any], response: dict[str, Any]
@@ -81,7 +83,3 @@ class Tunnel:
                 "is_last": end >= len(text),
             }
             self._kernel.session.send(self._stream, _TYPES["reply"], piece, request, identities)
-
-
-def _envelope(**content: Any) -> str:
-    return json.dumps({"format": FORMAT, "now": time.time() * 1000, **content})
