@@ -57,8 +57,10 @@ export class Tunnels {
       const sessions = asObjects(json.sessions).map(each => ({ ...each, kernel, notebook }));
       return { status, json: { ...json, sessions } };
     });
-    const ofServer = await read(this._server('overview'));
-    const settled = await Promise.allSettled(ofKernels);
+    const [ofServer, settled] = await Promise.all([
+      read(this._server('overview')),
+      Promise.allSettled(ofKernels)
+    ]);
     const replies = [
       ofServer,
       ...settled.flatMap(each => (each.status === 'fulfilled' ? each.value : []))
