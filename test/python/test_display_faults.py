@@ -108,6 +108,27 @@ def test_a_file_beside_the_notebook_hides_no_module_from_the_sidecar(front, tmp_
     front.finish(cell)
 
 
+def test_a_runtime_folder_that_cannot_be_written_gives_way_to_a_temporary_one(
+    start_kernel, tmp_path
+):
+    (temporary := tmp_path / "temporary").mkdir()
+    front = FrontEnd(start_kernel(SPARKWATCH_DISABLE="1", TMPDIR=str(temporary)))
+    # Permissions do not stop root, but nobody can write into a folder that does not exist.
+    front.ok(
+        "import os, sparkwatch.companion.attach as attach\n"
+        "del os.environ['SPARKWATCH_DISABLE']; attach.attach_once.cache_clear()\n"
+        f"get_ipython().kernel.parent.connection_file = {str(tmp_path / 'gone/kernel.json')!r}\n"
+        "%load_ext sparkwatch"
+    )
+    cell = front.begin(f"{WORKLOADS}\n{FAKE_USE}\nwait_at('shown')")
+    front.read_until(lambda: "Spark is starting" in cell.text)
+    assert len(list(temporary.glob("sparkwatch-*/description.json"))) == 1
+    (tmp_path / "shown").touch()
+    front.finish(cell)
+    front.kernel.stop()
+    until(lambda: not list(temporary.glob("sparkwatch-*")))
+
+
 @pytest.mark.spark
 @pytest.mark.skipif(sys.platform == "win32", reason="It sends signals.")
 def test_a_run_is_taken_up_again_after_a_crash_or_a_hang(front, tmp_path):

@@ -77,6 +77,27 @@ def test_sparkmagics_kernel_after_load_ext(start_kernel, livy, tmp_path):
     assert "Display       auto" in front.ok("%sparkwatch status").printed
 
 
+def test_a_run_inside_an_output_widget_is_shown_in_the_cell(start_kernel, tmp_path):
+    """A front end moves a request's outputs into the widget whose `msg_id` names the request."""
+    argv = [SPARKMAGIC_PYTHON, "-m", "ipykernel"]  # sparkmagic needs ipywidgets.
+    front = FrontEnd(start_kernel(argv), "nbclassic")
+    front.ok(f"__import__('site').addsitedir({site.getsitepackages()[0]!r})\n%load_ext sparkwatch")
+    front.ok(f"{WORKLOADS}\nstart()\nimport ipywidgets\nwidget = ipywidgets.Output()")
+    front.ok(
+        "from sparkwatch.companion.display.cell_output import CellOutput\n"
+        "drawn, show = __import__('threading').Event(), CellOutput.show\n"
+        "CellOutput.show = lambda *args, **named: (show(*args, **named), drawn.set())"
+    )
+    cell = front.summarized("with widget:\n    drawn.clear()\n    quick(3)\n    drawn.wait()")
+    capturing, frames_in_widget = "", []
+    for message in cell.messages:
+        data = message["content"].get("data", {})
+        capturing = data.get("state", {}).get("msg_id", capturing)
+        if message["msg_type"] == "display_data":
+            frames_in_widget.append(bool(capturing))
+    assert (cell.summary["tasks"], frames_in_widget) == (3, [False])
+
+
 def test_colabs_versions_stay_and_the_cell_that_loads_us_is_shown(start_kernel, tmp_path):
     listed = subprocess.check_output([COLAB_PYTHON, "-m", "pip", "freeze"], text=True).split()
     assert {"ipykernel==6.17.1", "ipython==7.34.0", "jupyter_server==2.14.0"} <= set(listed)

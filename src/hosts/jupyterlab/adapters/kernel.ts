@@ -22,7 +22,8 @@ export class LabKernel implements IKernel {
   }
 
   async loadCompanion(): Promise<IProblem | undefined> {
-    void this._routes.resume(this._connection);
+    // If the tunnel's code cannot be loaded now, the kernel's offer tries again and reports it.
+    this._routes.resume(this._connection).catch(() => undefined);
     const { problem, offersTunnel } = await loadCompanion(this._connection);
     if (offersTunnel) {
       await this._routes.takeOffer(this._connection);
