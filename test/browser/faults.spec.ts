@@ -147,6 +147,39 @@ for (const [name, source, cause, remedy] of [
   });
 }
 
+test('code that could not be fetched is fetched again, and a button that needs it says so', async ({
+  newKernel,
+  jupyter,
+  page
+}) => {
+  let isAway = true;
+  const refused = new Set<string>();
+  await page.route('**/jupyterlab-sparkwatch/static/*', async route => {
+    const response = await route.fetch();
+    const part = /GutterMarker|Change these settings/.exec(await response.text())?.[0];
+    await (isAway && part
+      ? route.abort().then(() => refused.add(part))
+      : route.fulfill({ response }));
+  });
+  const kernel = await newKernel();
+  await kernel.startSpark('sql_adaptive_enabled=False, sql_shuffle_partitions=1500');
+  const work =
+    "rows = spark.range(0, 9000, 1, 2).selectExpr('id % 3000 k').groupBy('k').count().collect()";
+  const notebook = await (await Notebook.create(page, jupyter, kernel, [work, 'quick()'])).load();
+  await notebook.run(0);
+  await expectState(notebook.monitor(0), 'succeeded');
+  const apply = notebook.monitor(0).getByRole('button', { name: 'Apply' });
+  await apply.click();
+  await expect(page.getByText('could not be loaded from the Jupyter server')).toBeVisible();
+  await expect.poll(() => refused.size).toBe(2);
+
+  isAway = false;
+  await notebook.run(1);
+  await expect(notebook.cell(0).locator('.jp-Sparkwatch-lineMark')).toBeVisible();
+  await apply.click();
+  await expect(page.locator('.jp-Dialog')).toContainText('spark.sql.shuffle.partitions');
+});
+
 test('without the server extension, the page reads Spark through the kernel', async ({
   environment,
   page

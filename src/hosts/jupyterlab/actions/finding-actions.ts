@@ -11,6 +11,13 @@ import type { IFindingActions } from '../../../views/findings/findings';
 
 const UNDO_MS = 10_000;
 
+/** An action's code is fetched at its first use, and again at the next if that failed. */
+function tellNotLoaded(): void {
+  Notification.error('This could not be loaded from the Jupyter server. Try again.', {
+    autoClose: false
+  });
+}
+
 export function changeSettings(
   monitors: IMonitors,
   panel: NotebookPanel,
@@ -22,8 +29,9 @@ export function changeSettings(
     panel.sessionContext.session?.kernel?.name ?? ''
   );
   const needsMagic = monitors.monitorOf(panel).session?.facts?.kind === 'livy' && !isOwnKernel;
-  void import('./setting-changes').then(({ applyChanges }) =>
-    applyChanges({ panel, api: monitors.api, needsMagic, cellId }, changes)
+  import('./setting-changes').then(
+    ({ applyChanges }) => applyChanges({ panel, api: monitors.api, needsMagic, cellId }, changes),
+    tellNotLoaded
   );
 }
 
@@ -33,9 +41,10 @@ export function profileTasks(
   target: IProfileTarget
 ): void {
   const session = monitor.runOf(cellId)?.parts.at(-1)?.session;
-  void import('../../../monitor/probes').then(
+  import('../../../monitor/probes').then(
     ({ startProfile }) =>
-      session && monitor.probe(cellId, 'profile', startProfile(monitor, session, target))
+      session && monitor.probe(cellId, 'profile', startProfile(monitor, session, target)),
+    tellNotLoaded
   );
 }
 
@@ -43,11 +52,12 @@ export function profileTasks(
 function showKeys(monitor: NotebookMonitor, subject: IKeySubject): void {
   const { run, parts } = monitor.runs.find(each => each.run.id === subject.question.runId) ?? {};
   const session = parts?.at(-1)?.session;
-  void import('../../../monitor/probes').then(
+  import('../../../monitor/probes').then(
     ({ prepareKeyCount }) =>
       run &&
       session &&
-      monitor.probe(run.cellId, 'keys', prepareKeyCount(monitor, session, subject))
+      monitor.probe(run.cellId, 'keys', prepareKeyCount(monitor, session, subject)),
+    tellNotLoaded
   );
 }
 

@@ -32,9 +32,11 @@ export const lineMarksPlugin: JupyterFrontEndPlugin<void> = {
           const json = JSON.stringify(marks);
           if (json !== (shown.get(cell) ?? '[]')) {
             shown.set(cell, json);
-            void Promise.all([import('../widgets/line-gutter'), cell.ready]).then(
+            Promise.all([import('../widgets/line-gutter'), cell.ready]).then(
               ([{ showLineMarks }]) =>
-                !cell.isDisposed && shown.get(cell) === json && showLineMarks(cell, marks)
+                !cell.isDisposed && shown.get(cell) === json && showLineMarks(cell, marks),
+              // The server is away, so the next change tries again.
+              () => shown.delete(cell)
             );
           }
         }
