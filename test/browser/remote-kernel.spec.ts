@@ -2,7 +2,7 @@ import { RUN_MIME_TYPE } from '../../src/analysis/saved-runs/saved-run';
 import { Kernel, WORKLOADS } from '../support/kernel';
 import type { Row } from '../support/logs';
 import { Notebook } from '../support/notebook';
-import { startLabWithGateway } from '../support/other-front-ends';
+import { connectOnlyOnce, startLabWithGateway } from '../support/other-front-ends';
 import { expect, expectState, expectSuccess, expectTasks, test } from './fixtures';
 
 const PARTITIONS_KEY = 'spark.sql.shuffle.partitions';
@@ -13,6 +13,7 @@ test('behind a kernel gateway the extension has its monitor, status bar, panel, 
   const { lab, gateway } = await startLabWithGateway();
   try {
     lab.setSettings({});
+    await connectOnlyOnce(page);
     const kernel = await Kernel.start(lab);
     const notebook = await Notebook.create(page, lab, kernel, [
       `${WORKLOADS}\nspark = start(sql_adaptive_enabled=False, sql_shuffle_partitions=3000)`,

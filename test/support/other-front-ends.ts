@@ -2,6 +2,8 @@
 
 import path from 'node:path';
 
+import type { Page } from '@playwright/test';
+
 import { Jupyter } from './jupyter';
 import { freePort, ROOT } from './processes';
 
@@ -55,6 +57,17 @@ export async function startLabWithGateway(): Promise<{ lab: Jupyter; gateway: Ju
     `--GatewayClient.auth_token=${gateway.token}`
   ];
   return { lab: await Jupyter.start({ environment: '.venv', args }), gateway };
+}
+
+/**
+ * A server with a gateway refuses the protocol that JupyterLab's first socket offers, and JupyterLab
+ * connects again without it. On a crowded machine both sockets can reach the gateway together, with
+ * one identity, and the kernel then answers nothing that the page sends. So offer no protocol.
+ */
+export async function connectOnlyOnce(page: Page): Promise<void> {
+  await page.addInitScript(() => {
+    window.WebSocket = new Proxy(WebSocket, { construct: (Socket, [url]) => new Socket(url) });
+  });
 }
 
 /** Anyone may log in. `serverEnvironment` is that of ada's own server. */
