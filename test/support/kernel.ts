@@ -97,7 +97,11 @@ export class Kernel {
       baseUrl: url,
       wsUrl: url.replace('http', 'ws'),
       token,
-      appendToken: true
+      appendToken: true,
+      // It offers no protocol, for the reason given at `connectOnlyOnce`.
+      WebSocket: new Proxy(ServerConnection.makeSettings().WebSocket, {
+        construct: (Socket, [address]) => new Socket(address)
+      })
     });
     const model = { id: this.id, name: this.name };
     return new KernelConnection({ model, serverSettings, handleComms: false });
