@@ -36,7 +36,7 @@ class Connection {
 
 function askForOverview() {
   const kernel = new Connection();
-  const server = { answer: (_: object) => {}, fail: (_: Error) => {} };
+  const server = {} as { answer(json: object): void; fail(error: Error): void };
   const tunnels = new Tunnels(
     () =>
       new Promise<IResponse>((resolve, reject) => {

@@ -22,7 +22,7 @@ export class LabKernel implements IKernel {
   }
 
   async loadCompanion(): Promise<IProblem | undefined> {
-    // If the tunnel's code cannot be loaded now, the kernel's offer tries again and reports it.
+    // If the tunnel's code cannot be loaded now, the kernel's offer tries again.
     this._routes.resume(this._connection).catch(() => undefined);
     const { problem, offersTunnel } = await loadCompanion(this._connection);
     if (offersTunnel) {
