@@ -8,7 +8,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { IDestination, Opener } from './destinations/destination';
 import { describeError, isRefusal, retryAfterMs } from './faults';
 import { cutToFit, type IOrigin, type IRecord } from './records';
-import { type IDestinationSettings, settingKeyOf } from './settings';
+import { type IDestinationSettings, loginKeyOf, settingKeyOf } from './settings';
 
 const [FIRST_PAUSE_MS, LONGEST_PAUSE_MS] = [250, 30_000];
 const LONGEST_THROTTLE_MS = 300_000;
@@ -77,7 +77,7 @@ export class Sender {
     const isLogin = /^HTTP 40[13]|unauthori[sz]ed|invalid_client/i.test(
       `${cause} ${String((error as { code?: unknown }).code)}`
     );
-    return `${cause}.${isLogin && !cause.includes('keyVault') ? ` Check ${settingKeyOf(this._settings, 'secret')}.` : ''}`;
+    return `${cause}.${isLogin && !cause.includes('keyVault') ? ` Check ${settingKeyOf(this._settings, loginKeyOf(this._settings))}.` : ''}`;
   }
 
   private _destination: IDestination | undefined;

@@ -29,9 +29,11 @@ const CERTIFICATE = [
   'certificate.keyVault.certificateName',
   'certificate.keyVault.linkedService'
 ];
+/** With these, a hub is reached as a service principal, and not by a connection string. */
+const HUB_PRINCIPAL = ['hostName', 'entityPath', 'tenantId', 'clientId'];
 const RULES = ['log', 'event', 'metric', 'meta'].flatMap(kind => [`${kind}Dcr`, `${kind}Stream`]);
 const TYPES = {
-  AzureEventHub: { needs: [], takes: SECRET },
+  AzureEventHub: { needs: [], takes: [...SECRET, ...CERTIFICATE, ...HUB_PRINCIPAL] },
   AzureStorage: { needs: ['uri'], takes: [...SECRET, 'auth'] },
   AzureLogAnalytics: { needs: ['workspaceId'], takes: [...SECRET, 'uri'] },
   AzureLogIngestion: {
@@ -81,6 +83,11 @@ export function settingKeyOf({ name }: Pick<IDestinationSettings, 'name'>, key: 
   return `${PREFIX}${name}.${key}`;
 }
 
+/** The key that a person should check when the destination refuses the login. */
+export function loginKeyOf({ values }: IDestinationSettings): string {
+  return values['certificate.keyVault'] ? 'certificate.keyVault.certificateName' : 'secret';
+}
+
 function readDestination(name: string, settings: Settings): IDestinationSettings {
   const prefix = settingKeyOf({ name }, '');
   const values: Settings = Object.fromEntries(
@@ -115,12 +122,18 @@ function readDestination(name: string, settings: Settings): IDestinationSettings
     `${kindOf(each)}Dcr`,
     `${kindOf(each)}Stream`
   ]);
+  const isHubPrincipal =
+    type === 'AzureEventHub' && [...HUB_PRINCIPAL, ...CERTIFICATE].some(key => values[key]);
   const needed = [
     ...needs,
+    ...(isHubPrincipal ? HUB_PRINCIPAL : []),
     ...(type === 'File' ? [] : secretKeys(values)),
     ...(type === 'AzureLogIngestion' ? rules : [])
   ];
-  needed.filter(key => !values[key]).forEach(key => refuse(key, 'is missing'));
+  for (const key of needed.filter(each => !values[each])) {
+    const isLinked = values[`${key}.linkedService`] !== undefined;
+    refuse(key, `is missing${isLinked ? '. Only Synapse finds a vault by its linkedService' : ''}`);
+  }
   if (values.auth) {
     oneOf('auth', values.auth, ['AccessKey', 'SAS']);
   }
@@ -133,7 +146,11 @@ function readDestination(name: string, settings: Settings): IDestinationSettings
     const uri = localPath(values.uri ?? '') ?? refuse('uri', 'must be a folder on this machine');
     return { name, type, categories, values: { ...values, uri } };
   }
-  const fault = type === 'AzureEventHub' && values.secret && faultOfConnectionString(values.secret);
+  const fault =
+    type === 'AzureEventHub' &&
+    !isHubPrincipal &&
+    values.secret &&
+    faultOfConnectionString(values.secret);
   return fault ? refuse('secret', fault) : { name, type, categories, values };
 }
 
@@ -180,7 +197,9 @@ export function filterOf(
 export function checkpointIdOf({ name, type, values }: IDestinationSettings): string {
   const hub = values.secret?.match(/\b(?:Endpoint|EntityPath)=[^;]*/g) ?? [];
   const pairs = Object.entries(values)
-    .filter(([key]) => /^(?:filter|uri$|dceUri$|workspaceId$)|Dcr$|Stream$/.test(key))
+    .filter(([key]) =>
+      /^(?:filter|uri$|dceUri$|workspaceId$|hostName$|entityPath$)|Dcr$|Stream$/.test(key)
+    )
     .map(([key, value]) => `${key} ${value?.split('?')[0]}`);
   const digest = createHash('sha256').update([name, type, ...hub, ...pairs.sort()].join('\n'));
   return digest.digest('hex').slice(0, 16);

@@ -7,18 +7,16 @@ import hmac
 import json
 import os
 import socket
-import ssl
 import subprocess
 import sys
 import threading
 import time
 from pathlib import Path
-from urllib.parse import parse_qs, unquote
 
 import pytest
-import trustme
 from destinations import KEY, PREFIX, Azurite, Folder, Hub, events_in, keys
 from real_kernel import until
+from scripted_azure import scripted_azure
 from scripted_server import scripted_server
 from spark_logs import LOGS
 
@@ -167,6 +165,11 @@ def test_damage_is_named_and_a_line_that_was_cut_off_is_sent_once_it_is_whole(em
             {"type": "AzureEventHub", "secret.keyVault": "a"},
             "secret.keyVault.secretName is missing",
         ),
+        ({"type": "AzureEventHub", "hostName": "a"}, "entityPath is missing"),
+        (
+            {"type": "AzureEventHub", "secret.keyVault.linkedService": "a"},
+            "secret.keyVault is missing. Only Synapse finds a vault",
+        ),
         ({"type": "AzureStorage", "uri": "abfss://a@b", "secret": KEY}, "uri must be an address"),
     ],
 )
@@ -276,6 +279,7 @@ def test_a_throttled_collector_is_left_alone_for_as_long_as_it_asks_and_holds_up
     request = server.requests[1]
     assert request.headers["Log-Type"] == "SparkListenerEvent"
     assert [json.loads(row["properties"]) for row in request.body[:4]] == EVENTS
+    assert request.body[1]["eventTime"] == "1970-01-01T00:00:01.000Z"
     assert request.body[4]["truncated"] and len(request.body[4]["properties"].encode()) <= 32_000
 
 
@@ -324,75 +328,46 @@ def test_a_destination_that_stays_down_is_named_with_what_it_lacks(emit):
     assert "Down: HTTP 503: Busy." in said and "is still to be sent" in said
 
 
-def test_ingestion_logs_in_with_a_secret_that_the_default_credential_takes_from_key_vault(
-    emit, tmp_path
-):
-    authority, tls = trustme.CA(), ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
-    authority.issue_cert("127.0.0.1").configure_cert(tls)
-    authority.cert_pem.write_to_path(tmp_path / "ca.pem")
-    rows, logins = [], {"reader": "own", "writer": "hunter2"}
-
-    def azure(request):
-        path, bearer = request.path.partition("?")[0], request.headers["Authorization"]
-        if path.endswith("/openid-configuration"):
-            names = {
-                "token_endpoint": "token",
-                "authorization_endpoint": "authorize",
-                "jwks_uri": "keys",
-            }
-            ends = {key: f"{server.url}/t/oauth2/v2.0/{name}" for key, name in names.items()}
-            return 200, {**ends, "issuer": f"{server.url}/t/v2.0"}
-        if path.endswith("/token"):
-            form = {key: value for key, [value] in parse_qs(request.body.decode()).items()}
-            if logins[form["client_id"]] != form["client_secret"]:
-                return 401, {"error": "invalid_client"}
-            token = f"{form['client_id']}@{form['scope'].split()[0]}"
-            return 200, {"access_token": token, "token_type": "Bearer", "expires_in": 3600}
-        if path.rstrip("/") == "/secrets/mine":
-            if bearer == "Bearer reader@https://vault.azure.net/.default":
-                return 200, {"value": "hunter2", "id": f"{server.url}/secrets/mine/1"}
-            challenge = f'Bearer authorization="{server.url}/t", resource="https://vault.azure.net"'
-            return 401, {}, {"WWW-Authenticate": challenge}
-        if bearer != "Bearer writer@https://monitor.azure.com/.default":
-            return 403, {"error": {"code": "Forbidden", "message": "No access."}}
-        assert (
-            unquote(request.path)
-            == "/dataCollectionRules/dcr-1/streams/Custom-E?api-version=2023-01-01"
-        )
-        content = gzip.decompress(request.body)
-        assert len(content) <= 1_000_000
-        rows.extend(json.loads(content))
-        return 204, b""
-
-    with scripted_server(azure, tls) as server:
+def test_ingestion_logs_in_with_a_vaults_secret_and_has_both_sets_of_columns(emit, tmp_path):
+    with scripted_azure(tmp_path) as azure:
         ingestion = {
             "type": "AzureLogIngestion",
-            "dceUri": server.url,
+            "dceUri": azure.url,
             "eventDcr": "dcr-1",
             "eventStream": "Custom-E",
             "tenantId": "t",
             "clientId": "writer",
-            "secret.keyVault": server.url,
+            "secret.keyVault": azure.url,
             "secret.keyVault.secretName": "mine",
             "secret.keyVault.linkedService": "AzureKeyVault1",
-        }
-        login = {
-            "NODE_EXTRA_CA_CERTS": str(tmp_path / "ca.pem"),
-            "AZURE_AUTHORITY_HOST": server.url,
-            # Or the default credential would go on to ask a cloud's metadata service.
-            "AZURE_TOKEN_CREDENTIALS": "EnvironmentCredential",
-            "AZURE_TENANT_ID": "t",
-            "AZURE_CLIENT_ID": "reader",
-            "AZURE_CLIENT_SECRET": "own",
         }
         events = [*EVENTS, *({"Event": "Quoted", "text": '"' * 9000} for _ in range(100))]
         missing = {**ingestion, "secret.keyVault.secretName": "other"}
         assert f"{PREFIX}.In.secret.keyVault does not give other" in emit(
-            events, keys(In=missing), status=1, **login
+            events, keys(In=missing), status=1, **azure.variables
         )
-        emit(events, keys(In=ingestion), **login)
-    assert [json.loads(row["properties_s"]) for row in rows] == events
-    assert (rows[1]["TimeGenerated"], rows[1]["applicationId_s"]) == (
-        "1970-01-01T00:00:01.000Z",
-        "app-1",
-    )
+        emit(events, keys(In=ingestion), **azure.variables)
+    assert [json.loads(row["properties_s"]) for row in azure.rows] == events
+    time = "1970-01-01T00:00:01.000Z"
+    ours = {"TimeGenerated": time, "clusterName_s": "default", "livyId_s": None}
+    microsofts = {"timeGenerated": time, "sparkPoolName_s": "default", "sessionId_s": None}
+    wanted = {**ours, **microsofts, "eventTime_t": time, "applicationId_s": "app-1"}
+    assert {key: azure.rows[1][key] for key in wanted} == wanted
+
+
+def test_a_hub_is_logged_in_to_with_a_certificate_from_key_vault(emit, tmp_path):
+    with scripted_azure(tmp_path) as azure, Hub(tmp_path, azure.server_pem) as hub:
+        principal = {
+            "type": "AzureEventHub",
+            "hostName": f"localhost:{hub.port}",
+            "entityPath": "spark",
+            "tenantId": "t",
+            "clientId": "writer",
+            "certificate.keyVault": azure.url,
+            "certificate.keyVault.certificateName": "untrusted",
+        }
+        said = emit(EVENTS, keys(Hub=principal), status=1, **azure.variables)
+        assert f"Check {PREFIX}.Hub.certificate.keyVault.certificateName." in said
+        principal["certificate.keyVault.certificateName"] = "trusted"
+        emit(EVENTS, keys(Hub=principal), **azure.variables)
+        assert events_in(hub.records()) == EVENTS

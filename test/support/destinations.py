@@ -66,8 +66,13 @@ class _Service:
 
 
 class Hub(_Service):
+    def __init__(self, folder, *pem_file):
+        super().__init__(folder)
+        self._pem_file = pem_file
+
     def command(self):
-        return [SUPPORT / "event-hub.mjs", self.port, KEY, self.folder / "hub.jsonl"]
+        file = self.folder / "hub.jsonl"
+        return [SUPPORT / "event-hub.mjs", self.port, KEY, file, *self._pem_file]
 
     @property
     def keys(self):

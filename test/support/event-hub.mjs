@@ -1,13 +1,15 @@
 // A stand-in for an Event Hub: an AMQP 1.0 listener that checks the shared access signature and the
-// size limit, and appends each event's body to a file. Usage: PORT KEY FILE
+// size limit, and appends each event's body to a file. Usage: PORT KEY FILE [PEM]
+// With PEM it speaks TLS, and takes the token that scripted_azure.py gives a hub's sender.
 import { createHmac } from 'node:crypto';
 import fs from 'node:fs';
 
 import rhea from 'rhea';
 
-const [port, key, file] = process.argv.slice(2);
+const [port, key, file, pemFile] = process.argv.slice(2);
 /** The Basic tier's. */
 const MAX_BYTES = 256 * 1024;
+const ENTRA_TOKEN = 'writer@https://eventhubs.azure.net//.default';
 const BATCH_FORMAT = 0x80013700;
 
 function isSigned(token) {
@@ -28,7 +30,7 @@ container.on('receiver_open', ({ receiver }) => receiver.set_target(receiver.tar
 container.on('sender_open', ({ sender }) => sender.set_source(sender.source));
 container.on('message', ({ receiver, connection, delivery, message, format }) => {
   if (receiver.target.address === '$cbs') {
-    connection.isAuthorized = isSigned(message.body);
+    connection.isAuthorized = pemFile ? message.body === ENTRA_TOKEN : isSigned(message.body);
     delivery.accept();
     connection
       .find_sender(sender => sender.source.address === '$cbs')
@@ -56,6 +58,11 @@ container.on('message', ({ receiver, connection, delivery, message, format }) =>
   }
 });
 container.on('disconnected', () => undefined);
+const pem = pemFile && fs.readFileSync(pemFile);
 container
-  .listen({ host: '127.0.0.1', port: Number(port) })
+  .listen({
+    host: '127.0.0.1',
+    port: Number(port),
+    ...(pem && { transport: 'tls', key: pem, cert: pem })
+  })
   .on('listening', () => console.log('listens'));

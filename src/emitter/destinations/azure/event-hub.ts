@@ -4,20 +4,16 @@ import { EventHubProducerClient } from '@azure/event-hubs';
 
 import { Refusal } from '../../faults';
 import { asJsonLines } from '../../records';
-import { faultOfConnectionString, settingKeyOf } from '../../settings';
+import { faultOfConnectionString, type IDestinationSettings, settingKeyOf } from '../../settings';
 import type { Opener } from '../destination';
+import { principalOf } from './principal';
 import { NO_RETRIES, secretOf } from './secrets';
 
 /** Room for the AMQP headers of an event and of its batch. */
 const WRAPPING_BYTES = 1024;
 
 export const openEventHub: Opener = async (settings, secrets) => {
-  const secret = await secretOf(settings, secrets);
-  const fault = faultOfConnectionString(secret);
-  if (fault) {
-    throw new Refusal(`${settingKeyOf(settings, 'secret')} ${fault}`);
-  }
-  const client = new EventHubProducerClient(secret, NO_RETRIES);
+  const client = await clientOf(settings, secrets);
   // The size limit depends on the hub's tier, and an empty batch reports it.
   const { maxSizeInBytes } = await client.createBatch().catch(async (error: unknown) => {
     await client.close();
@@ -45,3 +41,22 @@ export const openEventHub: Opener = async (settings, secrets) => {
     close: () => client.close()
   };
 };
+
+async function clientOf(
+  settings: IDestinationSettings,
+  secrets: string[]
+): Promise<EventHubProducerClient> {
+  const { hostName, entityPath = '' } = settings.values;
+  if (hostName) {
+    // The portal shows the name as https://NAME:443/ too, but AMQP has a port of its own.
+    const host = hostName.replace(/^\w+:\/\/|(?::443)?\/?$/g, '');
+    const principal = await principalOf(settings, secrets);
+    return new EventHubProducerClient(host, entityPath, principal, NO_RETRIES);
+  }
+  const secret = await secretOf(settings, secrets);
+  const fault = faultOfConnectionString(secret);
+  if (fault) {
+    throw new Refusal(`${settingKeyOf(settings, 'secret')} ${fault}`);
+  }
+  return new EventHubProducerClient(secret, NO_RETRIES);
+}

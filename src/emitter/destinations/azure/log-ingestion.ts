@@ -1,14 +1,12 @@
 /** Sends to Log Analytics through the Logs Ingestion API. */
 
-import { ClientCertificateCredential, ClientSecretCredential } from '@azure/identity';
 import { isAggregateLogsUploadError, LogsIngestionClient } from '@azure/monitor-ingestion';
 
 import type { Json } from '../../../model/values/json';
-import { Refusal } from '../../faults';
-import { settingKeyOf } from '../../settings';
 import type { Opener } from '../destination';
+import { principalOf } from './principal';
 import { rowOf } from './rows';
-import { LOGIN_OPTIONS, NO_RETRIES, secretOf } from './secrets';
+import { NO_RETRIES } from './secrets';
 
 const KINDS = { Log: 'log', EventLog: 'event', Metrics: 'metric' };
 const MAX_FIELD_BYTES = 64_000;
@@ -18,17 +16,8 @@ const SUFFIXES: Partial<Record<string, string>> = { number: '_d', boolean: '_b' 
 
 export const openLogIngestion: Opener = async (settings, secrets) => {
   const { values } = settings;
-  const { dceUri = '', tenantId = '', clientId = '' } = values;
-  const hasCertificate = !!values['certificate.keyVault'];
-  const secret = await secretOf(settings, secrets, hasCertificate ? 'certificate' : 'secret');
-  if (hasCertificate && !secret.includes('-----BEGIN')) {
-    throw new Refusal(
-      `${settingKeyOf(settings, 'certificate.keyVault.certificateName')} must name a certificate in PEM, not PKCS #12`
-    );
-  }
-  const credential = hasCertificate
-    ? new ClientCertificateCredential(tenantId, clientId, { certificate: secret }, LOGIN_OPTIONS)
-    : new ClientSecretCredential(tenantId, clientId, secret, LOGIN_OPTIONS);
+  const { dceUri = '' } = values;
+  const credential = await principalOf(settings, secrets);
   const client = new LogsIngestionClient(dceUri.replace(/\/+$/, ''), credential, NO_RETRIES);
   return {
     maxRecordBytes: MAX_FIELD_BYTES,
@@ -43,11 +32,22 @@ export const openLogIngestion: Opener = async (settings, secrets) => {
   };
 };
 
-function withSuffixes({ timestamp, ...row }: Json): Json {
+/**
+ * Three columns are also sent under the names that Microsoft's sample tables have for them. A rule
+ * ignores the columns that it does not declare.
+ */
+function withSuffixes({ timestamp, eventTime, ...row }: Json): Json {
   const pairs = Object.entries(row).map(
     ([key, value]) => [key + (SUFFIXES[typeof value] ?? '_s'), value] as const
   );
-  return { TimeGenerated: timestamp, ...Object.fromEntries(pairs) };
+  return {
+    TimeGenerated: timestamp,
+    eventTime_t: eventTime,
+    ...Object.fromEntries(pairs),
+    timeGenerated: timestamp,
+    sparkPoolName_s: row.clusterName,
+    sessionId_s: row.livyId
+  };
 }
 
 function inCalls(rows: Json[]): Json[][] {

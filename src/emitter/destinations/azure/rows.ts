@@ -16,6 +16,8 @@ export function rowOf({ id, time, name, origin, properties, isCut }: IRecord): J
     clusterName: sparkPool,
     ...own,
     timestamp: isoOf(time),
+    // `timestamp` becomes `TimeGenerated`, which Log Analytics replaces if it is over two days old.
+    eventTime: isoOf(time),
     ...(isCut && { truncated: true })
   };
 }
