@@ -8,10 +8,10 @@ from typing import Any
 
 from ..masking import mask_value
 from .configuration import Configuration, comparable_value, spark_name
-from .keys import FABRIC_FIELDS, FIELDS, SESSION_KINDS, SPARK_KEYS
+from .keys import FABRIC_FIELDS, FIELDS, SERVICE_FIELDS, SESSION_KINDS, SPARK_KEYS
 from .spelling import misspelt_spark_key, nearest
 from .syntax import Entry, Note, ParsedObject
-from .values import BadValue, as_text, checked
+from .values import BadValue, as_text, checked, unwrap_parameter
 
 #: Livy reads keys with these prefixes from a session's `conf`. Any other `livy.` key is a setting
 #: of the Livy server.
@@ -47,6 +47,8 @@ def check_body(members: ParsedObject, is_flat: bool) -> Body:
             _take_field(body, entry)
         elif entry.key == "conf" and not is_flat:
             _take_conf(body, entry)
+        elif entry.key in SERVICE_FIELDS:
+            _take_service_field(body, entry)
         elif is_flat and "." in entry.key:
             if entry.value == "":
                 body.warn(entry, f"{entry.key} has no value.")
@@ -81,6 +83,23 @@ def _take_field(body: Body, entry: Entry) -> None:
         body.refuse(entry, f'kind "{value}" is unknown. Write pyspark, spark, sparkr or sql.')
     elif _check_no_conflict(body, entry, value):
         body.configuration.fields[entry.key] = value
+
+
+def _take_service_field(body: Body, entry: Entry) -> None:
+    key, given = entry.key, entry.value
+    if given is None:
+        return
+    members = given.entries if isinstance(given, ParsedObject) else None
+    values = {each.key: unwrap_parameter(each.value) for each in members or ()}
+    if members is None or any(isinstance(each, list | ParsedObject) for each in values.values()):
+        body.refuse(entry, f"{key} is not an object of texts. Write it like {SERVICE_FIELDS[key]}.")
+    elif key == "environment" and not values.get("id"):
+        body.warn(entry, f"{key} is left out: it needs its id, like {SERVICE_FIELDS[key]}.")
+        body.altered.append(entry)
+    else:
+        body.entries.setdefault(key, entry)
+        texts = {name: as_text(value) for name, value in values.items() if value is not None}
+        body.configuration.fields[key] = texts
 
 
 def _take_setting(body: Body, entry: Entry) -> None:
@@ -145,7 +164,8 @@ def _check_no_conflict(body: Body, entry: Entry, value: Any) -> bool:
 def _note_unknown_key(body: Body, entry: Entry) -> None:
     key = entry.key
     if key in FABRIC_FIELDS:
-        body.warn(entry, f"{key} is left out: only Fabric's own notebooks read it.")
+        message = f"{key} is left out: only Fabric's own notebooks read it. {FABRIC_FIELDS[key]}"
+        body.warn(entry, message.rstrip())
         body.altered.append(entry)
     elif key.startswith(("spark.", *_LIVY_SESSION_PREFIXES)):
         body.refuse(entry, f'{key} belongs inside "conf": {{"conf": {{{json.dumps(key)}: ...}}}}.')
@@ -154,6 +174,6 @@ def _note_unknown_key(body: Body, entry: Entry) -> None:
     elif key.startswith("livy."):
         body.refuse(entry, f"{key} {_IS_SERVER_SETTING}")
     else:
-        meant = nearest(key, [*FIELDS, "conf"])
+        meant = nearest(key, [*FIELDS, *SERVICE_FIELDS, "conf"])
         advice = f"Did you mean {meant}?" if meant else f"The keys are conf, {', '.join(FIELDS)}."
         body.refuse(entry, f"{json.dumps(key[:80], ensure_ascii=False)} is not a key. {advice}")

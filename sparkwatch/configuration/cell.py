@@ -24,6 +24,7 @@ _MAGIC = re.compile(r"\s*(%%?configure)")
 _OPTION = re.compile(
     r"""[^\S\n]+(?:
         (?P<force>[-\u2013\u2014]f|(?:--|[\u2013\u2014])force)
+      | (?P<stop_first>(?:--|[\u2013\u2014])stop-first)
       | (?:--|[\u2013\u2014])file(?:=|[^\S\n]+)
         (?:["'\u201c\u2018](?P<quoted>[^\n]*?)["'\u201d\u2019]|(?P<path>\S+))
     )(?=[\s{]|$)""",
@@ -39,6 +40,7 @@ class Heading:
 
     magic: Span
     force: bool
+    stops_first: bool
     file: str | None
     body_start: int
 
@@ -48,6 +50,8 @@ class CheckedCell:
     configuration: Configuration = field(default_factory=Configuration)
     notes: list[Note] = field(default_factory=list)
     force: bool = False
+    #: Whether to stop the running session before the new one is started.
+    stops_first: bool = False
     #: The cell with its body rewritten as plain JSON, if that would fix every error.
     mended: str | None = None
 
@@ -70,10 +74,13 @@ def check_cell(source: str, target: SessionTarget) -> CheckedCell:
     note_ignored(body, target, master)
     note_misfits(body, target, master)
     note_broken_rules(body, target, master)
+    if target.is_verbatim and heading.stops_first:
+        message = "sparkmagic has no --stop-first. Its -f always stops the old session first."
+        body.notes.append(Note("error", message, heading.magic))
     if target.is_verbatim:
         note_verbatim(body, source[heading.body_start :], target, heading.magic)
     notes = sorted(body.notes, key=lambda note: note.span)
-    cell = CheckedCell(body.configuration, notes, heading.force)
+    cell = CheckedCell(body.configuration, notes, heading.force, heading.stops_first)
     errors = {note for note in body.notes if note.severity == "error"}
     if errors and errors <= set(body.mendable) and not heading.file:
         text = json.dumps(body.configuration.body(), indent=2, ensure_ascii=False)
@@ -85,17 +92,21 @@ def read_heading(source: str) -> Heading:
     magic = _MAGIC.match(source)
     if not magic:
         raise Unreadable("The cell does not begin with %%configure.", Span(0, 0))
-    force, file, position = False, None, magic.end()
+    force, stops_first, file, position = False, False, None, magic.end()
     while option := _OPTION.match(source, position):
-        force = force or bool(option["force"])
+        stops_first = stops_first or bool(option["stop_first"])
+        force = force or stops_first or bool(option["force"])
         file = option["quoted"] or option["path"] or file
         position = option.end()
     rest = _REST_OF_LINE.match(source, position)
     assert rest is not None
     if rest["stray"]:
-        message = "%%configure takes only -f and --file PATH. The body goes on the next line."
+        message = (
+            "%%configure takes only -f and --file PATH, or --stop-first in place of -f. "
+            "The body goes on the next line."
+        )
         raise Unreadable(message, Span(*rest.span("stray")))
-    return Heading(Span(*magic.span(1)), force, file, rest.end())
+    return Heading(Span(*magic.span(1)), force, stops_first, file, rest.end())
 
 
 def read_body(text: str, start: int = 0) -> tuple[ParsedObject, bool]:

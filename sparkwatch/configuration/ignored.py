@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from .body import Body
-from .keys import ADDED, FIELDS, REMOVED
+from .keys import ADDED, FIELDS, REMOVED, SERVICE_FIELDS
 from .target import ClusterManager, SessionTarget, manager_of, release_of
 
 _EXECUTOR_SIZES = (
@@ -42,6 +42,9 @@ def unsupported_by_livy(key: str, target: SessionTarget) -> str | None:
 def _ignored_by_client(key: str, target: SessionTarget) -> str | None:
     if target.client == "connect":
         return "a Spark Connect server is configured where it is started."
+    if key in SERVICE_FIELDS and not target.is_livy:
+        services = "Fabric" if key == "environment" else "Synapse or Fabric"
+        return f"it is for a session on {services}." if target.client else None
     if target.client == "pyspark":
         is_for_livy = key.startswith("livy.rsc.") or (key in FIELDS and not FIELDS[key].spark_key)
         return "it is for Livy, and this session runs in the kernel." if is_for_livy else None

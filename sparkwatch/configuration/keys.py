@@ -56,14 +56,18 @@ FIELDS: dict[str, Field] = {
 
 SESSION_KINDS = ("pyspark", "python", "spark", "scala", "sparkr", "r", "sql", "shared")
 
-#: Fields that Fabric's own notebooks take, and that no Livy endpoint does.
-FABRIC_FIELDS = (
-    "defaultLakehouse",
-    "environment",
-    "mountPoints",
-    "useStarterPool",
-    "useWorkspacePool",
-)
+#: Top-level objects of text that only Synapse or Fabric takes, each with an example.
+SERVICE_FIELDS = {"tags": '{"team": "sales"}', "environment": '{"id": "the environment\'s GUID"}'}
+
+#: Fields that Fabric's own notebooks take, and that no Livy endpoint does. Each has what to do.
+FABRIC_FIELDS = {
+    "defaultLakehouse": "",
+    "mountPoints": "",
+    "sessionTimeoutInSeconds": "",
+    "useStarterPool": "",
+    "useWorkspacePool": "",
+    "vCores": "It sizes a Python notebook. For Spark, set driverCores and executorCores.",
+}
 
 _BY_KIND: dict[Kind, str] = {
     "heap": "driver.memory executor.memory",

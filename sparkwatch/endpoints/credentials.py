@@ -1,4 +1,4 @@
-"""The `Authorization` header for each kind of login."""
+"""The headers for each kind of login."""
 
 from __future__ import annotations
 
@@ -12,7 +12,9 @@ import sys
 import threading
 import time
 from importlib import import_module
+from urllib.parse import urlsplit
 
+from .aws_signing import AwsSigner
 from .endpoint import Endpoint
 from .faults import EndpointFault
 
@@ -27,8 +29,25 @@ class Credentials:
         self._lock = threading.Lock()
         self._token = ""
         self._renew_at = 0.0
+        self._aws = AwsSigner(endpoint)
+
+    def headers(self, method: str, url: str, content: bytes) -> dict[str, str]:
+        if self._endpoint.auth == "aws":
+            return self._aws.headers(method, url, content)
+        login = self.header(urlsplit(url).hostname or "")
+        return {"Authorization": login} if login else {}
+
+    def may_mend(self, status: int) -> bool:
+        """Call this with a reply's status. Returns whether other headers may get a better one."""
+        if self._endpoint.auth == "aws" and status in (401, 403):
+            self._aws.expire()
+            return True
+        if status == 401:
+            self._renew_at = 0.0
+        return status == 401 and bool(self._endpoint.token_command)
 
     def header(self, host: str) -> str | None:
+        """The value of `Authorization`, for a login that does not sign the request."""
         endpoint = self._endpoint
         if endpoint.auth == "basic":
             return f"Basic {_encode(f'{endpoint.username}:{endpoint.password}'.encode())}"
@@ -37,11 +56,6 @@ class Credentials:
         if endpoint.auth == "kerberos":
             return f"Negotiate {_encode(_kerberos_token(host))}"
         return None
-
-    def expire(self) -> bool:
-        """Call this when the header was refused. Returns whether the next header may differ."""
-        self._renew_at = 0.0
-        return bool(self._endpoint.token_command)
 
     def _command_token(self) -> str:
         with self._lock:

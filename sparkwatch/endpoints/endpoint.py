@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any, NoReturn
@@ -11,17 +12,23 @@ from urllib.parse import unquote, urlsplit
 from ..configuration.spelling import nearest
 from ..configuration.units import size_in_bytes, time_in_ms
 
+#: A regular expression for the host of an EMR Serverless application's Livy.
+EMR_SERVERLESS_HOST = r"\.livy\.emr-serverless-services[\w-]*\.(?P<region>[\w-]+)\."
+
 _CHOICES = {
     "type": ("livy", "ambari", "history"),
-    "auth": ("none", "basic", "bearer", "kerberos"),
-    "dialect": ("apache", "hdinsight", "synapse", "fabric", "knox", "lighter"),
+    "auth": ("none", "basic", "bearer", "kerberos", "aws"),
+    "dialect": ("apache", "hdinsight", "synapse", "fabric", "knox", "lighter", "emr-serverless"),
 }
 _TYPES: dict[str, tuple[tuple[type, ...], str]] = {
     "token_command": ((str, list), "a command"),
     "headers": ((dict,), "a dictionary"),
     "session": ((dict,), "a dictionary"),
     "verify": ((bool,), "True or False"),
+    "requests_per_minute": ((int,), "a whole number"),
 }
+#: With fewer in a minute, not even one cell could be followed.
+_FEWEST_REQUESTS = 30
 
 
 class BadEndpoint(Exception):
@@ -43,6 +50,8 @@ class Endpoint:
     password: str = field(default="", repr=False)
     token: str = field(default="", repr=False)
     token_command: str | list[str] = field(default="", repr=False)
+    aws_profile: str | None = None
+    aws_region: str | None = None
     headers: dict[str, str] = field(default_factory=dict, repr=False)
     ca_file: str | None = None
     cert_file: str | None = None
@@ -54,6 +63,7 @@ class Endpoint:
     idle_timeout: str | None = None
     spark_ui_url: str | None = None
     history_url: str | None = None
+    requests_per_minute: int | None = None
 
     @property
     def id(self) -> str:
@@ -95,6 +105,8 @@ def read_endpoint(name: str, given: object, source: str) -> Endpoint:
         refuse("needs an http or https address as url, with no ? or #.")
     has_token = bool(settings.get("token") or settings.get("token_command"))
     implied = "bearer" if has_token else "basic" if settings.get("username") else "none"
+    if implied == "none" and _is_on_aws(settings):
+        implied = "aws"
     auth = settings.setdefault("auth", implied)
     if auth == "bearer" and not has_token:
         refuse("needs a token or a token_command.")
@@ -104,12 +116,21 @@ def read_endpoint(name: str, given: object, source: str) -> Endpoint:
         refuse('needs a size such as "16g" as max_container_memory.')
     if time_in_ms(settings.get("idle_timeout", "1h")) is None:
         refuse('needs a time such as "1h" as idle_timeout.')
+    if settings.get("requests_per_minute", _FEWEST_REQUESTS) < _FEWEST_REQUESTS:
+        refuse(f"needs at least {_FEWEST_REQUESTS} as requests_per_minute.")
     return Endpoint(name=name, source=source, **settings)
 
 
 def host_of(url: str) -> str:
     """The host and port of a URL, without any user and password."""
     return url.partition("://")[2].partition("/")[0].rpartition("@")[2]
+
+
+def _is_on_aws(settings: Mapping[str, Any]) -> bool:
+    is_named = settings.get("dialect") == "emr-serverless"
+    has_aws_setting = "aws_profile" in settings or "aws_region" in settings
+    in_url = re.search(EMR_SERVERLESS_HOST, settings["url"], re.IGNORECASE)
+    return is_named or has_aws_setting or in_url is not None
 
 
 def _split_url(url: str) -> dict[str, str]:

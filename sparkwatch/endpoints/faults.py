@@ -5,6 +5,7 @@ from __future__ import annotations
 import socket
 import ssl
 from collections.abc import Iterator
+from math import ceil
 from typing import Literal
 
 from .endpoint import host_of
@@ -13,19 +14,36 @@ Kind = Literal["name", "connection", "timeout", "tls", "authentication", "http"]
 
 #: OpenSSL's codes for a certificate that is not yet valid, has expired, or is for another host.
 _UNFIT_CERTIFICATE = (9, 10, 62, 64)
+#: The statuses for a method or a version of HTTP that the server does not have.
+_NEVER_SUPPORTED = (501, 505)
 
 
 class EndpointFault(Exception):
-    def __init__(self, kind: Kind, message: str, status: int | None = None) -> None:
+    def __init__(
+        self,
+        kind: Kind,
+        message: str,
+        status: int | None = None,
+        retry_after_s: float | None = None,
+    ) -> None:
         super().__init__(message)
         self.kind = kind
         self.status = status
+        self.retry_after_s = retry_after_s
 
     @property
     def is_transient(self) -> bool:
         """Whether the same request may well work a moment later."""
         is_network = self.kind in ("name", "connection", "timeout")
-        return is_network or self.status in (429, 500, 502, 503, 504)
+        is_server = (self.status or 0) >= 500 and self.status not in _NEVER_SUPPORTED
+        return is_network or is_server or self.status in (408, 429)
+
+
+def pause_fault(url: str, status: int, length_s: float, left_s: float) -> EndpointFault:
+    """Its message stays the same for the whole pause."""
+    why = "limits how often it is asked" if status == 429 else "is unavailable"
+    message = f"{host_of(url)} {why} (HTTP {status}), and wants a pause of {ceil(length_s)} s."
+    return EndpointFault("http", message, status, left_s)
 
 
 def network_fault(error: Exception, url: str) -> EndpointFault:

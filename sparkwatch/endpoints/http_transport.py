@@ -7,7 +7,6 @@ import json
 import os
 import ssl
 from collections.abc import Mapping
-from urllib.parse import urlsplit
 
 import httpx
 
@@ -29,26 +28,28 @@ class HttpTransport(Transport):
         self, method: str, url: str, body: object, headers: Mapping[str, str], timeout: float
     ) -> Reply:
         reply = self._send_once(method, url, body, headers, timeout)
-        if reply.status == 401 and self.sends_login_to(url) and self._credentials.expire():
+        if self.sends_login_to(url) and self._credentials.may_mend(reply.status):
             return self._send_once(method, url, body, headers, timeout)
         return reply
 
     def _send_once(
         self, method: str, url: str, body: object, headers: Mapping[str, str], timeout: float
     ) -> Reply:
+        content = b"" if body is None else json.dumps(body).encode()
+        # Ambari can fail a GET that says it is JSON.
+        content_type = {} if method == "GET" else {"Content-Type": "application/json"}
         try:
-            sent = httpx.Headers({"Content-Type": "application/json", **headers})
+            sent = httpx.Headers({**content_type, **headers})
             if self.is_endpoint_origin(url):
                 sent.update({name: str(value) for name, value in self.endpoint.headers.items()})
-            host = urlsplit(url).hostname or ""
-            if self.sends_login_to(url) and (login := self._credentials.header(host)):
-                sent["Authorization"] = login
+            if self.sends_login_to(url):
+                sent.update(self._credentials.headers(method, url, content))
             # The client's own `request()` would add the cookies that the client has seen.
             request = httpx.Request(
                 method,
                 url,
                 headers=sent,
-                content=None if body is None else json.dumps(body),
+                content=content or None,
                 extensions={
                     "timeout": httpx.Timeout(
                         timeout, connect=min(timeout, CONNECT_LIMIT_S)

@@ -5,12 +5,13 @@ from __future__ import annotations
 import base64
 import json
 import os
+import re
 from pathlib import Path
 from typing import Any
 
 from ..configuration.configuration import Configuration
 from ..text_file import UnreadableFile, read_text
-from .endpoint import BadEndpoint
+from .endpoint import EMR_SERVERLESS_HOST, BadEndpoint
 
 _KERNELS = {"python": "sparkmagic", "scala": "sparkmagic-scala", "r": "sparkmagic-r"}
 _AUTH = {"None": "none", "Basic_Access": "basic", "Kerberos": "kerberos"}
@@ -42,6 +43,7 @@ def sparkmagic_endpoints() -> dict[str, dict[str, Any]]:
     """Each endpoint's settings by name, with one endpoint for each URL.
 
     An endpoint with a custom authenticator is left out, since only sparkmagic can log in there.
+    EMR Serverless is the exception, as its authenticator only signs with the AWS credentials.
     """
     content = read_sparkmagic_file()
     found: dict[str, dict[str, Any]] = {}
@@ -51,12 +53,17 @@ def sparkmagic_endpoints() -> dict[str, dict[str, Any]]:
         for language, name in _KERNELS.items():
             login = content.get(f"kernel_{language}_credentials") or {}
             is_new = all(each["url"] != login.get("url") for each in found.values())
-            if login.get("url") and is_new and (login.get("auth") or "None") in _AUTH:
+            is_signed = re.search(EMR_SERVERLESS_HOST, login.get("url") or "", re.IGNORECASE)
+            if (
+                login.get("url")
+                and is_new
+                and (is_signed or (login.get("auth") or "None") in _AUTH)
+            ):
                 encoded = login.get("base64_password")
                 password = base64.b64decode(encoded).decode() if encoded else login.get("password")
                 found[name] = {
                     "url": login["url"],
-                    "auth": _AUTH.get(login.get("auth", "")),
+                    "auth": "aws" if is_signed else _AUTH.get(login.get("auth", "")),
                     "username": login.get("username"),
                     "password": password,
                     "headers": content.get("custom_headers"),

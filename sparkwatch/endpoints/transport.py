@@ -80,12 +80,16 @@ class Transport(ABC):
             return EndpointFault("authentication", f"{host} {sent} (HTTP 401).{wanted}", status)
         if status == 403:
             message = f"{host} does not permit this user to do that (HTTP 403)."
+            if self.endpoint.auth == "aws":  # AWS names the missing permission, or what expired.
+                message = f"{message} {reason_in(reply.content)}".rstrip()
             return EndpointFault("authentication", message, status)
         if status < 400:
             where = host_of(reply.headers.get("location", "")) or "another path"
             message = f"{host} redirects to {where}. Check the URL, and for a login page."
             return EndpointFault("http", message, status)
         reason = reason_in(reply.content)
+        if status == 430:
+            reason = f"the capacity is full. {reason}".rstrip()
         message = f"{host} answered HTTP {status}" + (f": {reason}" if reason else ".")
         return EndpointFault("http", message, status)
 
@@ -94,10 +98,22 @@ def reason_in(content: bytes) -> str:
     """The reason in an error's body, which may be JSON, plain text, an HTML page or empty."""
     text = content[:100_000].decode(errors="replace")
     try:
-        said = json.loads(text)
-        while isinstance(said, dict):
-            said = said.get("msg") or said.get("message") or said.get("error") or ""
+        said = _message_in(json.loads(text))
     except ValueError:
         title = re.search(r"<title>(.*?)</title>", text, re.DOTALL)
         said = html.unescape(title[1]) if title else "" if "<" in text else text
-    return masked_line(str(said))
+    # Later lines can repeat the request, secrets and all. But Synapse's go on with the reason.
+    return masked_line(re.sub(r"\s*\n\s*(?=However|Try )", " ", said))
+
+
+def _message_in(error: Any) -> str:
+    if isinstance(error, list):
+        return _message_in(error[0]) if error else ""
+    if not isinstance(error, dict):
+        return str(error)
+    fields = {key.lower(): value for key, value in error.items()}
+    # Lighter's own message is only the name of the status, and the reason is in `_embedded`.
+    keys = ("_embedded", "errors", "msg", "message", "error")
+    message = next(filter(None, (_message_in(fields.get(key) or "") for key in keys)), "")
+    code = str(fields.get("errorcode") or "")
+    return message if code in message else f"{code}: {message}".removesuffix(": ")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import asyncio
 from typing import Any
 
+from ..endpoints.paced_transport import PacedTransport
 from ..livy.client import LivyClient
 from ..livy.overview import answer
 from . import ambari
@@ -61,7 +62,7 @@ async def stop_livy_session(
 async def cluster_defaults(
     _request: Request, services: Services, endpoint_id: str
 ) -> dict[str, Any]:
-    transport = services.endpoints.transport(endpoint_id, "ambari")
+    transport = PacedTransport(services.endpoints.transport(endpoint_id, "ambari"))
     return await asyncio.to_thread(ambari.read_defaults, transport)
 
 

@@ -6,6 +6,7 @@ import asyncio
 import re
 from typing import Any
 
+from ..endpoints.paced_transport import PacedTransport
 from . import spark_paths
 from .messages import BadRequest, Request
 from .services import Services
@@ -16,7 +17,7 @@ _APPLICATION_OR_ATTEMPT_ID = r"\w[\w.-]{0,200}"
 
 
 async def applications(_request: Request, services: Services, endpoint_id: str) -> dict[str, Any]:
-    transport = services.endpoints.transport(endpoint_id, "history")
+    transport = PacedTransport(services.endpoints.transport(endpoint_id, "history"))
     url = f"{transport.endpoint.url}/api/v1/applications?limit={_MAX_APPLICATIONS}"
     rows = await asyncio.to_thread(transport.call, "GET", url)
     return {"applications": rows, "limit": _MAX_APPLICATIONS}
@@ -29,5 +30,5 @@ async def read_path(request: Request, services: Services, endpoint_id: str) -> d
         raise BadRequest("That is not the id of an application or of an attempt.")
     paths = request.query.get("path")
     path = spark_paths.rebuild(paths[0]) if paths else ""
-    transport = services.endpoints.transport(endpoint_id, "history")
+    transport = PacedTransport(services.endpoints.transport(endpoint_id, "history"))
     return {"body": await HistoryApplication(transport, "/".join(ids)).read(path)}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 import re
 from pathlib import PurePath
@@ -10,7 +11,9 @@ from typing import Any
 from ..configuration.configuration import Configuration, spark_name
 from ..configuration.emitter_keys import is_emitter_key
 from ..configuration.ignored import unsupported_by_livy
+from ..configuration.keys import SERVICE_FIELDS
 from ..configuration.target import SessionTarget
+from ..endpoints.endpoint import BadEndpoint
 from .dialects import Dialect
 
 ROW_LIMIT_KEY = "livy.rsc.sql.num-rows"
@@ -18,6 +21,8 @@ ROW_LIMIT_KEY = "livy.rsc.sql.num-rows"
 ROWS_SHOWN = 1000
 #: If the kernel is killed, Livy stops the session after this long.
 _HEARTBEAT_TIMEOUT_S = 180
+_ENVIRONMENT_KEY = "spark.fabric.environmentDetails"
+_ROLE_KEY = "emr-serverless.session.executionRoleArn"
 
 
 def creation_body(asked: Configuration, dialect: Dialect, target: SessionTarget) -> dict[str, Any]:
@@ -35,15 +40,35 @@ def creation_body(asked: Configuration, dialect: Dialect, target: SessionTarget)
     if dialect.has_version:
         # The extra row reveals that a result was cut.
         conf.setdefault(ROW_LIMIT_KEY, str(ROWS_SHOWN + 1))
+    if dialect.name == "emr-serverless" and _ROLE_KEY not in conf:
+        conf[_ROLE_KEY] = _execution_role()
     return Configuration(kept, conf).body()
 
 
 def body_to_post(body: dict[str, Any], dialect: Dialect) -> dict[str, Any]:
-    """Removes the emitter's keys, unless the service reads them: Livy shows `conf` to all users."""
-    conf = body.get("conf")
+    """The body in the form that the service takes.
+
+    The emitter's keys are removed unless the service reads them: Livy shows `conf` to all users.
+    """
+    lacking = [key for key in SERVICE_FIELDS if key in dialect.missing_fields]
+    posted = {key: value for key, value in body.items() if key not in lacking}
+    if environment := posted.pop("environment", None):
+        given = {key: environment[key] for key in ("id", "workspaceId") if key in environment}
+        posted["conf"] = {_ENVIRONMENT_KEY: json.dumps(given), **posted.get("conf", {})}
+    conf = posted.get("conf")
     if dialect.has_emitter or not isinstance(conf, dict):
-        return body
-    return {**body, "conf": {key: val for key, val in conf.items() if not is_emitter_key(key)}}
+        return posted
+    return {**posted, "conf": {key: val for key, val in conf.items() if not is_emitter_key(key)}}
+
+
+def _execution_role() -> str:
+    """AWS's own authenticator for sparkmagic reads the same variable."""
+    if role := os.environ.get("EMR_SERVERLESS_SESSION_RUNTIME_ROLE_ARN"):
+        return role
+    raise BadEndpoint(
+        "EMR Serverless needs the role for the session to run as. Give it in %%configure, or in "
+        f'the endpoint\'s session: {{"conf": {{"{_ROLE_KEY}": "arn:aws:iam::…:role/…"}}}}'
+    )
 
 
 def _unique_name(app_name: str | None) -> str:

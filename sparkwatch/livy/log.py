@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from ..masking import mask_text
 
@@ -11,7 +11,9 @@ GAP = "[Livy had already dropped the lines that were here]"
 
 #: Livy puts these headings between the sections of a log. A section of diagnostics is replaced
 #: whole each time, while the other sections grow.
-_HEADINGS = ("stdout:", "stderr:", "YARN Diagnostics:", "Kubernetes Diagnostics:")
+_STREAMS = ("stdout:", "stderr:")
+_DRIVER = "The driver's log:"
+_HEADINGS = (*_STREAMS, "YARN Diagnostics:", "Kubernetes Diagnostics:", _DRIVER)
 _MAX_LINES = 5000
 _LONGEST_LINE = 2000
 
@@ -40,6 +42,14 @@ class SessionLog:
                     if joined != self._sections.get(heading):
                         self.on_new(joined[len(kept) :])
                     self._sections[heading] = joined[-_MAX_LINES:]
+
+    def add_tail(self, latest: Sequence[str]) -> None:
+        """For a log's last few lines, in which the heading of a stream comes and goes."""
+        self.add([line for line in latest if line.strip() not in _STREAMS])
+
+    def add_driver_lines(self, latest: Sequence[str]) -> None:
+        """For the driver's own log, which is not a part of Livy's."""
+        self.add([_DRIVER, *latest])
 
     def lines(self, masked: bool = True) -> list[str]:
         with self._lock:

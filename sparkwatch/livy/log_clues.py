@@ -34,6 +34,17 @@ _CAUSES = (
     r"\bERROR (?!Utils|Inbox|Executor|TaskSetManager)\S+: (.*)",
 )
 
+#: How Synapse, Fabric, Lighter and Apache Livy say that they have no room for another session.
+_NO_ROOM = re.compile(
+    r"CAPACITY_EXCEEDED|vcores available|pool is consuming|HTTP 430|code 430"
+    r"|ForCapacity|CapacityLimitExceeded|Maximum number of running sessions|too many sessions",
+    re.IGNORECASE,
+)
+
+
+def tells_of_no_room(cause: str) -> bool:
+    return _NO_ROOM.search(cause) is not None
+
 
 def phase_of(lines: Sequence[str]) -> str | None:
     for line in reversed(lines):

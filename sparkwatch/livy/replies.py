@@ -6,6 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from ..configuration.keys import FIELDS
+from . import azure_states
+from .failures import Failure, read_failure
+from .json_values import as_object
 
 StatementState = Literal["waiting", "running", "cancelling", "cancelled", "succeeded", "failed"]
 
@@ -24,9 +27,15 @@ class SessionInfo:
     app_id: str | None = None
     ui_url: str | None = None
     log_url: str | None = None
+    #: How far the start has come, if the service itself says.
+    phase: str | None = None
     #: What the service itself says went wrong, apart from the log.
     errors: tuple[str, ...] = ()
-    #: The request, as Livy 0.8 and later echo it. It can hold secrets.
+    is_timed_out: bool = False
+    #: As text that sorts by time, if the service says.
+    submitted_at: str | None = None
+    log_tail: tuple[str, ...] = field(default=(), repr=False, compare=False)
+    #: The request, as the service echoes it. It can hold secrets.
     body: dict[str, Any] = field(default_factory=dict, repr=False)
 
     @property
@@ -48,13 +57,6 @@ class SessionInfo:
 
 
 @dataclass(frozen=True)
-class Failure:
-    name: str
-    value: str
-    traceback: str
-
-
-@dataclass(frozen=True)
 class Statement:
     id: str
     state: StatementState
@@ -66,6 +68,7 @@ class Statement:
     #: By MIME type.
     data: dict[str, Any] = field(default_factory=dict)
     failure: Failure | None = None
+    code: str | None = field(default=None, repr=False)
 
     @property
     def has_ended(self) -> bool:
@@ -73,46 +76,42 @@ class Statement:
 
 
 def read_session(reply: dict[str, Any]) -> SessionInfo:
-    links = _object(reply.get("appInfo"))
-    state = reply.get("state") or _object(reply.get("livyInfo")).get("currentState")
-    errors = [_object(each).get("message") for each in reply.get("errorInfo") or ()]
+    links, livy = as_object(reply.get("appInfo")), as_object(reply.get("livyInfo"))
+    request = as_object(livy.get("jobCreationRequest") or reply.get("submitParams")) or reply
+    log = reply.get("log")
     return SessionInfo(
         id=str(reply["id"]),
-        state=str(state or "not_started").lower(),
-        name=reply.get("name"),
+        state=_state_of(reply),
+        name=reply.get("name") or request.get("name"),
         kind=reply.get("kind"),
         user=reply.get("proxyUser") or reply.get("owner") or reply.get("submitterName"),
         app_id=reply.get("appId"),
         ui_url=_link(links.get("sparkUiUrl") or reply.get("appInfo")),
         log_url=_link(links.get("driverLogUrl")),
-        errors=tuple(filter(None, errors)),
+        phase=azure_states.phase_of(reply),
+        errors=azure_states.errors_of(reply),
+        is_timed_out=azure_states.is_timed_out(reply),
+        submitted_at=reply.get("submittedAt") or reply.get("createdAt"),
+        log_tail=tuple(map(str, log)) if isinstance(log, list) else (),
         # Livy 0.8.0 puts the proxy user in `ttl`.
         body={
-            key: reply[key]
+            key: request[key]
             for key in (*FIELDS, "conf")
-            if reply.get(key) and (key != "ttl" or reply[key] != reply.get("proxyUser"))
+            if request.get(key) and (key != "ttl" or request[key] != request.get("proxyUser"))
         },
     )
 
 
 def read_statement(reply: dict[str, Any]) -> Statement:
-    output = _object(reply.get("output"))
+    output = as_object(reply.get("output"))
     livy_state = str(reply.get("state") or "waiting").lower()
-    failure = None
-    if output.get("status") == "error" or livy_state == "error":
-        lines = output.get("traceback") or []
-        lines = [lines] if isinstance(lines, str) else lines
-        failure = Failure(
-            output.get("ename") or "Error",
-            output.get("evalue") or "",
-            "\n".join(str(line).removesuffix("\n") for line in lines),
-        )
+    has_failed = output.get("status") == "error" or livy_state == "error"
     state: StatementState = "running"
     if livy_state in ("cancelled", "canceled"):
         # Livy gives up on driver-side code after 30 s, and says "cancelled" while it runs on.
         state = "cancelling" if reply.get("started") and not output else "cancelled"
     elif livy_state in ("available", "error"):
-        state = "failed" if failure else "succeeded"
+        state = "failed" if has_failed else "succeeded"
     elif livy_state in ("waiting", "cancelling"):
         state = "waiting" if livy_state == "waiting" else "cancelling"
     return Statement(
@@ -121,13 +120,20 @@ def read_statement(reply: dict[str, Any]) -> Statement:
         progress=reply.get("progress"),
         started=reply.get("started") or None,
         completed=reply.get("completed") or None,
-        data=_object(output.get("data")),
-        failure=failure,
+        data=as_object(output.get("data")),
+        failure=read_failure(output) if has_failed else None,
+        code=reply.get("code"),
     )
 
 
-def _object(value: object) -> dict[str, Any]:
-    return value if isinstance(value, dict) else {}
+def _state_of(reply: dict[str, Any]) -> str:
+    """Synapse and Fabric have several fields for it, and any may be the first to tell an end."""
+    inner = as_object(reply.get("livyInfo")).get("currentState")
+    said = [
+        str(each).lower() for each in (reply.get("state"), reply.get("livyState"), inner) if each
+    ]
+    ended = next((each for each in said if each in _ENDED), None)
+    return ended or azure_states.end_of(reply) or next(iter(said), "not_started")
 
 
 def _link(value: object) -> str | None:

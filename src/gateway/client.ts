@@ -5,6 +5,7 @@ import type {
   IClusterDefaults,
   IConnectionCheck,
   ILivySession,
+  ILivySessionList,
   IEndpointOverview
 } from '../model/endpoint';
 import { isProblemKind, ProblemError } from '../model/problems';
@@ -196,7 +197,7 @@ export class GatewayClient {
   }
 
   /** The sessions that a Livy endpoint lists, whoever started them. */
-  async listed(endpointId: string): Promise<ILivySession[]> {
+  async listed(endpointId: string): Promise<ILivySessionList> {
     return readEndpointSessions(await this.request(`endpoints/${endpointId}/sessions`));
   }
 

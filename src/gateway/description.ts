@@ -40,7 +40,12 @@ export interface ISessionEntry {
   history_url?: string | null;
   requested?: ISettingsLayer[];
   livy?: ILivyEntry | null;
-  ending?: { kind: 'not-started' | 'died' | 'expired' | 'gone'; cause: string; log: string } | null;
+  ending?: {
+    kind: 'not-started' | 'died' | 'expired' | 'gone';
+    cause: string;
+    log: string;
+    lacked_room?: boolean;
+  } | null;
   client_id: string | null;
   settings: Partial<Record<string, string>>;
   driver_heap: number | null;
@@ -235,6 +240,9 @@ function problemOfSession(entry: ISessionEntry): IProblem | undefined {
   if (kind === 'classic' && ending.kind === 'not-started') {
     // The notebook's own code starts it, and a finding names the remedy if one is known.
     return { ...problem('session-not-started', cause), remedy: '', log };
+  }
+  if (ending.lacked_room) {
+    return { ...problem('session-no-room', cause), log };
   }
   // On YARN, the cluster can end a session whose driver lives on.
   const hasExited = kind === 'classic' && clusterManagerOf(settings['spark.master']) !== 'yarn';

@@ -1,6 +1,11 @@
 /** Reads the gateway's lists of sessions into the model. */
 
-import type { IEndpoint, ILivySession, IEndpointOverview } from '../model/endpoint';
+import type {
+  IEndpoint,
+  ILivySession,
+  ILivySessionList,
+  IEndpointOverview
+} from '../model/endpoint';
 
 interface ISessionRow {
   id: string;
@@ -24,7 +29,8 @@ export interface IOverviewReply {
 
 /** The sessions that one Livy endpoint lists. */
 export interface IEndpointSessionsReply {
-  sessions: (ISessionRow & { abandoned: boolean })[];
+  sessions: (ISessionRow & { abandoned: boolean; ended?: boolean })[];
+  is_cut?: boolean;
 }
 
 export function readOverview({ endpoints, sessions, problems }: IOverviewReply): IEndpointOverview {
@@ -38,11 +44,16 @@ export function readOverview({ endpoints, sessions, problems }: IOverviewReply):
   return { endpoints, sessions: ofKernels, problems };
 }
 
-export function readEndpointSessions({ sessions }: IEndpointSessionsReply): ILivySession[] {
-  return sessions.map(row => ({ ...readRow(row), isAbandoned: row.abandoned }));
+export function readEndpointSessions(reply: IEndpointSessionsReply): ILivySessionList {
+  const sessions = reply.sessions.map(row => ({
+    ...readRow(row),
+    isAbandoned: row.abandoned,
+    hasEnded: row.ended ?? false
+  }));
+  return { sessions, isCut: reply.is_cut ?? false };
 }
 
-function readRow(row: ISessionRow): Omit<ILivySession, 'isAbandoned'> {
+function readRow(row: ISessionRow): Omit<ILivySession, 'isAbandoned' | 'hasEnded'> {
   return {
     id: row.id,
     state: row.state,

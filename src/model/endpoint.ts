@@ -35,6 +35,14 @@ export interface ILivySession {
   user?: string;
   /** One of this user's kernels started the session, and that kernel has ended. */
   isAbandoned: boolean;
+  hasEnded: boolean;
+}
+
+export interface ILivySessionList {
+  /** Oldest first. */
+  sessions: ILivySession[];
+  /** Whether the endpoint has older sessions, which were not read. */
+  isCut: boolean;
 }
 
 export interface IEndpointOverview {

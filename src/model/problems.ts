@@ -85,6 +85,11 @@ const WORDS = {
     'The session did not start. %S',
     'Mend that, in %%configure or on the cluster, and start again.'
   ],
+  'session-no-room': [
+    'no room for a second session',
+    'There is no room for the new session beside the running one. %S',
+    'The running session goes on as it was. Stop it first to make room.'
+  ],
   'session-died': ['session died', 'The session died. %S', START_AGAIN],
   'driver-exited': [
     'driver gone',

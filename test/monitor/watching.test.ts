@@ -1,3 +1,4 @@
+import { remarkOn } from '../../src/analysis/run/run-words';
 import { usage } from '../../src/analysis/run/usage';
 import type { IRunEntry, ISessionEntry } from '../../src/gateway/description';
 import { activeStage, at, job, stage, T0, task } from '../support/spark-rows';
@@ -255,6 +256,24 @@ describe('watching a Livy session', () => {
     run('a', 0, 304_000, using('1', 'succeeded', 0, 304_000));
     await pass(1000);
     expect(monitor.runOf('a')).toMatchObject({ livyProgress: { done: 100 }, problem: undefined });
+  });
+
+  it('places a job without a group in a statement without times, as Lighter has them', async () => {
+    const { monitor, spark, run } = watch({ kind: 'livy', livy });
+    const statements = [{ id: 'a-guid', state: 'running', started: null, completed: null }];
+    const uses = [{ session_id: 's', first_job: null, end_job: null, statements }];
+    spark.jobs = [job(0, 'RUNNING', { submissionTime: at(50), jobGroup: undefined })];
+    run('a', 0, undefined, { uses } as Partial<IRunEntry>);
+    await pass(1000);
+    expect(monitor.runOf('a')?.jobIds).toEqual([0]);
+  });
+
+  it('says under a running cell why Livy keeps it waiting', async () => {
+    const fault = 'fabric limits how often it is asked (HTTP 429), and wants a pause of 55 s.';
+    const { monitor, run } = watch({ kind: 'livy', livy: { ...livy!, fault } });
+    run('a', 0, undefined, using('1', 'running', 0));
+    await pass(4000);
+    expect(remarkOn(monitor.runOf('a')!)).toBe(`Waiting for Livy: ${fault}`);
   });
 
   it("blames a session's end only on the runs that it cut short", async () => {

@@ -1,5 +1,6 @@
 """Shared fixtures, and the `spark` marker, which keeps a test out of the quick run."""
 
+import json
 import os
 import shutil
 import tempfile
@@ -66,3 +67,17 @@ def start_kernel(tmp_path):
     yield start
     for kernel in kernels:
         kernel.stop()
+
+
+@pytest.fixture
+def connect(start_kernel, tmp_path):
+    """A kernel with one Livy endpoint, from Jupyter's configuration as under `jupyter execute`."""
+
+    def connect(url, variables=(), **settings):
+        # There is no Spark behind these, and nothing else should be asked for one.
+        endpoint = {"url": url, "spark_ui_url": url, "session": {"conf": {"spark.ui.port": 0}}}
+        content = {"Sparkwatch": {"endpoints": {"only": {**endpoint, **settings}}}}
+        (tmp_path / "jupyter_server_config.json").write_text(json.dumps(content))
+        return start_kernel(**dict(variables))
+
+    return connect

@@ -2,8 +2,9 @@
 
 import json
 import threading
+import time
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from typing import Any
 
@@ -14,6 +15,7 @@ class Request:
     path: str
     headers: Any
     body: Any
+    time: float = field(default_factory=time.time)
 
 
 class _Handler(BaseHTTPRequestHandler):
@@ -51,3 +53,8 @@ def scripted_server(answer, tls=None):
     finally:
         server.shutdown()
         server.server_close()
+
+
+def posted(server, ending):
+    """The requests with a body whose path ends so."""
+    return [each for each in server.requests if each.body and each.path.endswith(ending)]

@@ -478,10 +478,15 @@ describe('All sessions', () => {
   const livy = endpoint('livy');
   const local = { id: 'a', kernelId: 'k', notebook: 'a.ipynb', state: 'running', name: 'Local' };
   const remote = { ...local, id: 'b', notebook: 'b.ipynb', endpointId: 'livy', livyId: '1' };
-  const listed = ['1', '2', '3'].map(id => ({ id, state: 'idle', isAbandoned: id === '2' }));
+  const listed = ['1', '2', '3'].map(id => ({
+    id,
+    state: 'idle',
+    isAbandoned: id === '2',
+    hasEnded: false
+  }));
   const withSessions = {
     readOverview: overview({ endpoints: [livy], sessions: [local, remote] }),
-    readSessions: async () => listed
+    readSessions: async () => ({ sessions: listed, isCut: false })
   };
 
   it("lists the kernels' sessions and Livy's, and says whose each one is", async () => {
@@ -495,6 +500,21 @@ describe('All sessions', () => {
     ]);
     await press('b.ipynb');
     expect(cluster.onOpenNotebook).toHaveBeenCalledWith('b.ipynb');
+  });
+
+  it('shows only the newest of the sessions that have ended, after the live ones', async () => {
+    const ended = Array.from({ length: 30 }, (_, at) => ({
+      id: `${at + 10}`,
+      state: 'killed',
+      isAbandoned: false,
+      hasEnded: true
+    }));
+    const readSessions = async () => ({ sessions: [...ended, ...listed], isCut: true });
+    await showPanel({ cluster: { ...withSessions, readSessions } });
+    const section = await open('All sessions');
+    const titles = [...section.querySelectorAll('strong')].map(each => each.textContent);
+    expect(titles).toEqual(['Local', '1', '2', '3', '39', '38', '37', '36', '35']);
+    expect(section).toHaveTextContent('not shown: 25. Only the newest 33 sessions were read.');
   });
 
   it('stops a session through the kernel that holds it, or else through Livy', async () => {

@@ -65,8 +65,8 @@ class Inspection:
     def _first_part_through_livy(self, session: Session, path: str) -> dict[str, Any]:
         from ..livy.execution import run_if_idle
 
-        call = f"names['through_hadoop'](sc, {path!a})"
         follower = self._livy.own_follower_of(session.id)
+        call = f"names['through_hadoop']({follower.client.dialect.spark_context}, {path!a})"
         return run_if_idle(follower, inspect.getsource(first_part), call)
 
     def _context(self) -> Any:

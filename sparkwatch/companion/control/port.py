@@ -74,8 +74,9 @@ class _Handler(BaseHTTPRequestHandler):
             return
         try:
             reply = self.server.relay(path)
-        except (EndpointFault, Refusal):
-            self.send_error(502)
+        except (EndpointFault, Refusal) as error:
+            is_throttled = isinstance(error, EndpointFault) and error.status == 429
+            self.send_error(429 if is_throttled else 502)
             return
         kept = {name: reply.headers[name] for name in _RELAYED_HEADERS if name in reply.headers}
         self._reply(reply.status, kept, reply.content)

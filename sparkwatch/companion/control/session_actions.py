@@ -22,16 +22,17 @@ class SessionActions:
         self._connect = connect
         self._livy = livy
 
-    def stop(self, session_id: str) -> None:
+    def stop(self, session_id: str) -> bool:
+        """Returns False if the session's service will get the request only later."""
         if follower := self._livy.follower_of(session_id):
-            follower.stop()
-            return
+            return follower.stop()
         for session in self._description.sessions:
             if session.id == session_id and session.is_alive:
                 if session.kind == "connect":
                     self._connect.stop(session)
                 else:
                     self._classic.stop()
+        return True
 
     def driver_log(self, session_id: str) -> list[str]:
         if follower := self._livy.follower_of(session_id):

@@ -50,6 +50,8 @@ class SessionEnding:
     cause: str
     #: The last lines of the session's log.
     log: str = ""
+    #: Whether the session did not start for lack of room beside the notebook's running session.
+    lacked_room: bool = False
 
 
 @dataclass(eq=False)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import os
 import subprocess
 from collections.abc import Mapping
@@ -10,6 +9,7 @@ from contextlib import suppress
 from typing import IO
 
 from ...command import NO_NODE, commands, trust_variables
+from ...detached_process import start_detached
 
 _CHECK_WAIT_S = 20
 
@@ -20,34 +20,13 @@ def start(
     stderr: IO[bytes] | int,
     cwd: str | None = None,
 ) -> subprocess.Popen[bytes] | None:
-    """Returns None if there is no Node.js.
-
-    The process is outside the kernel's process group, so that it outlives the kernel.
-    """
+    """Returns None if there is no Node.js. The process outlives the kernel."""
+    stdout = subprocess.PIPE if stderr == subprocess.PIPE else subprocess.DEVNULL
+    env = {**os.environ, **trust_variables()}
     for command in commands("emit", *arguments, "--conf", "-"):
         with suppress(FileNotFoundError):
-            process = subprocess.Popen(
-                command,
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE if stderr == subprocess.PIPE else subprocess.DEVNULL,
-                stderr=stderr,
-                cwd=cwd,
-                env={**os.environ, **trust_variables()},
-                start_new_session=True,
-                creationflags=_own_group_on_windows(),
-            )
-            assert process.stdin is not None
-            with suppress(OSError), process.stdin:
-                process.stdin.write(json.dumps(settings).encode())
-            process.stdin = None
-            return process
+            return start_detached(command, settings, stdout, stderr, cwd, env)
     return None
-
-
-def _own_group_on_windows() -> int:
-    """Windows ignores `start_new_session`. Elsewhere these flags do not exist."""
-    names = ("CREATE_NEW_PROCESS_GROUP", "CREATE_NO_WINDOW")
-    return sum(getattr(subprocess, name, 0) for name in names)
 
 
 def check(settings: Mapping[str, str]) -> tuple[set[str], list[str]]:

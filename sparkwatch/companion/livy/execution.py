@@ -6,32 +6,32 @@ import json
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from math import inf
 from typing import Any, TypeVar
 
 from ...endpoints.faults import EndpointFault
+from ...endpoints.patience import Limits, Patience
 from ...livy.replies import Statement
 from ..errors import Refusal, SessionError
+from .delivery import deliver_once
 from .follower import LivyFollower
-from .interrupts import holding_interrupts
+from .pace import statement_pause
 
 _T = TypeVar("_T")
 
-#: The pause between polls, as a share of the time that the statement has taken so far.
-_POLL_SHARE = 0.02
-_LONGEST_POLL_S = 2.0
-#: How long Livy may be out of reach before a cell gives up on its statement.
-PATIENCE_S = 120.0
-#: The same limit before the statement is posted, when giving up loses nothing.
-_FIRST_PATIENCE_S = 3.0
 #: How long an interrupted cell waits for its statement. A cancelled job stops within this time.
 #: Code that runs on the driver does not stop, and the cell does not wait for it.
 _CANCEL_WAIT_S = 3.0
+#: How long Livy may be out of reach before a statement is posted, when giving up loses nothing.
+_FIRST_UNREACHABLE_S = 3.0
 
 
 def run_for_cell(follower: LivyFollower, code: str, kind: str) -> Statement:
     """Returns once the statement has ended, whether it succeeded, failed or was cancelled."""
     follower.note_use()
-    with_retries(follower.refresh, limit_s=_FIRST_PATIENCE_S)
+    # The follower itself decides when a 404 means that the session has gone.
+    limits = Limits(unreachable_s=_FIRST_UNREACHABLE_S, not_found_s=inf)
+    Patience(limits, lambda _fault: _require_wanted(follower)).call(follower.refresh)
     require_alive(follower)
     return _execute(follower, code, kind, follower.note_statement)
 
@@ -74,70 +74,87 @@ def _execute(
     follower: LivyFollower, code: str, kind: str, note: Callable[[Statement], None]
 ) -> Statement:
     client, session_id = follower.client, follower.facts.id or ""
-    statement = None
+    posted: list[Statement] = []
+
+    def send() -> Statement:
+        _require_wanted(follower)
+        return client.submit(session_id, code, kind)
+
+    def find() -> Statement | None:
+        listed = _with_state_read(follower, lambda: client.statements(session_id))
+        return follower.statements.find_unseen(listed, code)
+
+    def on_posted(statement: Statement) -> None:
+        posted.append(statement)
+        follower.statements.note_seen([statement])
+        follower.contact.note(None)
+        note(statement)
+
     try:
-        with holding_interrupts():
-            # Only a throttled request is sent again. After any other fault, Livy may have taken the
-            # statement, and the code would run twice.
-            statement = with_retries(
-                lambda: client.submit(session_id, code, kind), only_throttled=True
-            )
-            note(statement)
+        statement = deliver_once(send, find, on_posted, _patience_of(follower))
         return _wait(follower, statement, note)
     except KeyboardInterrupt:
-        if statement:
-            with suppress(EndpointFault, SessionError):
+        with suppress(EndpointFault, SessionError):
+            for statement in posted:
                 follower.cancel(statement.id)
                 _wait(follower, statement, note, limit_s=_CANCEL_WAIT_S)
         follower.wake()
         raise
-    except EndpointFault:
+    except EndpointFault as fault:
         with suppress(EndpointFault):
             follower.refresh()
         require_alive(follower)
-        raise
+        if not posted:
+            raise
+        message = f"{fault} Statement {posted[0].id} may still be running."
+        raise EndpointFault(fault.kind, message, fault.status) from None
 
 
 def _wait(
     follower: LivyFollower,
     statement: Statement,
     note: Callable[[Statement], None],
-    limit_s: float = float("inf"),
+    limit_s: float = inf,
 ) -> Statement:
     client, session_id, statement_id = follower.client, follower.facts.id or "", statement.id
     began = time.monotonic()
 
     def read() -> Statement:
-        require_alive(follower)
-        try:
-            return client.statement(session_id, statement_id)
-        except EndpointFault:
-            # A dead driver looks like a passing fault until the session's state is read.
-            follower.refresh()
-            raise
+        return _with_state_read(follower, lambda: client.statement(session_id, statement_id))
 
     while not statement.has_ended and (waited := time.monotonic() - began) < limit_s:
-        pause = min(waited * _POLL_SHARE, _LONGEST_POLL_S)
-        time.sleep(max(pause, client.dialect.shortest_poll_s))
-        statement = read() if limit_s < PATIENCE_S else with_retries(read)
+        time.sleep(statement_pause(client.dialect, waited))
+        statement = _patience_of(follower, limit_s).call(read)
+        follower.contact.note(None)
         note(statement)
         follower.touch_if_due()
     return statement
 
 
-def with_retries(
-    call: Callable[[], _T], only_throttled: bool = False, limit_s: float = PATIENCE_S
-) -> _T:
-    began = time.monotonic()
-    while True:
-        try:
-            return call()
-        except EndpointFault as fault:
-            waited = time.monotonic() - began
-            may_repeat = fault.status == 429 if only_throttled else fault.is_transient
-            if not may_repeat or waited > limit_s:
-                raise
-            time.sleep(min(0.1 + waited / 2, 5))
+def _with_state_read(follower: LivyFollower, request: Callable[[], _T]) -> _T:
+    """A dead driver looks like a passing fault until the session's state is read."""
+    require_alive(follower)
+    try:
+        return request()
+    except EndpointFault as fault:
+        if fault.status != 429:
+            follower.refresh()
+            require_alive(follower)
+        raise
+
+
+def _patience_of(follower: LivyFollower, limit_s: float = inf) -> Patience:
+    def while_waiting(fault: EndpointFault) -> None:
+        require_alive(follower)
+        follower.contact.note(fault)
+
+    return Patience(follower.client.limits.at_most(limit_s), while_waiting)
+
+
+def _require_wanted(follower: LivyFollower) -> None:
+    """Cancel cannot reach a statement that Livy does not have yet."""
+    if follower.is_cell_cancelled():
+        raise SessionError("The cell was cancelled before Livy had its code.")
 
 
 def require_alive(follower: LivyFollower) -> None:

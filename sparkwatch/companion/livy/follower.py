@@ -7,35 +7,39 @@ session's heartbeat, whatever pages are open.
 from __future__ import annotations
 
 import threading
-import time
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Literal
 
 from ...configuration.request import SettingsLayer
 from ...endpoints.faults import EndpointFault
+from ...endpoints.patience import Patience
 from ...endpoints.transport import TIME_LIMIT_S
 from ...livy import log_clues
 from ...livy.client import DELETE_WAIT_S, LivyClient
+from ...livy.late_deletion import delete_later
 from ...livy.log import SessionLog
 from ...livy.replies import SessionInfo, Statement
 from ...livy.started_sessions import StartedSessions
 from ..description.description import Description
 from ..description.session import LivyFacts, Session, SessionEnding, SessionState
+from ..description.stamps import now_ms
 from ..hooks.own_threads import start_own_thread
 from ..hooks.quiet import quietly
 from ..runs.threads import RunsByThread
+from .contact import Contact
 from .lifetime import SessionLifetime
+from .pace import starting_pause
 from .statements import StatementTracker
 from .ui_locator import UiLocator
 
-#: Short, because Livy's log buffer soon drops the line in which the driver names its UI's port.
-_STARTING_POLL_S = 0.3
-#: Longer, because a session can wait in a queue for hours.
-_QUEUED_POLL_S = 2.0
 _STATEMENT_POLL_S = 1.0
+_SLOWER_POLL_S = 2.0
 _IDLE_POLL_S = 15.0
 _LOG_LINES_IN_ENDING = 60
+#: A person who stops a session should soon learn that Livy is down.
+_STOP_UNREACHABLE_S = 2.0
 
 
 class LivyFollower:
@@ -55,7 +59,7 @@ class LivyFollower:
         self.info: SessionInfo | None = None
         #: False for a session that this kernel has only attached to, and must leave running.
         self.is_started_here = False
-        self.failing_since: float | None = None
+        self.contact = Contact(description, self.facts)
         #: Called once `stop` has stopped the session, so that sparkmagic can be made to forget it.
         self.on_stopped: Callable[[], None] = lambda: None
         self._description = description
@@ -65,6 +69,8 @@ class LivyFollower:
         self._lifetime = SessionLifetime(self.settings, client.endpoint)
         self._woken = threading.Event()
         self._is_log_stale = True
+        #: The statements whose cancelling Livy has not taken yet.
+        self._to_cancel: set[str] = set()
         self._opening_run = self._threads.current()
         self.ui_locator = UiLocator(description, self.session, client, self.log, self.settings)
 
@@ -77,6 +83,7 @@ class LivyFollower:
 
     def follow(self, session_id: str, info: SessionInfo | None = None) -> None:
         self.facts.id, self.facts.phase = session_id, "Livy is starting the driver"
+        self.contact.note(None)
         if info:
             self.note_info(info)
         start_own_thread(self._poll_until_ended)
@@ -87,21 +94,26 @@ class LivyFollower:
 
     def note_info(self, info: SessionInfo) -> None:
         """Take in a reply of Livy's about the session, whether we or sparkmagic asked for it."""
-        known, session = self.info, self.session
+        known, session, dialect = self.info, self.session, self.client.dialect
+        if not dialect.has_log:
+            self.log.add_tail(info.log_tail)
         if not session.is_alive or info == known:
             return
-        if known and not info.may_be_same_as(known):
+        if known and dialect.reuses_ids and not info.may_be_same_as(known):
             self._end(
                 SessionEnding("gone", "Livy was restarted, and another session now has its id.")
             )
             return
         self.info = info
         if info.has_ended:
-            self._fetch_log()
+            session.app_id = session.app_id or info.app_id
+            self._fetch_log(with_drivers=True)
             self._end(self._lifetime.ending(self.session, info, self.log.lines(masked=False)))
             return
         with self._description.changing():
-            self.facts.state, self.facts.log_url, session.user = info.state, info.log_url, info.user
+            self.facts.state, self.facts.log_url = info.state, info.log_url
+            self.facts.phase = info.phase or self.facts.phase
+            session.user = info.user or session.user
             session.app_id = session.app_id or info.app_id
             if info.is_ready and session.state == "starting":
                 session.state = "running"
@@ -114,12 +126,18 @@ class LivyFollower:
             return
         try:
             self.note_info(self.client.session(self.facts.id, timeout))
-            self._note_fault(None)
+            self.contact.note(None)
         except EndpointFault as fault:
-            if fault.status != 404:
-                self._note_fault(str(fault))
+            if not self._has_gone(fault):
+                self.contact.note(fault)
                 raise
             self._end(self._lifetime.ending(self.session, None, self.log.lines(masked=False)))
+            if self.is_started_here:
+                self._delete_later()  # Even this may have been a passing fault.
+
+    def is_cell_cancelled(self) -> bool:
+        run = self._threads.current()
+        return run is not None and run.cancelled
 
     def note_use(self) -> None:
         """Note that the calling cell is about to use the session."""
@@ -132,7 +150,7 @@ class LivyFollower:
         A new statement belongs to the calling cell.
         """
         if self.statements.note(statement, self._threads.current()):
-            self._is_log_stale = True
+            self._is_log_stale = not self.client.dialect.is_managed
             self._note_activity()
 
     def touch_if_due(self) -> None:
@@ -153,43 +171,51 @@ class LivyFollower:
             self.cancel(statement_id)
 
     def cancel(self, statement_id: str) -> None:
-        if self.session.is_alive and self.facts.id:
-            self.client.cancel(self.facts.id, statement_id)
+        """If Livy does not take the request, it is sent again while the statement lasts."""
+        self._to_cancel.add(statement_id)
+        try:
+            self._send_cancel(statement_id)
+        finally:
             self.wake()
 
     def fail(self, cause: str) -> None:
-        """Note that sparkmagic has given up on starting the session."""
+        """Note that the session's start was refused, or given up."""
         self._fetch_log()
         self._end(SessionEnding("not-started", cause))
 
-    def leave(self, timeout: float = DELETE_WAIT_S) -> None:
+    def leave(self, limit_s: float = DELETE_WAIT_S) -> None:
         """Stop the session if this kernel started it. Otherwise only let go of it."""
         if self.is_started_here:
-            self.stop(timeout)
+            self.stop(limit_s)
         else:
             self.released(is_deleted=False)
 
-    def stop(self, timeout: float = DELETE_WAIT_S) -> None:
-        """Delete the session in Livy, unless Livy has since given its id to another session.
+    def stop(self, limit_s: float = DELETE_WAIT_S) -> bool:
+        """Delete the session in Livy, waiting out passing faults for up to `limit_s`.
 
-        A dead session is deleted too, since its name stays taken while Livy lists it.
+        Returns False if the service has not taken the request yet, and is to get it again later.
         """
+        client, state, is_done = self.client, self.session.state, True
+        limits = client.limits.at_most(limit_s)
+        limits = replace(limits, unreachable_s=min(limit_s, _STOP_UNREACHABLE_S))
+        patience, timeout = Patience(limits, self.contact.note), min(limit_s, DELETE_WAIT_S)
         try:
-            self.refresh(timeout)
-        except EndpointFault as fault:
-            if fault.kind == "timeout" or not fault.is_transient:
-                raise
-            self.refresh(timeout)
-        state = self.session.state
-        if self.facts.id and (self.session.is_alive or self._is_dead_in_livy()):
-            try:
+            if self.facts.id and self._is_in_livy(patience, timeout):
                 self._set_state("stopping")
-                self.client.delete(self.facts.id, timeout)
-            except EndpointFault:
+                patience.call(lambda: client.delete(self.facts.id or "", timeout))
+        except EndpointFault as fault:
+            is_done = fault.status == 404
+            is_handed_over = (is_done or fault.is_transient) and self._delete_later()
+            if not is_done and not is_handed_over:
                 self._set_state(state)
                 raise
-        self.released()
+        except KeyboardInterrupt:
+            self._set_state(state)
+            raise
+        self.contact.note(None)
+        self.released(is_deleted=is_done)
         self.on_stopped()
+        return is_done
 
     def released(self, is_deleted: bool = True) -> None:
         """Note that this kernel has let go of the session."""
@@ -199,18 +225,45 @@ class LivyFollower:
             StartedSessions(self.client.endpoint).remove(self.facts.id)
 
     def read_log(self) -> list[str]:
+        if self.session.is_alive and not self.client.dialect.has_log:
+            with suppress(EndpointFault):
+                self.refresh()
         if self.session.is_alive:
-            self._fetch_log()
+            self._fetch_log(with_drivers=True)
         return self.log.lines()
 
     def fetch_log_if_running(self) -> None:
         if self.session.state == "running":
             self._fetch_log()
 
-    def _is_dead_in_livy(self) -> bool:
-        """Whether the session has ended, and Livy still lists that same session under its id."""
-        if not self.info or not self.info.has_ended:
+    def _has_gone(self, fault: EndpointFault) -> bool:
+        if fault.status != 404:
             return False
+        is_lasting = self.contact.note_missing() >= self.client.dialect.passing_404_s
+        return is_lasting or self.client.is_surely_missing(fault)
+
+    def _delete_later(self) -> bool:
+        """Only where no heartbeat would end the session, and its login is in our settings."""
+        is_needed = not self.client.dialect.has_heartbeat and self.facts.client == "sparkwatch"
+        if is_needed and self.facts.id:
+            delete_later(self.client.endpoint, self.facts.id)
+        return is_needed
+
+    def _send_cancel(self, statement_id: str) -> None:
+        if self.session.is_alive and self.facts.id:
+            self.client.cancel(self.facts.id, statement_id)
+        self._to_cancel.discard(statement_id)
+
+    def _is_in_livy(self, patience: Patience, timeout: float) -> bool:
+        """Whether Livy has the session, and has not given its id to another one.
+
+        A dead session counts, since its name stays taken while Livy lists it.
+        """
+        if not self.client.dialect.reuses_ids:
+            return self.session.is_alive or self.session.state == "failed"
+        patience.call(lambda: self.refresh(timeout))
+        if self.session.is_alive or not self.info or not self.info.has_ended:
+            return self.session.is_alive
         with suppress(EndpointFault):
             now = self.client.session(self.info.id)
             return now.has_ended and now.may_be_same_as(self.info)
@@ -232,27 +285,35 @@ class LivyFollower:
             self._is_log_stale = self.session.state == "starting"
             self._fetch_log()
         self.refresh()
+        self._to_cancel.intersection_update(self.statements.unfinished())
+        for statement_id in list(self._to_cancel):
+            self._send_cancel(statement_id)
         for statement_id in self.statements.left_running():
             if self.session.is_alive and self.facts.id:
                 self.note_statement(self.client.statement(self.facts.id, statement_id))
 
     def _pause(self, was_woken: bool) -> float:
+        dialect, fault = self.client.dialect, self.contact.fault
         if self.session.state == "starting":
-            is_slow = self.is_queued or self.facts.fault
-            return max(
-                _QUEUED_POLL_S if is_slow else _STARTING_POLL_S, self.client.dialect.shortest_poll_s
-            )
+            waited_s = (now_ms() - self.session.started_at) / 1000
+            return starting_pause(dialect, waited_s, self.is_queued or fault is not None)
         if self.statements.left_running() or (was_woken and self.statements.unfinished()):
-            return _STATEMENT_POLL_S
+            return _SLOWER_POLL_S if dialect.is_managed else _STATEMENT_POLL_S
+        if self._to_cancel or (fault and fault.status in (404, 429)):
+            return _SLOWER_POLL_S
         return min(_IDLE_POLL_S, self._lifetime.heartbeat_s / 3)
 
-    def _fetch_log(self) -> None:
+    def _fetch_log(self, with_drivers: bool = False) -> None:
+        """The driver's own log can be large, so it is read only when someone needs it."""
+        client, session_id = self.client, self.facts.id
         with suppress(EndpointFault):
-            if self.facts.id:
-                self.log.add(self.client.log(self.facts.id))
+            if session_id and client.dialect.has_log:
+                self.log.add(client.log(session_id))
+            if session_id and with_drivers:
+                self.log.add_driver_lines(client.driver_log(session_id, self.session.app_id))
         if self.session.state == "starting":
             lines, target = self.log.lines(masked=False), self._description.target
-            phase = log_clues.phase_of(lines) or self.facts.phase
+            phase = (self.info and self.info.phase) or log_clues.phase_of(lines) or self.facts.phase
             limit = log_clues.container_limit(lines) or target.container_limit
             if (phase, limit) != (self.facts.phase, target.container_limit):
                 with self._description.changing():
@@ -267,12 +328,6 @@ class LivyFollower:
         if (expires_at := self._lifetime.renew()) != self.facts.expires_at:
             with self._description.changing():
                 self.facts.expires_at = expires_at
-
-    def _note_fault(self, fault: str | None) -> None:
-        self.failing_since = (self.failing_since or time.monotonic()) if fault else None
-        if fault != self.facts.fault:
-            with self._description.changing():
-                self.facts.fault = fault
 
     def _set_state(self, state: SessionState) -> None:
         if self.session.state not in ("stopped", "failed"):

@@ -45,14 +45,19 @@ class SessionLifetime:
         self, session: Session, info: SessionInfo | None, log: Sequence[str]
     ) -> SessionEnding:
         """`info` is None if Livy no longer lists the session."""
-        named = (info and mask_text(" ".join(info.errors))) or cause_of(log)
+        errors = mask_text(" ".join(map(_as_sentence, info.errors))) if info else ""
+        named = errors or cause_of(log)
         if session.state == "starting":
             phase = session.livy.phase if session.livy else ""
             fate = f'Livy calls it "{info.state}"' if info else "Livy no longer has it"
             return SessionEnding("not-started", named or f"{fate}. Its last phase was: {phase}.")
+        if info and info.is_timed_out:
+            return SessionEnding("expired", "The service ended it for being idle too long.")
         if info and info.state not in ("shutting_down", "killed"):
             guess = "The log names no cause: the driver may have been killed, or out of memory."
             return SessionEnding("died", named or guess)
+        if errors:
+            return SessionEnding("gone", errors)
         if now_ms() >= (self._expiry() or self._active_at + _LIVY_DEFAULT_IDLE_MS):
             seconds = (now_ms() - self._active_at) // 1000
             time = f"{seconds} s" if seconds < 120 else f"{seconds // 60} min"
@@ -68,3 +73,7 @@ class SessionLifetime:
         ttl_from = self._active_at if release_of(self.livy_version) == (0, 8) else self._made_at
         limits = ((self._active_at, self._idle_ms), (ttl_from, self._ttl_ms))
         return min((start + time for start, time in limits if time), default=None)
+
+
+def _as_sentence(text: str) -> str:
+    return text if text.endswith((".", "!", "?")) else f"{text}."

@@ -4,26 +4,31 @@ from __future__ import annotations
 
 import time
 from contextlib import suppress
+from math import inf
+from typing import Any
 
 from ...configuration.configuration import Configuration
-from ...configuration.request import CELL_ORIGIN, layers_of
+from ...configuration.request import CELL_ORIGIN, SettingsLayer, layers_of
 from ...configuration.units import size_in_bytes
 from ...endpoints.faults import EndpointFault
-from ...livy.client import LivyClient
-from ...livy.creation import body_to_post, creation_body
+from ...endpoints.patience import Patience
+from ...livy.client import DELETE_WAIT_S, LivyClient
+from ...livy.creation import creation_body
 from ...livy.replies import SessionInfo
 from ..description.description import Description
 from ..errors import SessionError
 from ..hooks.kernel_exit import at_exit
 from . import snippets
-from .execution import PATIENCE_S, require_alive, run_unlisted, with_retries
+from .execution import run_unlisted
 from .follower import LivyFollower
-from .interrupts import holding_interrupts
 from .sessions import LivySessions
+from .start import NoRoom, SessionStart, wait_until_ready
 
-_READY_CHECK_S = 0.02
 #: Jupyter gives a kernel five seconds to shut down.
 _EXIT_WAIT_S = 2.0
+#: A service may take this long to free the room of a session that was stopped.
+_FREEING_S = 120.0
+_RETRY_FOR_ROOM_S = 5.0
 
 
 class OwnClient:
@@ -32,6 +37,7 @@ class OwnClient:
         self._sessions = sessions
         self.client: LivyClient | None = None
         self.follower: LivyFollower | None = None
+        self._stopped_at = -inf
         at_exit(self._leave_at_exit)
 
     @property
@@ -52,67 +58,97 @@ class OwnClient:
         assert self.client is not None
         requested = layers_of(("Livy's record", Configuration.of(info.body).settings()))
         follower = self.follower = self._sessions.add(self.client, "sparkwatch", requested)
+        follower.on_stopped = self._note_stop
         follower.opened(info, is_started_here=False)
-        self._wait_until_ready(follower)
+        wait_until_ready(follower)
+        with suppress(EndpointFault):
+            listed = Patience(self.client.first_limits).call(
+                lambda: follower.client.statements(info.id)
+            )
+            follower.statements.note_seen(listed)
         self._ask_driver_for_ui(follower)
         return follower
 
-    def start(self, configuration: Configuration) -> LivyFollower:
+    def start(self, configuration: Configuration, stops_first: bool = False) -> LivyFollower:
         """Start a session in place of the present session, if there is any.
 
         The old session is stopped only once the new one runs, so that a failed start loses nothing.
-        It is stopped earlier if the new session needs its name, or is queued and may need its
-        resources.
+        It is stopped earlier if that is asked for, if the new session needs its name, or if the new
+        one is in YARN's queue.
         """
-        client, description = self.client, self._description
+        client, old = self.client, self.follower
         assert client is not None
         defaults = Configuration.of(client.endpoint.session)
-        body = creation_body(configuration.over(defaults), client.dialect, description.target)
-        if self.follower and self.follower.info and self.follower.info.name == body["name"]:
+        asked = configuration.over(defaults)
+        body = creation_body(asked, client.dialect, self._description.target)
+        needs_its_name = old and old.info and old.info.name == body["name"]
+        if old and stops_first:
+            old.stop(inf)
+        elif needs_its_name and client.dialect.reuses_ids:
             self.release()
         requested = layers_of(
             ("Sparkwatch", Configuration.of(body).settings()),
             ("endpoint's settings", defaults.settings()),
             (CELL_ORIGIN, configuration.settings()),
         )
-        follower, posted = None, body_to_post(body, client.dialect)
+        while True:
+            try:
+                return self._start_once(body, requested, has_own_name="name" in asked.fields)
+            except NoRoom as no_room:
+                if self.live_follower:
+                    raise self._offer_to_stop(no_room) from None
+                if time.monotonic() - self._stopped_at > _FREEING_S:
+                    raise SessionError(str(no_room)) from None
+                time.sleep(_RETRY_FOR_ROOM_S)
+
+    def release(self, limit_s: float = DELETE_WAIT_S) -> None:
+        if self.follower:
+            self.follower.leave(limit_s)
+        self.follower = None
+
+    def _start_once(
+        self, body: dict[str, Any], requested: list[SettingsLayer], has_own_name: bool
+    ) -> LivyFollower:
+        assert self.client is not None
+        follower = self._sessions.add(self.client, "sparkwatch", requested)
+        start = SessionStart(follower, body, has_own_name)
         try:
-            with holding_interrupts():
-                info = with_retries(lambda: client.create(posted), only_throttled=True)
-                follower = self._sessions.add(client, "sparkwatch", requested)
-                self._sessions.start_emitter(follower, body)
-                follower.opened(info, is_started_here=True)
+            start.post(lambda: self._sessions.start_emitter(follower, body))
             if self.live_follower:
-                self._wait_until_ready(follower, or_queued=True)
+                start.wait_beside_old_session()
             self.release()
             self.follower = follower
-            self._wait_until_ready(follower)
-        except (EndpointFault, SessionError, KeyboardInterrupt):
+            start.wait()
+        except (EndpointFault, SessionError, NoRoom, KeyboardInterrupt):
             with suppress(EndpointFault):
-                if follower:
-                    follower.stop(_EXIT_WAIT_S)
+                follower.stop(_EXIT_WAIT_S)
             raise
+        follower.on_stopped = self._note_stop
         self._ask_driver_for_ui(follower)
         return follower
 
-    def release(self) -> None:
-        if self.follower:
-            self.follower.leave()
-        self.follower = None
+    def _offer_to_stop(self, no_room: NoRoom) -> SessionError:
+        assert self.follower is not None
+        old, ending = self.follower.facts, no_room.follower.session.ending
+        if ending:
+            with self._description.changing():
+                ending.lacked_room = True
+        return SessionError(
+            f"{old.endpoint['name']} has no room for a new session beside session {old.id}. "
+            f"{no_room.cause}\nNothing was changed, and session {old.id} is still running. To stop "
+            "it first, run this cell as %%configure --stop-first, or after %sparkwatch stop."
+        )
 
-    def _wait_until_ready(self, follower: LivyFollower, or_queued: bool = False) -> None:
-        while follower.session.state == "starting" and not (or_queued and follower.is_queued):
-            if follower.failing_since and time.monotonic() - follower.failing_since > PATIENCE_S:
-                follower.refresh()
-            time.sleep(_READY_CHECK_S)
-            follower.touch_if_due()
-        require_alive(follower)
+    def _note_stop(self) -> None:
+        self._stopped_at = time.monotonic()
 
     def _ask_driver_for_ui(self, follower: LivyFollower) -> None:
         """Done before the user's first statement, so that it delays none of them."""
-        info = follower.info
-        code = snippets.locating(info.kind) if info and info.state == "idle" else None
-        if code and info and not info.ui_url and not follower.session.api_url:
+        info, dialect = follower.info, follower.client.dialect
+        if not info or info.state != "idle" or info.ui_url or follower.session.api_url:
+            return
+        code = snippets.locating(info.kind, dialect.spark_context)
+        if code and not (dialect.api_url and info.app_id):
             with suppress(EndpointFault):
                 answer = run_unlisted(follower, *code)
                 if place := snippets.read_location(answer):

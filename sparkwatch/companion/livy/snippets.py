@@ -20,7 +20,7 @@ KINDS = {
 
 _MARK = "sparkwatch-driver"
 _LOCATING = {
-    "pyspark": f'print("{_MARK}", sc.applicationId, sc.uiWebUrl or "")',
+    "pyspark": f'print("{_MARK}", {{sc}}.applicationId, {{sc}}.uiWebUrl or "")',
     "spark": f'println("{_MARK} " + sc.applicationId + " " + sc.uiWebUrl.getOrElse(""))',
 }
 
@@ -50,14 +50,14 @@ _SQL_PART = re.compile(
 )
 
 
-def locating(session_kind: str | None) -> tuple[str, str] | None:
+def locating(session_kind: str | None, spark_context: str) -> tuple[str, str] | None:
     """Code that prints the application's id and its UI's URL, and the kind of that code.
 
     It is in the session's own language, so that no second interpreter has to start.
     """
     kind = KINDS.get(session_kind or "python", "pyspark")
     kind = "spark" if kind == "sql" else kind
-    return (_LOCATING[kind], kind) if kind in _LOCATING else None
+    return (_LOCATING[kind].format(sc=spark_context), kind) if kind in _LOCATING else None
 
 
 def read_location(statement: Statement) -> tuple[str, str | None] | None:

@@ -16,7 +16,7 @@ from ...endpoints.sparkmagic_file import read_sparkmagic_file
 from ...endpoints.transport import reason_in
 from ...livy.client import LivyClient
 from ...livy.creation import body_to_post
-from ...livy.replies import read_session, read_statement
+from ...livy.replies import read_session
 from ..description.description import Description
 from ..description.session import Session
 from ..errors import SessionError
@@ -81,7 +81,7 @@ class SparkmagicWatcher:
         )
         self._conf.override("session_configs", merged.body())
 
-    def start_again(self, session: Session | None) -> None:
+    def start_again(self, session: Session | None, stops_first: bool) -> None:
         """Have sparkmagic start a new session to replace `session`, which may have ended."""
         follower = next((each for each in self._livy.followers if each.session is session), None)
         if kernel_magics := self._kernel_magics():
@@ -90,6 +90,8 @@ class SparkmagicWatcher:
             kernel_magics.fatal_error = False
             kernel_magics._do_not_call_start_session("")
         elif follower and follower in self._additions:
+            if stops_first:
+                follower.stop()
             self._replace(follower, self._additions[follower])
         else:
             raise SessionError("Delete this session of sparkmagic's, and use %spark add again.")
@@ -207,8 +209,10 @@ class SparkmagicWatcher:
 
     def _statement_read(self, call: Call) -> None:
         follower = self._follower_of(call)
+        if follower:
+            follower.client.transport.budget.spend()  # sparkmagic's requests count too.
         if follower and follower is not self._starting and not call.error:
-            follower.note_statement(read_statement(call.result))
+            follower.note_statement(follower.client.read_statement(call.result))
 
     def _executed(self, call: Call) -> None:
         follower = self._followers.get(call.args[0])

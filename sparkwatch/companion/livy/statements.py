@@ -6,8 +6,10 @@ Livy keeps only its last hundred statements, so the facts of each statement are 
 from __future__ import annotations
 
 import time
+from collections.abc import Iterable, Sequence
 
-from ...livy.replies import Failure, Statement
+from ...livy.failures import Failure
+from ...livy.replies import Statement
 from ..description.description import Description
 from ..description.run import Run, RunError, StatementFacts
 from ..description.session import Session
@@ -26,6 +28,8 @@ class StatementTracker:
         self._open: dict[str, tuple[Run, StatementFacts]] = {}
         self._cancelled: set[str] = set()
         self._published_at = 0.0
+        #: The ids of the statements that were in the session before the one being posted.
+        self._seen: set[str] = set()
 
     def note(self, statement: Statement, current: Run | None) -> bool:
         """Returns whether the statement has just begun or ended, which Livy counts as activity."""
@@ -51,6 +55,19 @@ class StatementTracker:
                 run.error_name = statement.failure.name
                 run.error = _error_of(statement.failure)
         return known is None or statement.has_ended
+
+    def note_seen(self, statements: Iterable[Statement]) -> None:
+        self._seen.update(each.id for each in statements)
+
+    def find_unseen(self, listed: Sequence[Statement], code: str) -> Statement | None:
+        """The statement that a request has made though its reply was lost, if there is one."""
+        numbers = [int(each) for each in self._seen if each.isdigit()]
+        for each in listed:
+            is_earlier = each.id.isdigit() and int(each.id) < max(numbers, default=-1)
+            has_same_code = each.code is None or each.code.strip() == code.strip()
+            if has_same_code and not is_earlier and each.id not in self._seen:
+                return each
+        return None
 
     def take_for_cancelling(self, tag: str) -> list[str]:
         """Returns each of the run's statements only once: Livy keeps cancelling its jobs."""

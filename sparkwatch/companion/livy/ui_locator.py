@@ -14,7 +14,7 @@ from ...endpoints.faults import EndpointFault
 from ...endpoints.transport import Reply
 from ...livy import log_clues
 from ...livy.client import LivyClient
-from ...livy.dialects import base_url_of
+from ...livy.dialects import filled
 from ...livy.log import SessionLog
 from ...livy.replies import SessionInfo
 from ..description.description import Description
@@ -77,7 +77,11 @@ class UiLocator:
         if not path.startswith("api/"):
             return self.pages.page(path)
         below = path.split("/", 4)[-1]  # What follows api/v1/applications/<id>.
-        return get_from_api(self.pages.transport, f"{self.pages.app_url}/{below}")
+        reply = get_from_api(self.pages.transport, f"{self.pages.app_url}/{below}")
+        # A list such as `jobs` always exists. A 404 would tell the gateway that Spark has gone.
+        if reply.status == 404 and self._client.dialect.is_managed and "/" not in below:
+            raise EndpointFault("http", "The service did not find the application.", 404)
+        return reply
 
     def _search_if_new_clues(self) -> None:
         session, info = self._session, self._info
@@ -110,7 +114,7 @@ class UiLocator:
     def _search_once(self) -> FoundUi:
         session, info, client = self._session, self._info, self._client
         if app_url := self._filled(client.dialect.api_url):
-            return read_application(client.transport, info.ui_url if info else None, app_url)
+            return read_application(client.spark_transport, info.ui_url if info else None, app_url)
         name = (info and info.name) or self._settings.get("spark.app.name")
         wanted = WantedApplication(
             session.app_id,
@@ -124,7 +128,7 @@ class UiLocator:
         hosts = [self._livy_host()] if is_beside_livy else []
         try:
             ui_port = self._settings.get("spark.ui.port")
-            return find_ui(client.transport, wanted, urls, hosts, ui_port)
+            return find_ui(client.spark_transport, wanted, urls, hosts, ui_port)
         except UiNotFound as failure:
             if urls or isinstance(failure, TlsFailed):
                 raise
@@ -146,19 +150,14 @@ class UiLocator:
         return self._session.livy.id if self._session.livy else None
 
     def _filled(self, template: str | None) -> str | None:
-        """None if the template has a placeholder, such as `{app_id}`, whose value is not known."""
-        values = {
-            "base": base_url_of(self._client.endpoint),
-            "app_id": self._session.app_id,
-            "session_id": self._livy_id(),
-        }
-        for name, value in values.items():
-            if template and f"{{{name}}}" in template:
-                template = template.replace(f"{{{name}}}", value) if value else None
-        return template
+        return filled(template, self._client.endpoint, self._livy_id(), self._session.app_id)
 
     def _describe(self, ui: FoundUi) -> None:
-        description, session, transport = self._description, self._session, self._client.transport
+        description, session, transport = (
+            self._description,
+            self._session,
+            self._client.spark_transport,
+        )
         self.pages = SparkPages(transport, ui.url, ui.app_url)
         with description.changing():
             session.app_id, session.version = ui.app_id, ui.version

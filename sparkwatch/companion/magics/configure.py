@@ -50,7 +50,7 @@ class ConfigureMagic:
             print("The next Spark session gets this configuration.")
             return
         try:
-            self._starter.start_in_place_of(old)
+            self._starter.start_in_place_of(old, checked.stops_first)
         except Exception as error:
             if old.is_alive:
                 raise

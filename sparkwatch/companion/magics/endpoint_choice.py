@@ -29,6 +29,7 @@ class EndpointChoice:
         from ...endpoints.http_transport import HttpTransport
         from ...livy.client import LivyClient
         from ..livy.own_client import OwnClient
+        from .waiting import telling_patience
 
         endpoint = _find_endpoint(name_or_url)
         own = self.own_client
@@ -41,7 +42,7 @@ class EndpointChoice:
                     "End it with %sparkwatch stop first."
                 )
         client = LivyClient(HttpTransport(endpoint))
-        version = client.check()
+        version = telling_patience(client).call(client.check)
         own = self.own_client = own or OwnClient(self._description, self._livy)
         own.release()
         own.connect(client, version)

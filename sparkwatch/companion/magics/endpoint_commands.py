@@ -16,6 +16,9 @@ from .endpoint_choice import EndpointChoice
 if TYPE_CHECKING:
     from ...livy.client import LivyClient
 
+#: Synapse lists a month of ended sessions.
+_MOST_ENDED = 50
+
 
 class EndpointCommands:
     def __init__(
@@ -26,6 +29,9 @@ class EndpointCommands:
         self._livy = livy
 
     def connect(self, line: str) -> None:
+        from ...livy.overview import find_session
+        from .waiting import telling_patience
+
         parser = Parser("%sparkwatch connect NAME|URL [--session ID]")
         parser.add_argument("endpoint", nargs="?")
         parser.add_argument("-s", "--session")
@@ -40,8 +46,7 @@ class EndpointCommands:
         follower, wanted = own.live_follower, options.session
         held = follower.info if follower else None
         if wanted and not (held and wanted in (held.id, held.name)):
-            listed = own.client.sessions()
-            info = next((each for each in listed if wanted in (each.id, each.name)), None)
+            info = find_session(own.client, wanted, telling_patience(own.client))
             if not info:
                 raise SessionError(f"{name} has no session {wanted}. See %sparkwatch sessions.")
             if follower and follower.is_started_here:
@@ -56,7 +61,8 @@ class EndpointCommands:
         print(f"Connected to {name}{f' (Livy {version})' if version else ''}. {state}")
 
     def sessions(self, line: str) -> None:
-        from ...livy.overview import list_sessions
+        from ...livy.overview import MAX_SESSIONS, list_sessions
+        from .waiting import telling_patience
 
         Parser("%sparkwatch sessions").read(line)
         # Livy knows an application's id only on YARN and Kubernetes.
@@ -66,16 +72,25 @@ class EndpointCommands:
         def remark(livy_id: str, is_abandoned: bool) -> str:
             return "this notebook's" if livy_id in held else "abandoned" if is_abandoned else ""
 
+        client = self._livy_client()
+        listed = list_sessions(client, telling_patience(client))
+        alive = [each for each in listed if not each["ended"]]
+        ended = [each for each in listed if each["ended"]]
         rows = [
             [
                 *(each[key] or "" for key in ("id", "name", "state", "user")),
                 each["app_id"] or held.get(each["id"]) or "",
                 remark(each["id"], each["abandoned"]),
             ]
-            for each in list_sessions(self._livy_client())
+            for each in [*alive, *ended[::-1][:_MOST_ENDED]]
         ]
         names = ["id", "name", "state", "user", "application", ""]
-        display(Table(names, [], rows).bundle(), raw=True)
+        older = len(ended) - _MOST_ENDED
+        remarks = (
+            f"{older:,} older sessions have ended too." if older > 0 else "",
+            f"Only the newest {MAX_SESSIONS:,} were read." if len(listed) == MAX_SESSIONS else "",
+        )
+        display(Table(names, [], rows, " ".join(filter(None, remarks))).bundle(), raw=True)
 
     def _livy_client(self) -> LivyClient:
         if self._livy.followers and not self._endpoint.own_client:

@@ -71,10 +71,15 @@ class SessionCommands:
         Parser("%sparkwatch stop").read(line)
         session = self._require_session()
         was_alive = session.is_alive
-        self.actions.stop(session.id)
+        is_stopped = self.actions.stop(session.id)
         if own := self.endpoint.own_client:
             own.follower = None  # So that the next %%spark starts a session.
-        print("The session was stopped." if was_alive else "The session had ended already.")
+        if not is_stopped:
+            print(
+                "The service takes no request at the moment. The session is stopped once it does."
+            )
+        else:
+            print("The session was stopped." if was_alive else "The session had ended already.")
 
     def _require_session(self) -> Session:
         if session := self.current.latest():

@@ -39,22 +39,25 @@ class SessionStarter:
         if self.launcher and self.target.client == "pyspark":
             self.launcher.end_jvm()
 
-    def start_in_place_of(self, old: Session | None) -> None:
-        """`old` may be running, or may have ended."""
+    def start_in_place_of(self, old: Session | None, stops_first: bool = False) -> None:
+        """`old` may be running, or may have ended. Livy's runs on until the new session is ready.
+
+        With `stops_first` it does not.
+        """
         is_sparkmagics = old and old.livy and old.livy.client == "sparkmagic"
         if self.sparkmagic and (is_sparkmagics or self.target.is_verbatim):
-            self.sparkmagic.start_again(old)
+            self.sparkmagic.start_again(old, stops_first)
         elif self.target.client == "pyspark" and self.launcher and old:
             restart_pyspark(self.launcher, self.accepted.get(), self.variables)
         else:
-            self.start_livy()
+            self.start_livy(stops_first)
 
-    def start_livy(self) -> None:
+    def start_livy(self, stops_first: bool = False) -> None:
         own_client = self.endpoint.require_client()
         configuration = self.accepted.get() or Configuration()
         self._check_again(configuration)
         began = time.monotonic()
-        follower = own_client.start(configuration)
+        follower = own_client.start(configuration, stops_first)
         name, seconds = follower.client.endpoint.name, time.monotonic() - began
         print(f"Livy session {follower.facts.id} started on {name} in {seconds:.0f} s.")
 

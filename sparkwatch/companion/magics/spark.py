@@ -53,7 +53,9 @@ def run_in_livy(
         fetched = _run_sql(follower, cell, options, "spark" if native == "sql" else native)
     else:
         if cell.strip():
-            _show(_succeeded(run_for_cell(follower, textwrap.dedent(cell), kind)).data)
+            statement = run_for_cell(follower, textwrap.dedent(cell), kind)
+            _show(statement.data)  # Lighter keeps what a failed statement had printed.
+            _succeeded(statement)
         fetched = _fetch(follower, kind, options.output, options) if options.output else None
         if fetched and fetched.remark:
             print(fetched.remark, file=sys.stderr)

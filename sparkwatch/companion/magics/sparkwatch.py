@@ -10,6 +10,7 @@ from .session_commands import SessionCommands
 
 HELP = """\
 %%configure [-f] [--file PATH]      Size the next session; with -f, restart the running one.
+                                    --stop-first is -f for a pool with room for one session.
 %%spark [-l LANGUAGE] [-o NAME] [-n ROWS]
                                     Run python, scala, sql or r through Livy. -o fetches a
                                     DataFrame into pandas.

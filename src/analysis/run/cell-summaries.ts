@@ -114,6 +114,7 @@ function inputsOf(activity: KernelActivity, run: IRun): string {
     return [
       session.facts.state,
       session.facts.phase,
+      session.facts.livy?.fault,
       session.facts.uiUrl,
       sessionUse.statements.map(each => `${each.state} ${each.progress}`),
       session.isOver,

@@ -60,7 +60,7 @@ export function remarkOn(summary: IRunSummary): string {
   if (summary.isCancelling && isRemote && (summary.livyProgress || stall?.kind === 'driver-only')) {
     return 'Livy cannot stop code on the driver: it runs to its end, or until the session stops';
   }
-  if (summary.livyProgress) {
+  if (summary.livyProgress || stall?.kind === 'livy-fault') {
     return stall?.message ?? "Livy's progress only";
   }
   if (summary.problem) {

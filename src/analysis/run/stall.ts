@@ -7,7 +7,14 @@ import { highest } from '../statistics';
 
 /** Why no task of a run is running. */
 export interface IStall {
-  kind: 'starting' | 'connecting' | 'queued' | 'no-executors' | 'cores-held' | 'driver-only';
+  kind:
+    | 'starting'
+    | 'livy-fault'
+    | 'connecting'
+    | 'queued'
+    | 'no-executors'
+    | 'cores-held'
+    | 'driver-only';
   message: string;
   /**
    * If the cell's previous run holds the cores, the tag of that run. Cancel needs it, because that
@@ -23,9 +30,13 @@ const NOTICEABLE_MS = 1500;
 export function findStall(run: IRun, part: IRunPart, now: number): IStall | undefined {
   const { session, jobs } = part;
   const { application } = session;
+  const { livy, phase = 'Spark is starting' } = session.facts;
+  const fault = livy?.fault && `Waiting for Livy: ${livy.fault}`;
   if (session.facts.state === 'starting') {
-    const { livy, phase = 'Spark is starting' } = session.facts;
-    return { kind: 'starting', message: livy?.fault ?? phase };
+    return { kind: 'starting', message: fault ?? phase };
+  }
+  if (fault && run.endedAt === undefined) {
+    return { kind: 'livy-fault', message: fault };
   }
   if (
     part.sessionUse.statements.at(-1)?.state === 'waiting' &&

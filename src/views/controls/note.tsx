@@ -43,7 +43,11 @@ export function ProblemNote({ problem, onStartAgain }: IProblemNoteProps): React
           </pre>
         </details>
       )}
-      {log !== undefined && onStartAgain && <Action onClick={onStartAgain}>Start again</Action>}
+      {log !== undefined && onStartAgain && (
+        <Action onClick={onStartAgain}>
+          {kind === 'session-no-room' ? 'Stop the old session first' : 'Start again'}
+        </Action>
+      )}
     </Note>
   );
 }

@@ -11,6 +11,8 @@ import type { IClusterActions } from './panel-props';
 const HELD_REFRESH_MS = 3000;
 /** Listing an endpoint's sessions renews no session's heartbeat, so it keeps none of them alive. */
 const LISTED_REFRESH_MS = 15_000;
+/** Synapse lists a month of ended sessions. */
+const ENDED_SHOWN = 5;
 
 export function AllSessions({ cluster }: { cluster: IClusterActions }): React.JSX.Element {
   const overview = useLoaded(cluster.readOverview, '', HELD_REFRESH_MS);
@@ -67,6 +69,9 @@ function EndpointSessions({ cluster, endpoint, held }: IEndpointProps): React.JS
   const subject = [endpoint.id, ...held.map(session => session.livyId)].join();
   const listed = useLoaded(() => cluster.readSessions(endpoint), subject, LISTED_REFRESH_MS);
   const [verdict, setVerdict] = useState('');
+  const { sessions = [], isCut } = listed.value ?? {};
+  const ended = sessions.filter(session => session.hasEnded).reverse();
+  const shown = [...sessions.filter(session => !session.hasEnded), ...ended.slice(0, ENDED_SHOWN)];
   const check = (): void => {
     setVerdict('Checking…');
     cluster.checkConnection(endpoint).then(
@@ -89,9 +94,11 @@ function EndpointSessions({ cluster, endpoint, held }: IEndpointProps): React.JS
       </h4>
       <output>{verdict}</output>
       <LoadingNote of={listed} />
-      {listed.value?.length === 0 && <p className="jp-Sparkwatch-quiet">It has no sessions.</p>}
+      {listed.value?.sessions.length === 0 && (
+        <p className="jp-Sparkwatch-quiet">It has no sessions.</p>
+      )}
       <ul className="jp-Sparkwatch-sessions">
-        {listed.value?.map(session => {
+        {shown.map(session => {
           const holder = held.find(each => each.livyId === session.id);
           const stop = (): Promise<void> =>
             holder ? cluster.stopHeld(holder) : cluster.stopListed(endpoint, session);
@@ -107,6 +114,12 @@ function EndpointSessions({ cluster, endpoint, held }: IEndpointProps): React.JS
           );
         })}
       </ul>
+      {ended.length > ENDED_SHOWN && (
+        <p className="jp-Sparkwatch-quiet">
+          Ended, and not shown: {ended.length - ENDED_SHOWN}.
+          {isCut && ` Only the newest ${sessions.length} sessions were read.`}
+        </p>
+      )}
     </div>
   );
 }

@@ -9,6 +9,7 @@ import type {
   IEndpoint,
   IKernelSession,
   ILivySession,
+  ILivySessionList,
   IEndpointOverview
 } from '../../model/endpoint';
 import type { IEmitterStatus } from '../../model/kernel/emitter-status';
@@ -43,7 +44,7 @@ export interface INotebookView {
 
 export interface IClusterActions {
   readOverview: () => Promise<IEndpointOverview>;
-  readSessions: (endpoint: IEndpoint) => Promise<ILivySession[]>;
+  readSessions: (endpoint: IEndpoint) => Promise<ILivySessionList>;
   readDefaults: (endpoint: IEndpoint) => Promise<IClusterDefaults>;
   checkConnection: (endpoint: IEndpoint) => Promise<IConnectionCheck>;
   /** Both ways to stop a session ask the person first. */

@@ -28,7 +28,7 @@ export function SessionDetails(props: ISessionDetailsProps): React.JSX.Element {
     <>
       {livy?.fault && (
         <Note severity="warning">
-          <p>Livy cannot be reached. {livy.fault}</p>
+          <p>Waiting for Livy. {livy.fault}</p>
         </Note>
       )}
       {session.expiresInMinutes !== undefined && <ExpiryNote minutes={session.expiresInMinutes} />}

@@ -17,7 +17,7 @@ const LOST = 'Its data in memory and its temporary views will be lost, and its j
 export async function applyConfiguration(
   panel: NotebookPanel,
   { cellId, source, check }: IConfigureCell,
-  hasEnded = false
+  { hasEnded = false, stopsFirst = false } = {}
 ): Promise<void> {
   const body = `This changes ${check.changed.join(', ')}, and needs a new session. ${LOST}`;
   if (!hasEnded && !(await confirm('Restart the Spark session?', body, 'Restart'))) {
@@ -25,7 +25,9 @@ export async function applyConfiguration(
   }
   const cell = (await reveal(panel, cellId)) as CodeCell | undefined;
   if (cell) {
-    const code = source.trimStart().replace('%%configure', '$& -f');
+    const code = source
+      .trimStart()
+      .replace('%%configure', stopsFirst ? '$& --stop-first' : '$& -f');
     // It rejects if the kernel goes away, which the notebook shows by itself.
     await OutputArea.execute(code, cell.outputArea, panel.sessionContext, { cellId }).catch(
       () => undefined
@@ -39,8 +41,12 @@ export async function applyConfiguration(
  */
 export function startAgain(panel: NotebookPanel, monitor: NotebookMonitor, cellId?: string): void {
   const { unapplied } = monitor.configureCells;
-  if (unapplied) {
-    void applyConfiguration(panel, unapplied, true);
+  const lackedRoom = cellId && monitor.runOf(cellId)?.problem?.kind === 'session-no-room';
+  const refused = lackedRoom ? monitor.configureCells.get(cellId) : undefined;
+  if (refused) {
+    void applyConfiguration(panel, refused, { stopsFirst: true });
+  } else if (unapplied) {
+    void applyConfiguration(panel, unapplied, { hasEnded: true });
   } else {
     monitor.startSession(cellId);
   }

@@ -50,7 +50,9 @@ export const commandsPlugin: JupyterFrontEndPlugin<void> = {
         const cell = shown()?.configureCells.unapplied;
         const hasEnded = shown()?.session?.state === 'stopped';
         return (
-          cell && tracker.currentWidget && applyConfiguration(tracker.currentWidget, cell, hasEnded)
+          cell &&
+          tracker.currentWidget &&
+          applyConfiguration(tracker.currentWidget, cell, { hasEnded })
         );
       }
     });

@@ -97,7 +97,7 @@ function noteOfProblem({ kind, cause, remedy, log }: IProblem, context: IFinding
     severity: kind === 'ui-out-of-reach' ? 'info' : 'warning',
     message: cause,
     advice: remedy,
-    snippets: startsAgain ? ['%sparkwatch start'] : []
+    snippets: startsAgain ? [`%sparkwatch ${kind === 'session-no-room' ? 'stop' : 'start'}`] : []
   };
 }
 

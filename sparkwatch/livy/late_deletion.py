@@ -1,0 +1,42 @@
+"""Deletes a session from a process of its own, when the service will not take the request yet.
+
+A kernel has seconds to shut down, and Fabric can ask for a pause of a minute. Where a service has
+no heartbeat, the session would run on, and cost money, until its idle timeout.
+"""
+
+from __future__ import annotations
+
+import json
+import sys
+from contextlib import suppress
+from dataclasses import asdict
+from pathlib import Path
+
+from ..detached_process import start_detached
+from ..endpoints.endpoint import Endpoint
+from ..endpoints.faults import EndpointFault
+from ..endpoints.http_transport import HttpTransport
+from ..endpoints.patience import Patience
+from .client import LivyClient
+from .started_sessions import StartedSessions
+
+#: Python puts the working folder first in its path, where a user's file could hide a module.
+_START = (
+    "import sys; del sys.path[0]; sys.path.append(sys.argv[1]); "
+    "from sparkwatch.livy.late_deletion import main; main()"
+)
+
+
+def delete_later(endpoint: Endpoint, session_id: str) -> None:
+    """Only for a service that never gives an id to another session."""
+    with suppress(OSError):
+        command = [sys.executable, "-c", _START, str(Path(__file__).parents[2])]
+        start_detached(command, {"endpoint": asdict(endpoint), "id": session_id})
+
+
+def main() -> None:
+    order = json.load(sys.stdin)
+    client = LivyClient(HttpTransport(Endpoint(**order["endpoint"])))
+    with suppress(EndpointFault):
+        Patience(client.limits).call(lambda: client.delete(order["id"]))
+        StartedSessions(client.endpoint).remove(order["id"])
