@@ -8,14 +8,21 @@ export interface ICost {
   mb: number;
 }
 
-/** The time and the peak memory of `sparkwatch report --json`. */
-export function commandCost(log: string): ICost {
-  const measure = `import resource, subprocess, sys, time
+const MEASURE = `import resource, subprocess, sys, time
 start = time.perf_counter()
 subprocess.run(sys.argv[1:], check=True, stdout=subprocess.PIPE)
-print((time.perf_counter() - start) * 1e3, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * 1024 / 1e6)`;
-  const command = [path.join(BIN, 'sparkwatch'), 'report', log, '--json'];
-  const printed = execFileSync(path.join(BIN, 'python'), ['-c', measure, ...command]);
+used = resource.getrusage(resource.RUSAGE_CHILDREN)
+print((time.perf_counter() - start) * 1e3, used.ru_maxrss * 1024 / 1e6)`;
+
+/** The time and the peak memory of a whole process. */
+export function processCost(command: string[], variables: Record<string, string> = {}): ICost {
+  const env = { ...process.env, ...variables };
+  const printed = execFileSync(path.join(BIN, 'python'), ['-c', MEASURE, ...command], { env });
   const [ms = NaN, mb = NaN] = printed.toString().split(' ').map(Number);
   return { ms, mb };
+}
+
+/** Of `sparkwatch report --json`. */
+export function commandCost(log: string, variables?: Record<string, string>): ICost {
+  return processCost([path.join(BIN, 'sparkwatch'), 'report', log, '--json'], variables);
 }

@@ -7,6 +7,7 @@ export default defineConfig({
     'run.ts',
     'livy.ts',
     'logs.ts',
+    'stores.ts',
     'inspector.ts',
     'what-if.ts',
     'advice.ts',

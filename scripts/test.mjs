@@ -22,7 +22,7 @@ const QUICK_PARTS = { lint, types, unit, 'python-quick': pythonQuick };
 const SLOW_PARTS = { browser, python, yarn };
 /** These parts have several runners, so there is no one runner to take arguments. */
 const WITHOUT_ARGUMENTS = ['quick', 'lint', 'types'];
-const SLOW_PYTHON_TESTS = 'spark or extension';
+const SLOW_PYTHON_TESTS = 'spark or extension or stores';
 
 const [only, ...args] = process.argv.slice(2);
 const names = ['quick', ...Object.keys({ ...QUICK_PARTS, ...SLOW_PARTS })];

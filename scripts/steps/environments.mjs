@@ -6,6 +6,8 @@ import { IS_WINDOWS, ROOT, run } from './shell.mjs';
 import { forget, unlessFresh } from './stamp.mjs';
 
 const PIP_INSTALL = ['-m', 'pip', 'install', '--disable-pip-version-check'];
+/** The files of requirements that others include. */
+const INCLUDED = ['requirements/start.txt', 'requirements/stores.txt'];
 
 /** A virtual environment inside the checkout. */
 export class Environment {
@@ -44,7 +46,7 @@ export class Environment {
    */
   install(name, pipOptions = []) {
     const file = `requirements/${name}.txt`;
-    unlessFresh(path.join(this.folder, `.stamp-${name}`), [file, 'requirements/start.txt'], () => {
+    unlessFresh(path.join(this.folder, `.stamp-${name}`), [file, ...INCLUDED], () => {
       run(`Install ${file}`, [this.python, ...PIP_INSTALL, ...pipOptions, '-r', file]);
     });
     return this;

@@ -17,7 +17,7 @@ from pathlib import Path
 from typing import Any
 
 from jupyter_core.paths import jupyter_config_path
-from traitlets import Dict, Unicode
+from traitlets import Dict, List, Unicode
 from traitlets.config import Application, Config, Configurable
 
 from .endpoint import BadEndpoint, Endpoint, read_endpoint
@@ -30,6 +30,10 @@ _FILES = ("jupyter_config", "jupyter_server_config", "jupyter_lab_config")
 class Sparkwatch(Configurable):
     endpoints: Dict[str, Any] = Dict(
         help="Livy, Ambari and History servers by name: each a URL, or a dictionary of settings."
+    ).tag(config=True)
+    log_folders: List[str] = List(
+        Unicode(),
+        help="The addresses, such as s3a://bucket/logs, below which event logs may be read.",
     ).tag(config=True)
     ca_file = Unicode(
         help="A PEM file of certificate authorities to trust, besides the system's."

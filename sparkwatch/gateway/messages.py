@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import AsyncIterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, TypeVar
@@ -54,6 +54,8 @@ class Response:
     status: int
     #: JSON.
     body: str
+    #: The bytes of a file, in place of the body.
+    stream: AsyncIterator[bytes] | None = None
 
 
 def success_body(content: Mapping[str, Any]) -> str:

@@ -1,19 +1,21 @@
 """The gateway's routes, and the one function that answers a request to any of them.
 
-A request names a kernel, a session or an endpoint. It never gives an address.
+A request names a kernel, a session or an endpoint. The only address that it can give is that of
+an event log, which must be below a configured folder.
 """
 
 from __future__ import annotations
 
 import json
 import re
-from collections.abc import Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import Any, Literal
 
 from ..endpoints.faults import EndpointFault
-from . import configure_routes, endpoint_routes, history_routes, session_routes
+from ..stores.faults import StoreFault
+from . import configure_routes, endpoint_routes, history_routes, log_routes, session_routes
 from .messages import BadRequest, Request, Response, success_body
 from .problems import Problem
 from .services import Services
@@ -28,7 +30,7 @@ class Route:
     #: What the user must be allowed to do. The caller of `answer` checks it.
     permission: Literal["read", "execute"]
     #: Takes the request, the services, and then the ids in the path.
-    handle: Callable[..., Awaitable[dict[str, Any]]]
+    handle: Callable[..., Awaitable[dict[str, Any] | AsyncIterator[bytes]]]
 
     @cached_property
     def pattern(self) -> str:
@@ -79,6 +81,9 @@ ROUTES = (
     Route("GET", f"{_ENDPOINT}/defaults", "read", endpoint_routes.cluster_defaults),
     Route("GET", f"{_ENDPOINT}/applications", "read", history_routes.applications),
     Route("GET", f"{_ENDPOINT}/read", "read", history_routes.read_path),
+    Route("GET", "logs/folders", "read", log_routes.folders),
+    Route("GET", "logs/files", "read", log_routes.files),
+    Route("GET", "logs/content", "read", log_routes.content),
 )
 
 
@@ -101,8 +106,12 @@ async def answer(request: Request, services: Services) -> Response:
         return _error(400, str(error))
     except EndpointFault as fault:
         content = Problem.of_endpoint(fault.kind, str(fault)).as_content()
+    except StoreFault as fault:
+        content = Problem("refused", str(fault)).as_content()
     except Problem as problem:
         content = problem.as_content()
+    if not isinstance(content, dict):
+        return Response(200, "", stream=content)
     return Response(200, success_body(content))
 
 

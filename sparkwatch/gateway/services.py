@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
@@ -30,3 +30,5 @@ class Services:
     kernels: Kernels
     endpoints: EndpointDirectory
     upstream: Upstream = field(default_factory=Upstream)
+    #: The addresses below which event logs may be read.
+    log_folders: Sequence[str] = ()

@@ -2,13 +2,19 @@
 
 from __future__ import annotations
 
+from collections.abc import AsyncIterator
+from contextlib import suppress
+
 from jupyter_server.auth.decorator import authorized
 from jupyter_server.base.handlers import APIHandler
+from tornado.iostream import StreamClosedError
 from tornado.web import authenticated
 
 from ..gateway.messages import Request
 from ..gateway.routes import Route, answer
 from ..gateway.services import Services
+
+_BYTES = "application/octet-stream"
 
 
 class GatewayHandler(APIHandler):
@@ -24,7 +30,18 @@ class GatewayHandler(APIHandler):
         response = await answer(Request(method, path, query, self.request.body), self._services)
         self.set_status(response.status)
         self.set_header("Cache-Control", "no-store")
-        await self.finish(response.body)
+        if response.stream:
+            await self._send_file(response.stream)
+        else:
+            await self.finish(response.body)
+
+    async def _send_file(self, pieces: AsyncIterator[bytes]) -> None:
+        self.set_header("Content-Type", _BYTES)
+        with suppress(StreamClosedError):  # The page has read all that it wanted.
+            async for piece in pieces:
+                self.write(piece)
+                await self.flush()
+            await self.finish(set_content_type=_BYTES)
 
 
 class _GetToRead(GatewayHandler):

@@ -13,6 +13,8 @@ from ..gateway.endpoint_directory import EndpointDirectory
 from ..gateway.routes import ROUTES
 from ..gateway.services import Services
 from ..runtime_folder import remove_orphans
+from ..stores.addresses import read_address
+from ..stores.faults import StoreFault
 from .handlers import handler_for
 from .kernels import ServerKernels
 
@@ -24,7 +26,16 @@ def install(app: ServerApp) -> None:
     for file in site_settings.named_ca_files():
         if not Path(file).is_file():
             app.log.warning("Sparkwatch: the file of authorities %s does not exist.", file)
-    services = Services(ServerKernels(app), EndpointDirectory(configured.endpoints))
+    services = Services(
+        ServerKernels(app),
+        EndpointDirectory(configured.endpoints),
+        log_folders=configured.log_folders,
+    )
+    for folder in configured.log_folders:
+        try:
+            read_address(folder)
+        except StoreFault as fault:
+            app.log.warning("Sparkwatch: one of log_folders is left out. %s", fault)
     for problem in services.endpoints.read().problems:
         app.log.warning("Sparkwatch: %s", problem)
     settings = app.web_app.settings

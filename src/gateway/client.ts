@@ -227,6 +227,11 @@ export class GatewayClient {
     return { applications, isCut: applications.length >= reply.limit };
   }
 
+  /** The addresses in stores below which the server reads event logs. */
+  async logFolders(): Promise<string[]> {
+    return (await this.request<{ folders: string[] }>('logs/folders')).folders;
+  }
+
   /** Read a path of a History Server's application or, with no path, the application's own row. */
   async readHistory(
     endpointId: string,

@@ -3,7 +3,6 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { promisify } from 'node:util';
 
-import type { Page } from '@playwright/test';
 import { zipSync } from 'fflate';
 
 import { filesAt } from '../../src/hosts/cli/input/disk';
@@ -13,13 +12,12 @@ import { ApplicationReader } from '../../src/sources/spark-rest/application-read
 import { readSnapshot } from '../../src/sources/spark-rest/snapshot';
 import { accessibilityFaults } from '../support/accessibility';
 import { GOLDEN, GOLDEN_IS_MISSING, SKIPS_GOLDEN } from '../support/golden';
-import type { Jupyter } from '../support/jupyter';
+import { loadLab, openLog, rowsOf, TAB } from '../support/inspector';
 import { SparkUi } from '../support/kernel';
 import { bytesOf, differences, logOf, reportOf, type Row } from '../support/logs';
 import { PATIENCE_MS, ROOT } from '../support/processes';
 import { expect, test } from './fixtures';
 
-const TAB = '.jp-Sparkwatch-tab:not(.lm-mod-hidden, [style*="content-visibility: hidden"])';
 const ATTEMPTS = ['local-1430917381535_1', 'local-1430917381535_2'];
 
 /** What does not depend on when it was read. */
@@ -49,19 +47,6 @@ function contentOf(model: Application, taskIds?: Set<number>): object {
   return { jobs: Object.fromEntries(jobs), stages: Object.fromEntries(stages), executors };
 }
 
-async function loadLab(page: Page, { url, token }: Jupyter): Promise<void> {
-  await page.goto(`${url}lab/workspaces/logs?reset&token=${token}`);
-  await expect(page.locator('.jp-Launcher')).toBeVisible();
-  await expect(page.locator('#jupyterlab-splash')).toHaveCount(0);
-}
-
-function openLog(page: Page, file: string): Promise<void> {
-  return page.evaluate(
-    at => window.jupyterapp.commands.execute('sparkwatch:open-log', { path: at }),
-    file
-  );
-}
-
 test('an application is the same live, from its log and from a History Server, which its links move to @core', async ({
   jupyter,
   environment,
@@ -77,12 +62,11 @@ test('an application is the same live, from its log and from a History Server, w
     fs.cpSync(path.join(GOLDEN, 'spark-events', name), path.join(events, name))
   );
   const starting = servers.startHistory(events, historyPort);
-  const command = async (source: string): Promise<Row> => {
+  const command = async (source: string, words = ['report', '--tasks']): Promise<Row> => {
     const installed = path.join(ROOT, environment, 'bin/sparkwatch');
     const options = { cwd: jupyter.home, maxBuffer: 1e8 };
     return JSON.parse(
-      (await promisify(execFile)(installed, ['report', source, '--json', '--tasks'], options))
-        .stdout
+      (await promisify(execFile)(installed, [...words, source, '--json'], options)).stdout
     );
   };
   const kernel = await newKernel();
@@ -151,6 +135,16 @@ test('an application is the same live, from its log and from a History Server, w
     code: 2,
     stderr: expect.stringContaining('has several applications')
   });
+  const [served, inFolder] = [
+    await command(url, ['applications']),
+    await command(events, ['applications'])
+  ];
+  const withoutSource = ({ applications }: Row): Row[] =>
+    applications.map((each: Row) => ({ ...each, source: undefined }));
+  expect(withoutSource(served)).toEqual(withoutSource(inFolder));
+  expect(served.applications.map((each: Row) => each.source).sort()).toEqual(
+    [ui.appId, 'local-1430917381535'].map(id => `${url}/history/${id}`).sort()
+  );
 
   const replies: string[] = [];
   await page.context().route('**/sparkwatch/endpoints/*/read?*', async route => {
@@ -162,6 +156,12 @@ test('an application is the same live, from its log and from a History Server, w
   await notebook.command('sparkwatch:browse-history');
   await expect(tab.locator('tbody tr')).toHaveCount(3);
   expect(await accessibilityFaults(page, TAB)).toEqual([]);
+  await tab.getByRole('button', { name: 'Rank these by time lost' }).click();
+  await expect(tab.getByRole('status').first()).toHaveText(/^2 applications, [^;]* lost$/);
+  await expect(rowsOf(tab, 'Applications').filter({ hasText: 'Mine' })).toContainText(
+    'Failed tasks'
+  );
+  await notebook.command('sparkwatch:browse-history');
   await tab.getByRole('searchbox').fill('MINE');
   await expect(tab.locator('tbody tr')).toHaveCount(1);
   await tab.getByRole('button', { name: '<b>Mine</b>' }).click();

@@ -31,9 +31,9 @@ class _Handler(BaseHTTPRequestHandler):
         for name, value in {"Content-Length": len(content), **dict(*headers)}.items():
             self.send_header(name, str(value))
         self.end_headers()
-        self.wfile.write(content)
+        self.wfile.write(b"" if self.command == "HEAD" else content)
 
-    do_POST = do_PUT = do_DELETE = do_GET
+    do_HEAD = do_POST = do_PUT = do_DELETE = do_GET
 
     def log_message(self, *_):
         pass

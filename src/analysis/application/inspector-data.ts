@@ -18,7 +18,7 @@ export interface IInspectorData {
 
 /** How far the reading of an application has come. */
 export type ReadState<Result> =
-  { progress: IReadProgress } | { result: Result } | { fault: string };
+  { progress: IReadProgress } | { result: Result } | { fault: string; hasSeveral?: boolean };
 
 /** Masks, summarizes and packs a recording for the inspector. */
 export function inspectorDataOf(recording: IRecording, thresholds: IThresholds): IInspectorData {

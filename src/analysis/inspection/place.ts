@@ -18,7 +18,7 @@ export type TabName =
 
 export interface IPlace {
   tab: TabName;
-  /** The job, stage, executor or query to show in it. Empty for the list of them all. */
+  /** The job, stage, executor or query to show in it. Empty for the list of them all. For Compare, the other application. */
   id?: string;
   /** For Diagnosis, the kind of the finding that led there. */
   finding?: string;

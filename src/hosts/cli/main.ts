@@ -4,7 +4,9 @@ import { parentPort, workerData } from 'node:worker_threads';
 
 import { Command, CommanderError } from 'commander';
 
-import { InputError } from '../../model/recording/reading';
+import { causeOf } from '../../model/recording/reading';
+import { addApplicationsCommand } from './commands/applications';
+import { type ISurveyThreadData, runSurveyThread } from './commands/applications/threads';
 import { addCompareCommand } from './commands/compare';
 import { runDecodingThread, type ISharedSlots } from './input/decoding-thread';
 import { addEmitCommand } from './commands/emit';
@@ -27,6 +29,7 @@ async function main(): Promise<void> {
         write(`sparkwatch: ${printable(text.replace(/^error: /, '').trim())}\n`)
     });
   addReportCommand(program);
+  addApplicationsCommand(program);
   addWhatIfCommand(program);
   addCompareCommand(program);
   addEmitCommand(program);
@@ -47,15 +50,16 @@ function fail(error: unknown): void {
     process.exitCode = error.exitCode && BAD_INPUT;
     return;
   }
-  const message =
-    error instanceof InputError ? error.message : `It failed unexpectedly: ${String(error)}`;
-  process.stderr.write(`sparkwatch: ${printable(message)}\n`);
+  process.stderr.write(`sparkwatch: ${printable(causeOf(error))}\n`);
   process.exitCode = BAD_INPUT;
 }
 
-// The command is bundled into one file, so the decoding thread runs this file too.
-if (parentPort) {
-  void runDecodingThread(parentPort, workerData as ISharedSlots);
+// The command is bundled into one file, so its other threads run this file too.
+const given = workerData as ISharedSlots | ISurveyThreadData;
+if (parentPort && 'home' in given) {
+  runSurveyThread(parentPort, given);
+} else if (parentPort) {
+  void runDecodingThread(parentPort, given as ISharedSlots);
 } else {
   main().catch(fail);
 }

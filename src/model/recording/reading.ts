@@ -1,7 +1,18 @@
 /** The options, progress and failure of reading a recording, whatever its source. */
 
+import { ProblemError } from '../problems';
+
 /** An input that cannot be read at all. Its message names the cause. */
 export class InputError extends Error {}
+
+/** The input holds several applications, or more files than one application has. */
+export class NotOneApplication extends InputError {}
+
+/** Why reading failed, as a sentence. */
+export function causeOf(error: unknown): string {
+  const isExpected = error instanceof InputError || error instanceof ProblemError;
+  return isExpected ? error.message : `It failed unexpectedly: ${String(error)}`;
+}
 
 export interface IReadProgress {
   done: number;

@@ -1,22 +1,22 @@
 /** Which files make up which log, and in which order. */
 
-import { type ILogFile, nameOf } from './log-file';
+import { type IFileEntry, type ILogFile, nameOf } from './log-file';
 
 /** The log of one attempt of an application. */
-export interface ILog {
-  parts: ILogFile[];
+export interface ILog<File = ILogFile> {
+  parts: File[];
   problems: string[];
 }
 
 /** The name of a rolling log's part. The group is the part's number. */
 export const ROLLING_PART = /^events_(\d+)_/;
 const DATABRICKS_PART = /^eventlog(?:-(\d{4}-\d\d-\d\d--\d\d-\d\d))?(?:\.gz)?$/;
-/** Folders, checksums, a rolling log's marker, and what file managers leave. */
-const NO_LOG = /(?:^|\/)(?:\.[^/]*|appstatus_[^/]*|)$|(?:^|\/)__MACOSX\//;
+/** Folders, checksums, a rolling log's marker, and what file managers and Hadoop leave. */
+const NO_LOG = /(?:^|\/)(?:\.[^/]*|appstatus_[^/]*|)$|(?:^|\/)__MACOSX\/|_\$folder\$$/;
 
 /** Any other file is a log by itself, if its content says so. */
-export function findLogs(files: readonly ILogFile[]): ILog[] {
-  const groups = new Map<string, ILogFile[]>();
+export function findLogs<File extends IFileEntry>(files: readonly File[]): ILog<File>[] {
+  const groups = new Map<string, File[]>();
   for (const file of files.filter(each => !NO_LOG.test(each.path))) {
     const name = nameOf(file);
     const folder = file.path.slice(0, -name.length);
@@ -35,9 +35,9 @@ export function findLogs(files: readonly ILogFile[]): ILog[] {
   );
 }
 
-function rolling(files: ILogFile[]): ILog {
-  const numberOf = (file: ILogFile): number => Number(ROLLING_PART.exec(nameOf(file))?.[1]);
-  const isCompact = (file: ILogFile): boolean => file.path.endsWith('.compact');
+function rolling<File extends IFileEntry>(files: File[]): ILog<File> {
+  const numberOf = (file: File): number => Number(ROLLING_PART.exec(nameOf(file))?.[1]);
+  const isCompact = (file: File): boolean => file.path.endsWith('.compact');
   const sorted = files.toSorted(
     (a, b) =>
       numberOf(a) - numberOf(b) ||
@@ -75,8 +75,8 @@ export function missingParts(first: number, last: number): string[] {
 }
 
 /** Databricks' latest part has no date. */
-function dated(files: ILogFile[]): ILog {
-  const dateOf = (file: ILogFile): string | undefined => DATABRICKS_PART.exec(nameOf(file))?.[1];
+function dated<File extends IFileEntry>(files: File[]): ILog<File> {
+  const dateOf = (file: File): string | undefined => DATABRICKS_PART.exec(nameOf(file))?.[1];
   return {
     parts: files.toSorted((a, b) => (dateOf(a) ?? '9999').localeCompare(dateOf(b) ?? '9999')),
     problems: files.every(dateOf)

@@ -1,17 +1,28 @@
 /** A chunk may be overwritten, or emptied, once the next is asked for. */
 export type Chunks = AsyncIterable<Uint8Array>;
 
-/** A file on a disk, on a server or in a zip. */
-export interface ILogFile {
-  /** With slashes, from the folder or zip that was opened. */
+/** What a listing says of a file. */
+export interface IFileEntry {
+  /** With slashes. It may start at the folder or the archive that was opened. */
   path: string;
   /** How many bytes reading the whole file adds to the progress. */
   size: number;
+  modifiedAt?: number;
+}
+
+/** A file on a disk, on a server, in a store or in an archive. */
+export interface ILogFile extends IFileEntry {
   /** All of it, or a range. */
   read(start?: number, end?: number): Chunks;
 }
 
-export function nameOf(file: ILogFile): string {
+/** What a zip or a tar holds. */
+export interface IArchive {
+  files: ILogFile[];
+  problems: string[];
+}
+
+export function nameOf(file: IFileEntry): string {
   return file.path.slice(file.path.lastIndexOf('/') + 1);
 }
 

@@ -1,10 +1,11 @@
-/** Reads the application in a file, a folder or a zip. */
+/** Reads the application in a file, a folder or an archive. */
 
 import { asObjects, type Json } from '../../model/values/json';
 import { InputError, type IReadOptions } from '../../model/recording/reading';
 import type { IRecording } from '../../model/recording/recording';
 import { chooseAttempt } from '../spark-rest/applications';
 import { withModel } from '../spark-rest/rows-to-model';
+import type { Spool } from './archive';
 import { ByteReader } from './byte-reader';
 import { decoded, isEncoded } from './codecs';
 import { CARRIAGE_RETURN, EventReader, LINE_FEED } from './event-reader';
@@ -26,6 +27,7 @@ const FAULTS: Record<BrokenStream['fault'], string> = {
 export interface ILogOptions extends IReadOptions {
   /** Does what `decoded` does, on another thread. */
   decodeLarge?: (chunks: Chunks) => Chunks;
+  spool?: Spool;
 }
 
 /**
@@ -37,16 +39,15 @@ export async function readLog(
   name: string,
   options: ILogOptions = {}
 ): Promise<IRecording> {
-  const progress = { done: 0, total: 0 };
-  const counted = files.map(file =>
-    counting(file, bytes =>
-      options.onProgress?.({
-        ...progress,
-        done: Math.min((progress.done += bytes), progress.total)
-      })
-    )
+  const progress = { done: 0, total: files.reduce((sum, file) => sum + file.size, 0) };
+  const count = (bytes: number): void =>
+    options.onProgress?.({ ...progress, done: Math.min((progress.done += bytes), progress.total) });
+  const { spool } = options;
+  const { logs, problems } = await recognise(
+    files.map(file => counting(file, count)),
+    name,
+    spool && (async chunks => counting(await spool(chunks), count))
   );
-  const { logs, problems } = await recognise(counted, name);
   progress.done = 0;
   progress.total = logs.flatMap(log => log.parts).reduce((sum, part) => sum + part.size, 0);
   const attempts: Omit<IRecording, 'model'>[] = [];
@@ -57,7 +58,10 @@ export async function readLog(
   return withModel({ ...chosen, problems: [...problems, ...chosen.problems] });
 }
 
-function counting(file: ILogFile, count: (bytes: number) => void): ILogFile {
+function counting<File extends Pick<ILogFile, 'read'>>(
+  file: File,
+  count: (bytes: number) => void
+): File {
   async function* read(start?: number, end?: number): Chunks {
     for await (const chunk of file.read(start, end)) {
       count(chunk.length);

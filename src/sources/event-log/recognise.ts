@@ -1,11 +1,11 @@
 /** Tells by their content which files are logs, and of which application. */
 
-import { InputError } from '../../model/recording/reading';
+import { InputError, NotOneApplication } from '../../model/recording/reading';
+import { openArchive, type Spool } from './archive';
 import { ByteReader, startsWith } from './byte-reader';
 import { decoded } from './codecs';
 import { findLogs, type ILog } from './layout';
 import { type ILogFile, nameOf } from './log-file';
-import { filesInZip, isZip } from './zip';
 
 /** A log names an event within this many bytes, even if its first lines are damaged. */
 const HEAD = 65_536;
@@ -14,6 +14,8 @@ const LONG_HEAD = 32 * HEAD;
 const SPARKS_EVENT = /"Event"\s*:\s*"(?:SparkListener|DBCEvent|org\.apache\.spark\.)/;
 const EVENT_LINE = new RegExp(`^[ \\t\\ufeff]*\\{.*${SPARKS_EVENT.source}`, 'm');
 const NAMES_LISTED = 3;
+/** Zip, and the forms that are not read: bzip2, xz, 7z and rar. */
+const ARCHIVE_MARKS = ['PK\x03\x04', 'BZh', '\xfd7zXZ', '7z\xbc\xaf', 'Rar!'];
 
 interface IHead {
   text: string;
@@ -27,20 +29,21 @@ export interface IFound {
   problems: string[];
 }
 
-/** The logs of the one application in a file, a folder's files or a zip. */
-export async function recognise(files: readonly ILogFile[], name: string): Promise<IFound> {
+/** The logs of the one application in a file, a folder's files or an archive. */
+export async function recognise(
+  files: readonly ILogFile[],
+  name: string,
+  spool?: Spool
+): Promise<IFound> {
   const only = files.length === 1 ? files[0] : undefined;
-  const zip = only && (await isZip(only)) ? await filesInZip(only) : undefined;
+  const archive = only && (await openArchive(only, spool));
   const candidates =
-    only && !zip ? [{ parts: [only], problems: [] }] : findLogs(zip?.files ?? files);
+    only && !archive ? [{ parts: [only], problems: [] }] : findLogs(archive?.files ?? files);
   const found = await ofOneApplication(candidates, name);
   if (found.logs.length > 0) {
-    return {
-      ...found,
-      problems: [...(zip?.isCut ? ['The zip is cut off.'] : []), ...found.problems]
-    };
+    return { ...found, problems: [...(archive?.problems ?? []), ...found.problems] };
   }
-  if (only && !zip) {
+  if (only && !archive) {
     throw new InputError(`${name} ${whyNoLog(await headOf(only), only)}`);
   }
   const suspects = candidates.flatMap(each => each.parts);
@@ -72,7 +75,9 @@ async function ofOneApplication(candidates: ILog[], name: string): Promise<IFoun
   if (names.length > 1) {
     const listed =
       names.slice(0, NAMES_LISTED).join(', ') + (names.length > NAMES_LISTED ? ' and more' : '');
-    throw new InputError(`${name} holds several applications: ${listed}. Open the log of one.`);
+    throw new NotOneApplication(
+      `${name} holds several applications: ${listed}. Open the log of one.`
+    );
   }
   return {
     logs: logs.map(each => each.log),
@@ -96,7 +101,8 @@ async function headOf(file: ILogFile, length = HEAD): Promise<IHead> {
   const reader = new ByteReader(decoded(file.read()));
   const bytes = await reader.peek(length);
   const text = new TextDecoder().decode(bytes);
-  const isArchive = startsWith(bytes, 'PK\x03\x04') || startsWith(bytes.subarray(257), 'ustar');
+  const isArchive =
+    ARCHIVE_MARKS.some(mark => startsWith(bytes, mark)) || startsWith(bytes.subarray(257), 'ustar');
   const isBroken = text === '' && !(await reader.isAtEnd());
   await reader.close();
   return { text, isArchive, isBroken };

@@ -7,7 +7,7 @@ import { type IInspectorProps, Inspector } from '../inspector/inspector';
 
 export interface IApplicationTabProps {
   title: string;
-  attemptId: string | undefined;
+  attemptId?: string;
   /** Starts reading the application, and returns a function that cancels the reading. */
   read: (
     attemptId: string | undefined,

@@ -16,6 +16,8 @@ export interface IHistoryBrowserProps {
     application: IListedApplication,
     attemptId: string | undefined
   ) => void;
+  /** Opens the table that ranks these applications. */
+  onRank: (endpointId: string, applications: IListedApplication[]) => void;
 }
 
 export default function HistoryBrowser(props: IHistoryBrowserProps): React.JSX.Element {
@@ -63,6 +65,7 @@ function Applications({
   endpointId,
   readApplications,
   onOpen,
+  onRank,
   children
 }: React.PropsWithChildren<IHistoryBrowserProps & { endpointId: string }>): React.JSX.Element {
   const listed = useLoaded(() => readApplications(endpointId), endpointId);
@@ -85,6 +88,9 @@ function Applications({
           onChange={event => setSearch(event.target.value)}
         />
         <Action onClick={listed.reload}>Refresh</Action>
+        {found.length > 1 && (
+          <Action onClick={() => onRank(endpointId, found)}>Rank these by time lost</Action>
+        )}
       </div>
       <LoadingNote of={listed} />
       {listed.value && (

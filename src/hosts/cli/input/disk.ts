@@ -4,12 +4,9 @@ import fs from 'node:fs';
 import path from 'node:path';
 import { promisify } from 'node:util';
 
-import { InputError, type IReadOptions } from '../../../model/recording/reading';
-import type { IRecording } from '../../../model/recording/recording';
-import { DEEPEST_FOLDER, requireFewFiles } from '../../../sources/event-log/limits';
-import type { Chunks, ILogFile } from '../../../sources/event-log/log-file';
-import { readLog } from '../../../sources/event-log/read-log';
-import { decodedOnThread } from './decoding-thread';
+import { InputError } from '../../../model/recording/reading';
+import { DEEPEST_FOLDER, MAX_FILES, requireFewFiles } from '../../../sources/event-log/limits';
+import type { Chunks, IFileEntry, ILogFile } from '../../../sources/event-log/log-file';
 
 const CHUNK = 1 << 21;
 const readInto = promisify(fs.read);
@@ -22,10 +19,10 @@ const CAUSES: Partial<Record<string, string>> = {
 };
 
 /** The file at a path or, for a folder, the files in it and in its subfolders. */
-export function filesAt(location: string): ILogFile[] {
+export function filesAt(location: string, maxFiles = MAX_FILES): ILogFile[] {
   const stats = attempt(location, () => fs.statSync(location));
   if (stats.isFile()) {
-    return [diskFile(location, path.basename(location), stats.size)];
+    return [diskFile(location, entryOf(path.basename(location), stats))];
   }
   if (!stats.isDirectory()) {
     throw new InputError(`${location} is a pipe or a device. Save the log to a file first.`);
@@ -34,26 +31,48 @@ export function filesAt(location: string): ILogFile[] {
   const folders = [[] as string[]];
   for (const folder of folders) {
     const here = path.join(location, ...folder);
-    for (const name of attempt(here, () => fs.readdirSync(here)).filter(
-      each => !each.startsWith('.')
-    )) {
+    const names = attempt(here, () =>
+      folder.length ? namesIfAllowed(here) : fs.readdirSync(here)
+    );
+    if (!names) {
+      // It stays in the list as a file that cannot be read, so that it costs only its own log.
+      files.push(diskFile(here, { path: folder.join('/'), size: 1 }));
+    }
+    for (const name of names?.filter(each => !each.startsWith('.')) ?? []) {
       const entry = fs.existsSync(path.join(here, name))
         ? fs.statSync(path.join(here, name))
         : undefined;
       if (entry?.isFile()) {
-        files.push(diskFile(path.join(here, name), [...folder, name].join('/'), entry.size));
+        files.push(diskFile(path.join(here, name), entryOf([...folder, name].join('/'), entry)));
       } else if (entry?.isDirectory() && folder.length < DEEPEST_FOLDER) {
         folders.push([...folder, name]);
       }
-      requireFewFiles(location, files.length + folders.length - 1);
+      requireFewFiles(location, files.length + folders.length - 1, maxFiles);
     }
   }
   return files;
 }
 
-function diskFile(location: string, name: string, size: number): ILogFile {
+/** Spark lets only an application's user and group read the folder of its rolling log. */
+function namesIfAllowed(folder: string): string[] | undefined {
+  try {
+    return fs.readdirSync(folder);
+  } catch {
+    return undefined;
+  }
+}
+
+export function isFolder(location: string): boolean {
+  return attempt(location, () => fs.statSync(location)).isDirectory();
+}
+
+function entryOf(name: string, { size, mtimeMs }: fs.Stats): IFileEntry {
+  return { path: name, size, modifiedAt: mtimeMs };
+}
+
+export function diskFile(location: string, entry: IFileEntry): ILogFile {
   // The system fills one buffer while the other is parsed.
-  async function* read(start = 0, end = size): Chunks {
+  async function* read(start = 0, end = entry.size): Chunks {
     const file = attempt(location, () => fs.openSync(location, 'r'));
     const buffers = [0, 1].map(() => new Uint8Array(Math.min(CHUNK, end - start)));
     const fill = async (at: number): Promise<Uint8Array> => {
@@ -76,7 +95,7 @@ function diskFile(location: string, name: string, size: number): ILogFile {
       fs.closeSync(file);
     }
   }
-  return { path: name, size, read };
+  return { ...entry, read };
 }
 
 function attempt<T>(location: string, call: () => T): T {
@@ -90,13 +109,4 @@ function attempt<T>(location: string, call: () => T): T {
 function refuse(location: string, error: unknown): never {
   const { code = '' } = error as NodeJS.ErrnoException;
   throw new InputError(`${location} ${CAUSES[code] ?? `cannot be read (${code})`}.`);
-}
-
-/** `name` is what error messages call the log. */
-export function readFromDisk(
-  location: string,
-  name: string,
-  options: IReadOptions
-): Promise<IRecording> {
-  return readLog(filesAt(location), name, { ...options, decodeLarge: decodedOnThread });
 }

@@ -3,7 +3,7 @@
 import { type ISavedNotebook, readNotebook } from '../../../analysis/notebooks/saved-notebook';
 import { InputError } from '../../../model/recording/reading';
 import { decoded } from '../../../sources/event-log/codecs';
-import { filesAt } from './disk';
+import { type FilePlace, filesOf, nameOfPlace } from './files';
 import { isNotebook, locationOf } from './source';
 
 /** Undefined if the source is not a notebook. */
@@ -15,13 +15,14 @@ export async function notebookAt(source: string): Promise<ISavedNotebook | undef
   if ('url' in place) {
     throw new InputError('A notebook is read only from a file. Download it, and give its path.');
   }
-  return readNotebook(place.path, parse(place.path, await textAt(place.path)));
+  const name = nameOfPlace(place);
+  return readNotebook(name, parse(name, await textAt(place)));
 }
 
-async function textAt(path: string): Promise<string> {
-  const [file, ...others] = filesAt(path);
+async function textAt(place: FilePlace): Promise<string> {
+  const [file, ...others] = await filesOf(place);
   if (!file || others.length) {
-    throw new InputError(`${path} is a folder, and not a notebook.`);
+    throw new InputError(`${nameOfPlace(place)} is a folder, and not a notebook.`);
   }
   const decoder = new TextDecoder();
   let text = '';

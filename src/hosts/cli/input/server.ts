@@ -1,7 +1,5 @@
 /** Finds and reads an application on a driver or a History Server. */
 
-import fs from 'node:fs';
-import os from 'node:os';
 import path from 'node:path';
 
 import { asObjects, asText, type Json } from '../../../model/values/json';
@@ -9,8 +7,9 @@ import { InputError, type IReadOptions } from '../../../model/recording/reading'
 import type { IRecording } from '../../../model/recording/recording';
 import { attemptOf } from '../../../sources/spark-rest/applications';
 import { readSnapshot } from '../../../sources/spark-rest/snapshot';
-import { readFromDisk } from './disk';
+import { readFiles } from './files';
 import { SparkServer } from './http';
+import { withTemporaryFolder } from './temporary';
 
 /**
  * The paths of the tabs of Spark's UI. They are stripped, since a URL is usually copied from a tab.
@@ -34,24 +33,29 @@ export async function readFromServer(source: string, options: IReadOptions): Pro
   const { server, application, attemptId, prefix } = served;
   const chosen = { ...options, attemptId };
   const fromLog = await withDownloadedLog(served, options.onProgress, zip =>
-    readFromDisk(zip, `The log of ${prefix}`, chosen)
+    readFiles({ path: zip }, `The log of ${prefix}`, chosen)
   );
   return fromLog
     ? { ...fromLog, application }
     : readSnapshot(tail => server.json(`/${prefix}/${tail}`), application, chosen);
 }
 
-export async function locateApplication(
-  source: string,
-  attempt: string | undefined
-): Promise<IServedApplication> {
+/** The server of any page of Spark's UI, and the application and the attempt if it names them. */
+export function serverAt(source: string): { server: SparkServer; id?: string; inUrl?: string } {
   if (!URL.canParse(source)) {
     throw new InputError('The URL is not well formed.');
   }
   const url = new URL(source);
   const trimmed = url.pathname.replace(PAGE, '').replace(/\/+$/, '');
   const [, base = trimmed.replace(/\/api\/v1$/, ''), id, inUrl] = APPLICATION.exec(trimmed) ?? [];
-  const server = new SparkServer(url, base);
+  return { server: new SparkServer(url, base), id, inUrl };
+}
+
+export async function locateApplication(
+  source: string,
+  attempt: string | undefined
+): Promise<IServedApplication> {
+  const { server, id, inUrl } = serverAt(source);
   const application = await findApplication(server, id);
   const attemptId = attemptOf(application, attempt ?? inUrl);
   const prefix = [asText(application.id) ?? '', attemptId ?? []]
@@ -83,21 +87,14 @@ async function findApplication(server: SparkServer, id: string | undefined): Pro
  * to give. The log is better than the REST API: a History Server takes far longer to replay a log
  * than to send it, and drops old jobs.
  */
-export async function withDownloadedLog<T>(
+export function withDownloadedLog<T>(
   { server, prefix }: IServedApplication,
   onProgress: IReadOptions['onProgress'],
   work: (zip: string) => Promise<T>
 ): Promise<T | undefined> {
-  const folder = fs.mkdtempSync(path.join(os.tmpdir(), 'sparkwatch-'));
-  const remove = (): void => fs.rmSync(folder, { recursive: true, force: true });
-  const interrupt = (): never => (remove(), process.exit(130));
-  process.once('SIGINT', interrupt);
-  try {
+  return withTemporaryFolder(async folder => {
     const zip = path.join(folder, 'logs.zip');
     const size = await server.download(`/${prefix}/logs`, zip, done => onProgress?.({ done }));
     return size > EMPTY_ZIP_BYTES ? await work(zip) : undefined;
-  } finally {
-    process.off('SIGINT', interrupt);
-    remove();
-  }
+  });
 }

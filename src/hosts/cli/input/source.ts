@@ -1,16 +1,17 @@
-/** Reads the SOURCE argument of a command: a log on disk, or the URL of an application. */
+/** Reads the SOURCE argument of a command: a log on disk or in a store, or the URL of an application. */
 
 import fs from 'node:fs';
 import { fileURLToPath } from 'node:url';
 
 import { InputError, type IReadOptions } from '../../../model/recording/reading';
 import type { IRecording } from '../../../model/recording/recording';
-import { readFromDisk } from './disk';
+import { schemeOf } from '../../../sources/event-log/store-files';
+import { type FilePlace, nameOfPlace, readFiles } from './files';
 import { readFromServer } from './server';
 import { ProgressBar } from '../output/terminal';
 
 export const SOURCE_HELP =
-  'an event log (file, folder or zip), or the URL of an application on a driver or a History Server';
+  'an event log (a file, folder or archive, here or at an address such as s3a://…), or the URL of an application on a driver or a History Server';
 export const SOURCE_OR_NOTEBOOK_HELP = `${SOURCE_HELP}, or a notebook with saved summaries`;
 export const ATTEMPT_HELP = 'of an application that was tried several times (default: the latest)';
 
@@ -29,23 +30,20 @@ function read(source: string, options: IReadOptions): Promise<IRecording> {
   const place = locationOf(source);
   return 'url' in place
     ? readFromServer(place.url, options)
-    : readFromDisk(place.path, place.path, options);
+    : readFiles(place, nameOfPlace(place), options);
 }
 
 export function isNotebook(source: string): boolean {
   return /\.ipynb$/i.test(source);
 }
 
-export function locationOf(source: string): { url: string } | { path: string } {
-  // A scheme needs two letters or more, since one letter before a colon is a Windows drive.
-  const scheme = /^([a-z][a-z\d+.-]+):\//i.exec(source)?.[1]?.toLowerCase();
+export function locationOf(source: string): { url: string } | FilePlace {
+  const scheme = schemeOf(source);
   if (scheme === 'http' || scheme === 'https') {
     return { url: source };
   }
   if (scheme && scheme !== 'file') {
-    throw new InputError(
-      `${scheme}: addresses cannot be read. Copy the log to this machine, or give its URL on a History Server.`
-    );
+    return { address: source.trim().replace(/(?<![:/])\/+$/, '') };
   }
   if (/^[\w.-]+:\d+(?:\/|$)/.test(source) && !fs.existsSync(source)) {
     return { url: `http://${source}` };

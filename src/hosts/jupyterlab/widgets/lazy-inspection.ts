@@ -5,3 +5,4 @@ import { lazyView } from '../../../views/controls/lazy-view';
 export const LiveInspection = lazyView('The inspector', () => import('./live-inspection'));
 export const FinishedInspection = lazyView('The inspector', () => import('./finished-inspection'));
 export const OpenProbes = lazyView('This view', () => import('./open-probes'));
+export const Survey = lazyView('The table of applications', () => import('./survey'));

@@ -3,43 +3,63 @@
 import { InputError } from '../../../model/recording/reading';
 import { jsonOf } from '../../../gateway/transport';
 import { DEEPEST_FOLDER, requireFewFiles } from '../../../sources/event-log/limits';
-import type { Chunks, ILogFile } from '../../../sources/event-log/log-file';
+import type { Chunks, IFileEntry, ILogFile } from '../../../sources/event-log/log-file';
 import { chunksOf } from './body-chunks';
 import type { JupyterServer } from './jupyter-server';
 
 interface IEntry {
-  name: string;
   path: string;
-  type: string;
+  type?: string;
   size: number | null;
-  content: IEntry[] | null;
+  last_modified?: string;
+  content?: IEntry[] | null;
 }
 
+const FOLDERS_AT_ONCE = 6;
+
 /** The file at the path or, if the path is a folder, the files in it. */
-export async function filesAt(server: JupyterServer, path: string): Promise<ILogFile[]> {
+export async function listServerFiles(
+  server: JupyterServer,
+  path: string,
+  maxFiles: number
+): Promise<IFileEntry[]> {
   const describe = async (at: string, content: 0 | 1): Promise<IEntry> =>
     jsonOf(await found(at, server.get(`api/contents/${encode(at)}?content=${content}`)));
   const root = await describe(path, 0);
   if (root.type !== 'directory') {
-    return [serverFile(server, root)];
+    return [entryOf(root)];
   }
-  const files: ILogFile[] = [];
-  const folders = [{ path, depth: 0 }];
-  for (const folder of folders) {
-    for (const entry of (await describe(folder.path, 1)).content ?? []) {
-      if (entry.type !== 'directory') {
-        files.push(serverFile(server, entry));
-      } else if (folder.depth < DEEPEST_FOLDER) {
-        folders.push({ path: entry.path, depth: folder.depth + 1 });
+  // A folder that cannot be listed stays as a file that cannot be read, and costs only its own log.
+  const entriesIn = (folder: string): Promise<IEntry[]> =>
+    describe(folder, 1).then(
+      ({ content }) => content ?? [],
+      (error: Error) => (folder === path ? Promise.reject(error) : [{ path: folder, size: 1 }])
+    );
+  const files: IFileEntry[] = [];
+  let folders = [path];
+  for (let depth = 0; depth <= DEEPEST_FOLDER; depth++) {
+    const below: string[] = [];
+    for (let at = 0; at < folders.length; at += FOLDERS_AT_ONCE) {
+      const listed = await Promise.all(folders.slice(at, at + FOLDERS_AT_ONCE).map(entriesIn));
+      for (const entry of listed.flat()) {
+        if (entry.type === 'directory') {
+          below.push(entry.path);
+        } else {
+          files.push(entryOf(entry));
+        }
       }
+      requireFewFiles(path, files.length + below.length, maxFiles);
     }
-    requireFewFiles(path, files.length + folders.length - 1);
+    folders = below;
   }
   return files;
 }
 
-function serverFile(server: JupyterServer, { path, size: listedSize }: IEntry): ILogFile {
-  const size = listedSize ?? Infinity;
+function entryOf({ path, size, last_modified = '' }: IEntry): IFileEntry {
+  return { path, size: size ?? Infinity, modifiedAt: Date.parse(last_modified) || undefined };
+}
+
+export function serverFile(server: JupyterServer, { path, size }: IFileEntry): ILogFile {
   async function* read(start = 0, end = size): Chunks {
     if (start >= end) {
       return;

@@ -3,7 +3,7 @@
 import { InputError } from '../../../model/recording/reading';
 import { readRange, startsWith, viewOf } from '../byte-reader';
 import { requireFewFiles } from '../limits';
-import type { ILogFile } from '../log-file';
+import type { IArchive, ILogFile } from '../log-file';
 import { fileOf, type IEntry, LOCAL_HEADER } from './entry';
 import { salvage } from './salvage';
 
@@ -18,17 +18,20 @@ export async function isZip(file: ILogFile): Promise<boolean> {
   return startsWith(head, LOCAL_HEADER) || startsWith(head, END_RECORD);
 }
 
-export async function filesInZip(zip: ILogFile): Promise<{ files: ILogFile[]; isCut: boolean }> {
+export async function filesInZip(zip: ILogFile, maxFiles: number): Promise<IArchive> {
   try {
-    const directory = await readDirectory(zip);
-    const entries = directory ? [...entriesOf(directory)] : await salvage(zip);
-    return { files: entries.map(entry => fileOf(zip, entry)), isCut: !directory };
+    const directory = await readDirectory(zip, maxFiles);
+    const entries = directory ? [...entriesOf(directory)] : await salvage(zip, maxFiles);
+    return {
+      files: entries.map(entry => fileOf(zip, entry)),
+      problems: directory ? [] : ['The zip is cut off.']
+    };
   } catch (error) {
     throw error instanceof RangeError ? new InputError(`The zip ${zip.path} is damaged.`) : error;
   }
 }
 
-async function readDirectory(zip: ILogFile): Promise<Uint8Array | undefined> {
+async function readDirectory(zip: ILogFile, maxFiles: number): Promise<Uint8Array | undefined> {
   const tail = await readRange(zip, Math.max(zip.size - LONGEST_END, 0), LONGEST_END);
   let end = tail.length - 22;
   while (end >= 0 && !(tail[end] === 0x50 && startsWith(tail.subarray(end), END_RECORD))) {
@@ -47,7 +50,7 @@ async function readDirectory(zip: ILogFile): Promise<Uint8Array | undefined> {
     const wide = viewOf(await readRange(zip, long(view, end - 12), 56));
     [count, size, start] = [long(wide, 32), long(wide, 40), long(wide, 48)];
   }
-  requireFewFiles(zip.path, count);
+  requireFewFiles(zip.path, count, maxFiles);
   if (size > LARGEST_DIRECTORY) {
     throw new RangeError();
   }

@@ -11,7 +11,7 @@ const DESCRIPTOR = 0x08074b50;
 const DESCRIPTOR_LENGTHS = [16, 24];
 const WINDOW = 1 << 18;
 
-export async function salvage(zip: ILogFile): Promise<IEntry[]> {
+export async function salvage(zip: ILogFile, maxFiles: number): Promise<IEntry[]> {
   const entries: IEntry[] = [];
   for (let header = await headerAmong(zip, [0]); header !== undefined;) {
     const fixed = viewOf(await readRange(zip, header, HEADER_LENGTH));
@@ -24,7 +24,8 @@ export async function salvage(zip: ILogFile): Promise<IEntry[]> {
     const whole = told && start + told.size <= zip.size ? told : undefined;
     requireFewFiles(
       zip.path,
-      entries.push({ name, header, size: zip.size - header, crc: undefined, ...whole })
+      entries.push({ name, header, size: zip.size - header, crc: undefined, ...whole }),
+      maxFiles
     );
     header =
       whole &&

@@ -31,8 +31,8 @@ export interface IPlotRow {
 
 export interface IPlotProps {
   title: string;
-  /** `line`, `steps` and `spans` are over time; `bars` are stacked, with a name for `x`. */
-  kind: 'line' | 'curve' | 'steps' | 'spans' | 'bars' | 'points';
+  /** `line`, `steps` and `spans` are over time, and `days` over dates; `bars` are stacked, with a name for `x`. */
+  kind: 'line' | 'days' | 'curve' | 'steps' | 'spans' | 'bars' | 'points';
   rows: readonly IPlotRow[];
   colours: Colours;
   xTitle?: string;
@@ -41,6 +41,8 @@ export interface IPlotProps {
   domain?: [number, number];
   /** For `steps`: the series that are drawn as stacked areas instead of lines. */
   filled?: string[];
+  /** For `days`: a time that is marked with a vertical line. */
+  marked?: { x: number; label: string };
   onPick?: (id: number | string) => void;
 }
 
@@ -100,7 +102,8 @@ function specOf({
   xTitle,
   yTitle,
   domain,
-  filled
+  filled,
+  marked
 }: Omit<IPlotProps, 'title' | 'rows'>): VisualizationSpec {
   const labelExpr = "timeFormat(datum.value, datum.value % 1000 ? '%M:%S.%L' : '%H:%M:%S')";
   const time = {
@@ -129,6 +132,18 @@ function specOf({
     line: [
       { type: 'line', point: { size: 18 }, strokeWidth: 1.5 },
       { x: time, y: amount }
+    ],
+    days: [
+      { type: 'line', point: { size: 45, cursor: 'pointer' }, strokeWidth: 1.5 },
+      {
+        x: {
+          field: 'x',
+          type: 'temporal',
+          scale: { padding: 12 },
+          axis: { tickCount: 6, labelSeparation: 8 }
+        },
+        y: amount
+      }
     ],
     curve: [
       { type: 'line', point: { size: 45 }, strokeWidth: 1.5 },
@@ -166,23 +181,32 @@ function specOf({
     scale: { domain: Object.keys(colours), range: Object.values(colours) }
   };
   const isFilled = { field: 'series', oneOf: filled };
+  const layers = filled
+    ? [
+        { transform: [{ filter: isFilled }], mark: { ...mark, type: 'area', opacity: 0.6 } },
+        { transform: [{ filter: { not: isFilled } }], mark }
+      ]
+    : kind === 'spans' && [{ mark }, LABELS];
+  const series = {
+    ...(layers ? { layer: layers } : { mark }),
+    encoding: { ...axes, color, tooltip: { field: 'tip' } }
+  };
   return {
     data: { name: CHART_DATA },
     width: 100,
     height: 100,
     autosize: { type: 'fit', contains: 'padding' },
     background: 'transparent',
-    ...(filled
-      ? {
-          layer: [
-            { transform: [{ filter: isFilled }], mark: { ...mark, type: 'area', opacity: 0.6 } },
-            { transform: [{ filter: { not: isFilled } }], mark }
-          ]
-        }
-      : kind === 'spans'
-        ? { layer: [{ mark }, LABELS] }
-        : { mark }),
-    encoding: { ...axes, color, tooltip: { field: 'tip' } },
+    ...(marked ? { layer: [...markLayers(marked), series] } : series),
     config: chartConfig('var(--sw-text-color)')
   } as VisualizationSpec;
+}
+
+function markLayers(marked: { x: number; label: string }): object[] {
+  const shared = { data: { values: [marked] }, encoding: { x: { field: 'x', type: 'temporal' } } };
+  const text = { type: 'text', text: marked.label, align: 'right', baseline: 'top', dx: -4, y: 0 };
+  return [
+    { ...shared, mark: { type: 'rule', color: COLOURS.red, strokeDash: [4, 3], strokeWidth: 1.5 } },
+    { ...shared, mark: { ...text, color: 'var(--sw-text-color)' } }
+  ];
 }

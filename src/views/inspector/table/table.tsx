@@ -23,6 +23,7 @@ export interface ITableProps<T> {
   /** What is shown below a row when it is unfolded. A row with no details cannot be unfolded. */
   details?: (row: T) => React.ReactNode;
   isOpenAtFirst?: boolean;
+  pageSize?: number;
 }
 
 interface IOrder {
@@ -37,7 +38,8 @@ export function Table<T>({
   columns: all,
   empty,
   details,
-  isOpenAtFirst
+  isOpenAtFirst,
+  pageSize = PAGE
 }: ITableProps<T>): React.JSX.Element {
   const columns = useMemo(() => all.filter(column => isFilled(column, rows)), [all, rows]);
   const [search, setSearch] = useState('');
@@ -55,7 +57,7 @@ export function Table<T>({
       ),
     [rows, found, columns, order]
   );
-  const page = Math.max(Math.min(wantedPage, Math.ceil(indexes.length / PAGE) - 1), 0);
+  const page = Math.max(Math.min(wantedPage, Math.ceil(indexes.length / pageSize) - 1), 0);
   const text = (separator: ',' | '\t'): string =>
     toDelimitedText(
       exportedRows(
@@ -123,14 +125,16 @@ export function Table<T>({
               </tr>
             </thead>
             <tbody>
-              {indexes.slice(page * PAGE, (page + 1) * PAGE).map(index => (
+              {indexes.slice(page * pageSize, (page + 1) * pageSize).map(index => (
                 <Row key={index} row={rows[index] as T} {...{ columns, details, isOpenAtFirst }} />
               ))}
             </tbody>
           </table>
         </div>
       )}
-      {indexes.length > PAGE && <Pager page={page} count={indexes.length} onPage={setPage} />}
+      {indexes.length > pageSize && (
+        <Pager page={page} pageSize={pageSize} count={indexes.length} onPage={setPage} />
+      )}
     </section>
   );
 }
@@ -173,14 +177,16 @@ function Row<T>({
 
 function Pager({
   page,
+  pageSize,
   count,
   onPage
 }: {
   page: number;
+  pageSize: number;
   count: number;
   onPage: (page: number) => void;
 }): React.JSX.Element {
-  const last = Math.ceil(count / PAGE) - 1;
+  const last = Math.ceil(count / pageSize) - 1;
   const targets = {
     First: 0,
     Previous: Math.max(page - 1, 0),
@@ -190,8 +196,8 @@ function Pager({
   return (
     <footer>
       <span role="status">
-        {formatCount(page * PAGE + 1)} to {formatCount(Math.min((page + 1) * PAGE, count))} of{' '}
-        {formatCount(count)}
+        {formatCount(page * pageSize + 1)} to {formatCount(Math.min((page + 1) * pageSize, count))}{' '}
+        of {formatCount(count)}
       </span>
       {Object.entries(targets).map(([name, target]) => (
         <Action key={name} aria-disabled={target === page} onClick={() => onPage(target)}>

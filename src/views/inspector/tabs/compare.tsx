@@ -51,14 +51,19 @@ const FINDINGS: IColumn<RowOf<'findings'>>[] = [
   { title: 'Here', value: each => each.after, unit: 'count' }
 ];
 
-export function CompareTab({ scope, summary, inspectorId }: ITabProps): React.JSX.Element {
+/** The place's `id`, if it has one, is that of the application to compare with. */
+export function CompareTab({ scope, summary, place, inspectorId }: ITabProps): React.JSX.Element {
   const others = [...useOpenInspectors()].filter(([id]) => id !== inspectorId);
   const [chosenId, setChosenId] = useState<string>();
-  const [id, other] = others.find(([each]) => each === chosenId) ?? others.at(-1) ?? [];
+  const atFirst = others.findLast(([, each]) => !place.id || each.summary.id === place.id);
+  const [id, other] = others.find(([each]) => each === chosenId) ?? atFirst ?? [];
   const result = useMemo(
     () => other && compare(other, { scope, summary }),
     [other, scope, summary]
   );
+  if (!result && place.id) {
+    return <Quiet>Waiting for {place.id} to be read in its own tab.</Quiet>;
+  }
   if (!result) {
     return (
       <Quiet>

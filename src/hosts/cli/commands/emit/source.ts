@@ -16,15 +16,19 @@ import {
   type IApplicationsToFollow,
   RunningApplicationsSource
 } from '../../../../emitter/sources/running-applications';
+import { IN_PROGRESS } from '../../../../emitter/sources/growing-file';
 import { finishedLog, growingLog } from '../../../../emitter/sources/log-source';
 import type { ISource } from '../../../../emitter/sources/source';
 import { asNumber, asObjects, asText, type Json } from '../../../../model/values/json';
 import { InputError } from '../../../../model/recording/reading';
+import type { ILogFile } from '../../../../sources/event-log/log-file';
 import { recognise } from '../../../../sources/event-log/recognise';
 import { filesAt } from '../../input/disk';
+import { filesOf } from '../../input/files';
 import { SparkServer } from '../../input/http';
 import { type IServedApplication, locateApplication, withDownloadedLog } from '../../input/server';
 import { locationOf } from '../../input/source';
+import { spoolToDisk } from '../../input/temporary';
 
 /** `session.json`, as sparkwatch/companion/emitter/folder.py writes it. */
 interface ISessionFile {
@@ -55,8 +59,8 @@ export async function withSource<T>(
 ): Promise<T> {
   const ofLog = (source: ISource): Promise<T> =>
     work(source, folderFor(source.streams[0]?.applicationAt(0).id ?? '', options));
-  const ofFiles = async (location: string, name: string): Promise<T> =>
-    ofLog(await finishedLog(await recognise(filesAt(location), name), name));
+  const ofFiles = async (files: ILogFile[], name: string): Promise<T> =>
+    ofLog(await finishedLog(await recognise(files, name, spoolToDisk), name));
   const place = locationOf(text);
   if ('url' in place) {
     const served = await locateApplication(place.url, undefined);
@@ -67,9 +71,18 @@ export async function withSource<T>(
           "A History Server cannot be followed. Give the driver's URL, or its log."
         );
       }
-      return ofFiles(zip, `The log of ${served.prefix}`);
+      return ofFiles(filesAt(zip), `The log of ${served.prefix}`);
     });
     return result ?? work(...driverSource(served, options));
+  }
+  if ('address' in place) {
+    const files = await filesOf(place);
+    if (options.follow && files.some(file => file.path.endsWith(IN_PROGRESS))) {
+      throw new InputError(
+        "A log in a store cannot be followed. Give the driver's URL, or leave out --follow and run this again later."
+      );
+    }
+    return ofFiles(files, place.address);
   }
   const location = path.resolve(place.path);
   if (fs.existsSync(path.join(location, 'session.json'))) {
@@ -80,7 +93,7 @@ export async function withSource<T>(
   }
   return options.follow && isBeingWritten(location)
     ? ofLog(await growingLog(location))
-    : ofFiles(place.path, place.path);
+    : ofFiles(filesAt(place.path), place.path);
 }
 
 function folderFor(applicationId: string, { state }: ISourceOptions): string {

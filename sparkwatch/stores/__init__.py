@@ -1,0 +1,1 @@
+"""Event logs in object stores and on HDFS, read through fsspec."""

@@ -1,0 +1,80 @@
+/** Logs in an object store or on HDFS. Python reads the store, and serves it on two routes. */
+
+import { InputError } from '../../model/recording/reading';
+import { readRange } from './byte-reader';
+import { requireFewFiles } from './limits';
+import type { Chunks, IFileEntry, ILogFile } from './log-file';
+
+/** A reply is JSON, or a file's bytes. The bytes end early if the connection breaks. */
+export type StoreReply = { json: unknown } | { bytes: Chunks };
+export type AskStore = (route: string) => Promise<StoreReply>;
+
+interface IListing {
+  isFolder: boolean;
+  files: { path: string; size: number; modifiedAt: number | null }[];
+}
+
+/** A file's start is read several times to tell what it is, so it is kept. Most logs fit in it. */
+const HEAD = 1 << 20;
+const TRIES_WITHOUT_PROGRESS = 3;
+
+/** The scheme of an address such as `s3a://bucket` or `hdfs:/logs`. Undefined for a path. */
+export function schemeOf(text: string): string | undefined {
+  // A scheme needs two letters or more, since one letter before a colon is a Windows drive.
+  return /^([a-z][a-z\d+.-]+):\//i.exec(text)?.[1]?.toLowerCase();
+}
+
+/** The file at the address, or the files below it. Each one's `path` is its whole address. */
+export async function listStore(
+  ask: AskStore,
+  address: string,
+  maxFiles: number
+): Promise<IFileEntry[]> {
+  const reply = await ask(`logs/files?address=${encodeURIComponent(address)}&most=${maxFiles + 1}`);
+  requireNoProblem(reply);
+  const { isFolder, files } = (reply as { json: IListing }).json;
+  requireFewFiles(address, files.length, maxFiles);
+  const root = address.trim().replace(/(?<![:/])\/+$/, '');
+  return files.map(({ path, size, modifiedAt }) => ({
+    path: isFolder ? `${root}/${path}` : root,
+    size,
+    modifiedAt: modifiedAt ?? undefined
+  }));
+}
+
+export function storeFile(ask: AskStore, entry: IFileEntry): ILogFile {
+  const { path, size } = entry;
+  async function* fetch(start = 0, end = size): Chunks {
+    for (let at = start, tries = 0; at < end; tries++) {
+      if (tries >= TRIES_WITHOUT_PROGRESS) {
+        throw new InputError(`${path} breaks off at byte ${at}. It may have been replaced.`);
+      }
+      const range = `start=${at}&end=${end}`;
+      const reply = await ask(`logs/content?address=${encodeURIComponent(path)}&${range}`);
+      requireNoProblem(reply);
+      for await (const chunk of 'bytes' in reply ? reply.bytes : []) {
+        [at, tries] = [at + chunk.length, 0];
+        yield chunk;
+      }
+    }
+  }
+  let head: Promise<Uint8Array> | undefined;
+  async function* read(start = 0, wantedEnd = size): Chunks {
+    const end = Math.min(wantedEnd, size);
+    if (start < Math.min(HEAD, end)) {
+      const kept = await (head ??= readRange({ ...entry, read: fetch }, 0, HEAD));
+      yield kept.slice(start, end);
+      // A rolling log can have hundreds of parts, so one that is read past its head forgets that.
+      head = end > HEAD ? undefined : head;
+    }
+    yield* fetch(Math.max(start, HEAD), end);
+  }
+  return { ...entry, read };
+}
+
+function requireNoProblem(reply: StoreReply): void {
+  const { problem } = ('json' in reply ? reply.json : {}) as { problem?: { detail: string } };
+  if (problem) {
+    throw new InputError(problem.detail);
+  }
+}
