@@ -11,9 +11,10 @@ import { BIN, largeLog, PACKED } from './large-log';
 import { ONLY, ROUNDS } from './options';
 import { median, withSpread } from './report';
 
-/** The store's own driver fetches the file, in a process of its own, and keeps nothing of it. */
-const DOWNLOAD = `import fsspec, os, sys
-fsspec.filesystem(sys.argv[1]).get_file(sys.argv[2], os.devnull)`;
+/** The store's own driver fetches the file. It is told how many requests to make at once, or 0. */
+const DOWNLOAD = `import fsspec, sys, tempfile
+with tempfile.NamedTemporaryFile() as file:
+    fsspec.filesystem(sys.argv[1]).get_file(sys.argv[2], file.name, max_concurrency=int(sys.argv[3]) or None)`;
 const NIGHTS = ['data-skew', 'time-skew', 'spill', 'healthy', 'what-if-4'];
 
 function printTable(head: string[], rows: string[][]): void {
@@ -35,7 +36,9 @@ test('Reading a large log from a store, beside its download and beside the disk'
         const download = [path.join(BIN, 'python'), '-c', DOWNLOAD, protocol, `logs/${name}`];
         const samples = Array.from({ length: 2 * ROUNDS }, () => ({
           ours: commandCost(`${store.root}/${name}`, store.variables).ms,
-          download: processCost(download, store.variables).ms,
+          download: Math.min(
+            ...['0', '1'].map(atOnce => processCost([...download, atOnce], store.variables).ms)
+          ),
           disk: commandCost(file).ms
         }));
         const ratios = samples.map(each => each.ours / Math.max(each.download, each.disk));

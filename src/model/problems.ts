@@ -75,6 +75,11 @@ const WORDS = {
     "Spark's UI cannot be reached from here%s, so Livy's own progress is all there is.",
     'If it has another address, give that as the spark_ui_url of an endpoint for this Livy.'
   ],
+  'livy-fault': [
+    'waiting for Livy',
+    '%S',
+    'The cell waits, and asks again. Cancel or an interrupt ends the wait.'
+  ],
   'livy-disagrees': [
     'driver not answering',
     'Livy lists the session as alive, but its driver no longer answers.',

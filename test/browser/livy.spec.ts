@@ -1,10 +1,11 @@
 import path from 'node:path';
 
+import { startFabricFront } from '../support/fabric-front';
 import { inspectRun, rowsOf, show } from '../support/inspector';
 import type { Jupyter } from '../support/jupyter';
 import { SparkUi, WORKLOADS } from '../support/kernel';
 import type { Notebook } from '../support/notebook';
-import { expect, expectState, expectSuccess, test } from './fixtures';
+import { expect, expectState, expectSuccess, expectTasks, test } from './fixtures';
 
 const CONFIGURE =
   '%%configure\n{"executorMemory": "3072M", "executorCores": 4, "numExecutors": 10}';
@@ -178,4 +179,48 @@ test("a killed kernel's session is marked as abandoned, and stops after a questi
   await notebook.answer('Stop');
   await expect(sessions).toContainText('It has no sessions.');
   expect(await count()).toBe(0);
+});
+
+test("behind Fabric's limits, a cell is monitored, waits out a pause, and is offered the room of its old session", async ({
+  jupyter,
+  servers,
+  newKernel,
+  open,
+  gate,
+  page
+}) => {
+  const fabric = await startFabricFront(await servers.startLivy('local[4]'));
+  try {
+    const skew = gate();
+    const notebook = await open(await newKernel(), [
+      `%sparkwatch connect ${fabric.url}`,
+      `%%spark\n${workloads(jupyter)}`,
+      `%%spark\nlopsided(${skew.name})`,
+      '%%configure -f\n{"conf": {"spark.sql.shuffle.partitions": 3}}'
+    ]);
+    for (const index of [0, 1, 2]) {
+      await notebook.run(index);
+    }
+    const monitor = notebook.monitor(2);
+    await expectTasks(monitor, 9, 10);
+    fabric.pauseSeconds = 3;
+    await expect(monitor).toContainText('(HTTP 429), and wants a pause of 3 s');
+    fabric.pauseSeconds = undefined;
+    skew.open();
+    await expectState(monitor, 'succeeded');
+    await expect(monitor.locator('[data-finding="data-skew"]')).toContainText('24 MB');
+    const { times } = fabric;
+    const inMinuteFrom = (start: number): number =>
+      times.filter(time => time >= start && time < start + 60_000).length;
+    expect(Math.max(...times.map(inMinuteFrom))).toBeLessThanOrEqual(200);
+
+    await notebook.run(3);
+    await expect(notebook.monitor(3)).toContainText('no room for the new session');
+    await notebook.monitor(3).getByRole('button', { name: 'Stop the old session first' }).click();
+    await page.getByRole('dialog').getByRole('button', { name: 'Restart' }).click();
+    await expect(notebook.cell(3)).toContainText('Livy session 1 started');
+    await expect(notebook.cell(3).locator('[data-problem]')).toHaveCount(0);
+  } finally {
+    fabric.stop();
+  }
 });

@@ -1,4 +1,4 @@
-import { remarkOn } from '../../src/analysis/run/run-words';
+import { notesOf, remarkOn } from '../../src/analysis/run/run-words';
 import { usage } from '../../src/analysis/run/usage';
 import type { IRunEntry, ISessionEntry } from '../../src/gateway/description';
 import { activeStage, at, job, stage, T0, task } from '../support/spark-rows';
@@ -273,7 +273,8 @@ describe('watching a Livy session', () => {
     const { monitor, run } = watch({ kind: 'livy', livy: { ...livy!, fault } });
     run('a', 0, undefined, using('1', 'running', 0));
     await pass(4000);
-    expect(remarkOn(monitor.runOf('a')!)).toBe(`Waiting for Livy: ${fault}`);
+    expect(remarkOn(monitor.runOf('a')!)).toBe('Waiting for Livy');
+    expect(notesOf(monitor.runOf('a')!).problem?.cause).toBe(fault);
   });
 
   it("blames a session's end only on the runs that it cut short", async () => {

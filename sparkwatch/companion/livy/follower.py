@@ -9,16 +9,13 @@ from __future__ import annotations
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from typing import Literal
 
 from ...configuration.request import SettingsLayer
 from ...endpoints.faults import EndpointFault
-from ...endpoints.patience import Patience
 from ...endpoints.transport import TIME_LIMIT_S
 from ...livy import log_clues
 from ...livy.client import DELETE_WAIT_S, LivyClient
-from ...livy.late_deletion import delete_later
 from ...livy.log import SessionLog
 from ...livy.replies import SessionInfo, Statement
 from ...livy.started_sessions import StartedSessions
@@ -29,6 +26,7 @@ from ..hooks.own_threads import start_own_thread
 from ..hooks.quiet import quietly
 from ..runs.threads import RunsByThread
 from .contact import Contact
+from .deletion import Deletion
 from .lifetime import SessionLifetime
 from .pace import starting_pause
 from .statements import StatementTracker
@@ -38,8 +36,6 @@ _STATEMENT_POLL_S = 1.0
 _SLOWER_POLL_S = 2.0
 _IDLE_POLL_S = 15.0
 _LOG_LINES_IN_ENDING = 60
-#: A person who stops a session should soon learn that Livy is down.
-_STOP_UNREACHABLE_S = 2.0
 
 
 class LivyFollower:
@@ -59,7 +55,8 @@ class LivyFollower:
         self.info: SessionInfo | None = None
         #: False for a session that this kernel has only attached to, and must leave running.
         self.is_started_here = False
-        self.contact = Contact(description, self.facts)
+        self.contact = Contact(description, self.facts, client)
+        self._deletion = Deletion(client, self.facts, self.contact)
         #: Called once `stop` has stopped the session, so that sparkmagic can be made to forget it.
         self.on_stopped: Callable[[], None] = lambda: None
         self._description = description
@@ -69,6 +66,7 @@ class LivyFollower:
         self._lifetime = SessionLifetime(self.settings, client.endpoint)
         self._woken = threading.Event()
         self._is_log_stale = True
+        self._is_deleted = False
         #: The statements whose cancelling Livy has not taken yet.
         self._to_cancel: set[str] = set()
         self._opening_run = self._threads.current()
@@ -128,12 +126,12 @@ class LivyFollower:
             self.note_info(self.client.session(self.facts.id, timeout))
             self.contact.note(None)
         except EndpointFault as fault:
-            if not self._has_gone(fault):
+            if not self.contact.tells_of_loss(fault):
                 self.contact.note(fault)
                 raise
             self._end(self._lifetime.ending(self.session, None, self.log.lines(masked=False)))
             if self.is_started_here:
-                self._delete_later()  # Even this may have been a passing fault.
+                self._deletion.leave_for_later()  # Even this may have been a passing fault.
 
     def is_cell_cancelled(self) -> bool:
         run = self._threads.current()
@@ -195,24 +193,21 @@ class LivyFollower:
 
         Returns False if the service has not taken the request yet, and is to get it again later.
         """
-        client, state, is_done = self.client, self.session.state, True
-        limits = client.limits.at_most(limit_s)
-        limits = replace(limits, unreachable_s=min(limit_s, _STOP_UNREACHABLE_S))
-        patience, timeout = Patience(limits, self.contact.note), min(limit_s, DELETE_WAIT_S)
-        try:
-            if self.facts.id and self._is_in_livy(patience, timeout):
+        state = self.session.state
+
+        def begin(timeout: float) -> bool:
+            if is_in_livy := self._is_in_livy(timeout):
                 self._set_state("stopping")
-                patience.call(lambda: client.delete(self.facts.id or "", timeout))
-        except EndpointFault as fault:
-            is_done = fault.status == 404
-            is_handed_over = (is_done or fault.is_transient) and self._delete_later()
-            if not is_done and not is_handed_over:
+            return is_in_livy
+
+        try:
+            is_done = self._deletion.carry_out(limit_s, begin)
+        except (EndpointFault, KeyboardInterrupt):
+            if self.session.state == "stopping":
                 self._set_state(state)
-                raise
-        except KeyboardInterrupt:
-            self._set_state(state)
             raise
         self.contact.note(None)
+        self._is_deleted = True
         self.released(is_deleted=is_done)
         self.on_stopped()
         return is_done
@@ -236,32 +231,19 @@ class LivyFollower:
         if self.session.state == "running":
             self._fetch_log()
 
-    def _has_gone(self, fault: EndpointFault) -> bool:
-        if fault.status != 404:
-            return False
-        is_lasting = self.contact.note_missing() >= self.client.dialect.passing_404_s
-        return is_lasting or self.client.is_surely_missing(fault)
-
-    def _delete_later(self) -> bool:
-        """Only where no heartbeat would end the session, and its login is in our settings."""
-        is_needed = not self.client.dialect.has_heartbeat and self.facts.client == "sparkwatch"
-        if is_needed and self.facts.id:
-            delete_later(self.client.endpoint, self.facts.id)
-        return is_needed
-
     def _send_cancel(self, statement_id: str) -> None:
         if self.session.is_alive and self.facts.id:
             self.client.cancel(self.facts.id, statement_id)
         self._to_cancel.discard(statement_id)
 
-    def _is_in_livy(self, patience: Patience, timeout: float) -> bool:
+    def _is_in_livy(self, timeout: float) -> bool:
         """Whether Livy has the session, and has not given its id to another one.
 
         A dead session counts, since its name stays taken while Livy lists it.
         """
         if not self.client.dialect.reuses_ids:
-            return self.session.is_alive or self.session.state == "failed"
-        patience.call(lambda: self.refresh(timeout))
+            return self.session.state != "stopped" and not self._is_deleted
+        self.refresh(timeout)
         if self.session.is_alive or not self.info or not self.info.has_ended:
             return self.session.is_alive
         with suppress(EndpointFault):

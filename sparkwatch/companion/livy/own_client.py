@@ -62,10 +62,10 @@ class OwnClient:
         follower.opened(info, is_started_here=False)
         wait_until_ready(follower)
         with suppress(EndpointFault):
-            listed = Patience(self.client.first_limits).call(
-                lambda: follower.client.statements(info.id)
-            )
-            follower.statements.note_seen(listed)
+            patience = Patience(self.client.first_limits, follower.contact.note)
+            earlier = patience.call(lambda: follower.client.statements(info.id))
+            follower.statements.note_seen(earlier)
+        follower.contact.note(None)
         self._ask_driver_for_ui(follower)
         return follower
 

@@ -77,9 +77,10 @@ class SessionStart:
 
         def is_in_yarns_queue() -> bool:
             nonlocal queued_since
-            if follower.facts.phase != azure_states.QUEUED:
+            is_in_pools_queue = follower.facts.phase == azure_states.QUEUED
+            if not is_in_pools_queue or follower.contact.fault:  # The phase is then out of date.
                 queued_since = inf
-                return follower.is_queued
+                return follower.is_queued and not is_in_pools_queue
             queued_since = min(queued_since, time.monotonic())
             if time.monotonic() - queued_since > _BRIEF_QUEUE_S:
                 follower.fail("It stayed in the pool's queue.")

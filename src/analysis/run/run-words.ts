@@ -1,7 +1,7 @@
 /** What every view of a run says about it, whether it is drawn by React or as plain text. */
 
 import { isStreaming } from '../../model/kernel/run';
-import type { IProblem } from '../../model/problems';
+import { type IProblem, problem as problemNamed } from '../../model/problems';
 import type { IFailure } from '../failures/root-cause';
 import type { IFinding } from '../findings/rule';
 import { formatClock, formatCount, formatDuration, plural } from '../format';
@@ -22,7 +22,10 @@ export interface IRunNotes {
   otherFindings: IFinding[];
 }
 
-export function notesOf({ findings, failure, problem }: IRunSummary): IRunNotes {
+export function notesOf(summary: IRunSummary): IRunNotes {
+  const { findings, failure, stall } = summary;
+  // What keeps the cell waiting most likely keeps the monitor from Spark too.
+  const problem = stall?.livyFault ? problemNamed('livy-fault', stall.livyFault) : summary.problem;
   const fatal = failure && findingFor(failure, findings);
   const ofEnding =
     problem?.log === undefined ? undefined : findings.find(each => each.kind === 'driver-error');
@@ -60,7 +63,7 @@ export function remarkOn(summary: IRunSummary): string {
   if (summary.isCancelling && isRemote && (summary.livyProgress || stall?.kind === 'driver-only')) {
     return 'Livy cannot stop code on the driver: it runs to its end, or until the session stops';
   }
-  if (summary.livyProgress || stall?.kind === 'livy-fault') {
+  if (summary.livyProgress || stall?.livyFault) {
     return stall?.message ?? "Livy's progress only";
   }
   if (summary.problem) {

@@ -7,15 +7,10 @@ import { highest } from '../statistics';
 
 /** Why no task of a run is running. */
 export interface IStall {
-  kind:
-    | 'starting'
-    | 'livy-fault'
-    | 'connecting'
-    | 'queued'
-    | 'no-executors'
-    | 'cores-held'
-    | 'driver-only';
+  kind: 'starting' | 'connecting' | 'queued' | 'no-executors' | 'cores-held' | 'driver-only';
   message: string;
+  /** What Livy answers in place of what the cell waits for. */
+  livyFault?: string;
   /**
    * If the cell's previous run holds the cores, the tag of that run. Cancel needs it, because that
    * run has no monitor any more.
@@ -31,12 +26,12 @@ export function findStall(run: IRun, part: IRunPart, now: number): IStall | unde
   const { session, jobs } = part;
   const { application } = session;
   const { livy, phase = 'Spark is starting' } = session.facts;
-  const fault = livy?.fault && `Waiting for Livy: ${livy.fault}`;
+  const ofFault = livy?.fault && { message: 'Waiting for Livy', livyFault: livy.fault };
   if (session.facts.state === 'starting') {
-    return { kind: 'starting', message: fault ?? phase };
+    return { kind: 'starting', message: phase, ...ofFault };
   }
-  if (fault && run.endedAt === undefined) {
-    return { kind: 'livy-fault', message: fault };
+  if (ofFault && run.endedAt === undefined) {
+    return { kind: 'connecting', ...ofFault };
   }
   if (
     part.sessionUse.statements.at(-1)?.state === 'waiting' &&

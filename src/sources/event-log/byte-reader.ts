@@ -41,6 +41,14 @@ export class ByteReader {
     }
   }
 
+  async *restAndClose(): Chunks {
+    try {
+      yield* this.rest();
+    } finally {
+      await this.close();
+    }
+  }
+
   async close(): Promise<void> {
     await this._chunks.return?.();
   }

@@ -2,13 +2,12 @@
 
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import http from 'node:http';
-import type { Socket } from 'node:net';
+import net, { type Socket } from 'node:net';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
-import { json } from 'node:stream/consumers';
 
 import { InputError } from '../../../model/recording/reading';
+import { ByteReader, startsWith } from '../../../sources/event-log/byte-reader';
 import type { Chunks } from '../../../sources/event-log/log-file';
 import type { AskStore } from '../../../sources/event-log/store-files';
 
@@ -17,26 +16,33 @@ const START =
   'import sys; del sys.path[0]; sys.path.append(sys.argv[1]); ' +
   'from sparkwatch.stores.helper import main; main()';
 
-let helperUrl: Promise<string> | undefined;
+const CHUNK = 1 << 21;
 
+/** The line that the helper has printed: its port and its secret. */
+let greeting: Promise<string> | undefined;
+
+/** sparkwatch/stores/helper.py describes the requests and the replies. */
 export const askStore: AskStore = async route => {
-  const request = http.get((await storeHelper()) + route, { agent: false });
-  const [response] = (await once(request, 'response').catch(() => {
+  const [port, secret] = (await storeHelper()).split(' ');
+  const reply = new ByteReader(exchange(Number(port), `${secret} ${route}\n`));
+  if (startsWith(await reply.takeUpTo(1), 'B')) {
+    return { bytes: reply.restAndClose() };
+  }
+  try {
+    return { json: JSON.parse(new TextDecoder().decode(await reply.takeUpTo(Infinity))) };
+  } catch {
     throw new InputError('The process that reads the store has stopped.');
-  })) as [http.IncomingMessage];
-  return response.headers['content-type'] === 'application/json'
-    ? { json: await json(response) }
-    : { bytes: untilClosed(response) };
+  }
 };
 
-/** The helper's URL. It is started on first use. */
+/** Starts the helper on first use. */
 export function storeHelper(): Promise<string> {
-  return (helperUrl ??= start());
+  return (greeting ??= start());
 }
 
 /** For another thread, so that it starts no helper of its own. */
-export function shareStoreHelper(url: string): void {
-  helperUrl = Promise.resolve(url);
+export function shareStoreHelper(line: string): void {
+  greeting = Promise.resolve(line);
 }
 
 async function start(): Promise<string> {
@@ -48,19 +54,33 @@ async function start(): Promise<string> {
   const failed = new Promise<[]>(resolve =>
     helper.on('error', () => resolve([])).on('exit', () => resolve([]))
   );
-  const [url] = (await Promise.race([once(lines, 'line'), failed])) as [string?];
-  if (!url) {
+  const [line] = (await Promise.race([once(lines, 'line'), failed])) as [string?];
+  if (!line) {
     throw new InputError(`An object store is read through Python, and ${python} did not start.`);
   }
   // The helper ends by itself when this process has ended.
   [helper, helper.stdin as Socket, helper.stdout as Socket].forEach(each => each.unref());
-  return url;
+  return line;
 }
 
-async function* untilClosed(response: http.IncomingMessage): Chunks {
+/** The reply comes in one reused buffer. A connection that breaks only ends it early. */
+async function* exchange(port: number, request: string): Chunks {
+  const buffer = Buffer.allocUnsafe(CHUNK);
+  let onRead: (length: number) => void = () => undefined;
+  // Returning false pauses the socket until the buffer has been used.
+  const onread = { buffer, callback: (length: number) => (onRead(length), false) };
+  const socket = net.connect({ host: '127.0.0.1', port, onread });
+  socket.on('error', () => undefined).on('close', () => onRead(0));
+  socket.write(request);
   try {
-    yield* response as AsyncIterable<Buffer>;
-  } catch {
-    // The caller asks again for the bytes that are missing.
+    while (!socket.closed) {
+      const length = await new Promise<number>(resolve => {
+        onRead = resolve;
+        socket.resume();
+      });
+      yield buffer.subarray(0, length);
+    }
+  } finally {
+    socket.destroy();
   }
 }

@@ -33,7 +33,7 @@ export default function Survey(props: ISurveyProps): React.JSX.Element | null {
   const open = (row: IApplicationRow, place?: IPlace): void => {
     const origin = reader.originOf(row.source);
     if (origin) {
-      onOpen(origin, row.name || row.id, place);
+      onOpen(origin, `${row.name} ${row.id}`.trim(), place);
     }
   };
   return state ? (

@@ -47,6 +47,8 @@ export interface IPlotProps {
 }
 
 const LANE_HEIGHT = 18;
+const DAY_OR_TIME =
+  "timeFormat(datum.value, hours(datum.value) + minutes(datum.value) ? '%H:%M' : '%b %-d')";
 const LABELS = {
   transform: [{ filter: 'datum.label' }],
   mark: { type: 'text', align: 'left', dx: 3, fontSize: 10, clip: true },
@@ -140,7 +142,7 @@ function specOf({
           field: 'x',
           type: 'temporal',
           scale: { padding: 12 },
-          axis: { tickCount: 6, labelSeparation: 8 }
+          axis: { tickCount: 6, labelSeparation: 8, labelExpr: DAY_OR_TIME }
         },
         y: amount
       }
