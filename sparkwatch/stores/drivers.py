@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import getpass
 import os
+import shutil
+import subprocess
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -41,6 +43,8 @@ def driver_for(address: Address) -> Iterator[Any]:
 def _new_driver(address: Address) -> Any:
     fsspec = import_module("fsspec")
     protocol = "hdfs" if address.protocol == "viewfs" else address.protocol
+    if protocol == "hdfs":
+        _find_hadoops_classes()
     configured = fsspec.config.conf.get(protocol, {})
     defaults = {key: value for key, value in _defaults(protocol).items() if key not in configured}
     options = {**defaults, **dict(address.options)}
@@ -56,6 +60,16 @@ def _defaults(protocol: str) -> dict[str, Any]:
     if protocol == "dbfs":
         host, token = (os.environ.get(f"DATABRICKS_{name}", "") for name in ("HOST", "TOKEN"))
         if not host or not token:
-            raise PermissionError("there is none")
+            raise PermissionError("no token is set")
         return {"instance": host.removeprefix("https://").rstrip("/"), "token": token}
     return {}
+
+
+def _find_hadoops_classes() -> None:
+    """Hadoop's C library starts a JVM, which finds its classes only through CLASSPATH."""
+    home = os.environ.get("HADOOP_HOME")
+    hadoop = shutil.which("hadoop", path=home and os.path.join(home, "bin"))
+    if hadoop and "hadoop" not in os.environ.get("CLASSPATH", ""):
+        command = [hadoop, "classpath", "--glob"]
+        listed = subprocess.run(command, capture_output=True, text=True, check=True, timeout=60)
+        os.environ["CLASSPATH"] = listed.stdout.strip()

@@ -45,12 +45,16 @@ def fault_of(error: Exception, address: str, protocol: str) -> StoreFault:
     if isinstance(error, FileNotFoundError):
         return StoreFault(f"{address} does not exist.")
     cause = masked_line(str(error)).rstrip(".") or type(error).__name__
+    if re.search("Connection refused|Could not connect|Cannot connect", str(error)):
+        return StoreFault(f"{address} cannot be reached. Check the host, the port and any proxy.")
     if re.search("libhdfs|libjvm", cause):
         return StoreFault(
             f"{address} needs Hadoop's client on this machine ({cause}). "
             "Set HADOOP_HOME and JAVA_HOME, or give the address as webhdfs://."
         )
-    said = f"{type(error).__name__} {str(error).replace(address.partition(':')[2].strip('/'), '')}"
+    # A folder may be named like a refusal.
+    path = address.partition(":")[2].strip("/")
+    said = f"{type(error).__name__} {str(error).replace(path, '')}"
     if _REFUSAL.search(said):
         advice = _LOGINS.get(protocol, "")
         return StoreFault(f"{address} refused the login: {cause}. {advice}".rstrip())

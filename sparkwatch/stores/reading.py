@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import time
 from collections import deque
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
 from importlib import import_module
 from typing import Any
 
@@ -28,23 +29,38 @@ def read_range(address: Address, start: int, end: int) -> Generator[bytes, None,
         if address.protocol == "s3" and start < end:
             start = yield from _while_one_stream_is_fast(driver, address.path, start, end)
             first_block = _LARGEST_BLOCK
-        yield from _in_blocks(driver, address.path, start, end, first_block)
+        read_block = _seeking if address.protocol in ("hdfs", "viewfs") else _by_range
+        yield from _in_blocks(partial(read_block, driver, address.path), start, end, first_block)
+
+
+def _by_range(driver: Any, path: str, start: int, end: int) -> bytes:
+    return bytes(driver.cat_file(path, start=start, end=end))
+
+
+def _seeking(driver: Any, path: str, start: int, end: int) -> bytes:
+    """Arrow's `cat_file` fails on a range that starts at 0."""
+    with driver.open(path, "rb", seekable=True) as file:
+        file.seek(start)
+        return bytes(file.read(end - start))
 
 
 def _in_blocks(
-    driver: Any, path: str, start: int, end: int, size: int
+    read_block: Callable[[int, int], bytes], start: int, end: int, size: int
 ) -> Generator[bytes, None, None]:
     """The blocks grow in size and in number, since many readers want only a file's start."""
     threads = ThreadPoolExecutor(_BLOCKS_AT_ONCE)
-    under_way: deque[Future[bytes]] = deque()
+    under_way: deque[tuple[Future[bytes], int]] = deque()
     try:
         while start < end or under_way:
             while start < end and len(under_way) < min(size // _MIB, _BLOCKS_AT_ONCE):
                 stop = min(start + size, end)
-                under_way.append(threads.submit(driver.cat_file, path, start=start, end=stop))
+                under_way.append((threads.submit(read_block, start, stop), stop - start))
                 start = stop
             size = min(2 * size, _LARGEST_BLOCK)
-            yield under_way.popleft().result()
+            block, length = under_way.popleft()
+            yield block.result()
+            if len(block.result()) < length:
+                return  # The next block would follow a gap.
     finally:
         threads.shutdown(wait=False, cancel_futures=True)
 

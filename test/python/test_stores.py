@@ -17,8 +17,9 @@ from real_server import real_server
 from scripted_server import scripted_server
 from spark_logs import LOGS
 
-from sparkwatch.stores import reading
+from sparkwatch.stores import drivers, reading
 from sparkwatch.stores.addresses import read_address
+from sparkwatch.stores.listing import list_files
 
 pytestmark = pytest.mark.stores
 
@@ -168,3 +169,16 @@ def test_the_server_reads_only_below_its_configured_folders(s3, tmp_path, monkey
             for route in ("files", "content"):
                 assert get(route, address).json()["problem"]["kind"] == "refused"
         assert "c.Sparkwatch.log_folders" in get("files", beside).json()["problem"]["detail"]
+
+
+def test_arrows_driver_lists_and_reads_as_it_would_for_hdfs(monkeypatch):
+    """libhdfs is in no package, so Arrow's local files stand in for its HDFS."""
+    from fsspec.implementations.arrow import ArrowFSWrapper
+    from pyarrow.fs import LocalFileSystem
+
+    monkeypatch.setattr(drivers, "_new_driver", lambda _: ArrowFSWrapper(LocalFileSystem()))
+    [file] = list_files(read_address(f"hdfs://{SINGLE}"), 10)["files"]
+    pieces = reading.read_range(read_address(f"hdfs://{SINGLE}"), 0, file["size"])
+    assert b"".join(pieces) == SINGLE.read_bytes()
+    below = list_files(read_address(f"hdfs://{ROLLING}"), 10)["files"]
+    assert {each["path"] for each in below} == {each.name for each in ROLLING.iterdir()}

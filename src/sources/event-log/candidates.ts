@@ -17,7 +17,7 @@ export function candidatesAmong(files: readonly IFileEntry[]): ICandidate[] {
     .sort((a, b) => timeOf(b) - timeOf(a))
     .map(parts => ({
       path: pathOf(parts),
-      files: parts.map(({ path, size }) => ({ path, size }))
+      files: parts.map(({ path, size, fault }) => ({ path, size, fault }))
     }));
 }
 

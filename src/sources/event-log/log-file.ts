@@ -8,6 +8,8 @@ export interface IFileEntry {
   /** How many bytes reading the whole file adds to the progress. */
   size: number;
   modifiedAt?: number;
+  /** Set for a folder in a store that could not be listed: why not. */
+  fault?: string;
 }
 
 /** A file on a disk, on a server, in a store or in an archive. */

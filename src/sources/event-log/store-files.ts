@@ -11,7 +11,7 @@ export type AskStore = (route: string) => Promise<StoreReply>;
 
 interface IListing {
   isFolder: boolean;
-  files: { path: string; size: number; modifiedAt: number | null }[];
+  files: { path: string; size: number; modifiedAt: number | null; fault?: string }[];
 }
 
 interface IOpened {
@@ -42,16 +42,19 @@ export async function listStore(
   const { isFolder, files } = (reply as { json: IListing }).json;
   requireFewFiles(address, files.length, maxFiles);
   const root = address.trim().replace(/(?<![:/])\/+$/, '');
-  return files.map(({ path, size, modifiedAt }) => ({
+  return files.map(({ path, modifiedAt, ...rest }) => ({
+    ...rest,
     path: isFolder ? `${root}/${path}` : root,
-    size,
     modifiedAt: modifiedAt ?? undefined
   }));
 }
 
 export function storeFile(ask: AskStore, entry: IFileEntry): ILogFile {
-  const { path, size } = entry;
+  const { path, size, fault } = entry;
   async function* fetch(start = 0, end = size): Chunks {
+    if (fault) {
+      throw new InputError(fault);
+    }
     for (let at = start, tries = 0; at < end; tries++) {
       if (tries >= TRIES_WITHOUT_PROGRESS) {
         throw new InputError(`${path} breaks off at byte ${at}. It may have been replaced.`);
