@@ -19,6 +19,7 @@ import type { IJob } from '../../src/model/application/records';
 import { COMPANION_TAG, runTagOf } from '../../src/model/kernel/attribution';
 import type { Session } from '../../src/model/kernel/session';
 import { isProblemKind } from '../../src/model/problems';
+import { type AskStore, listStore, storeFile } from '../../src/sources/event-log/store-files';
 import { type ISchema, shapeOfInterface, shapeOfSchema } from '../support/json-shapes';
 
 describe('each field that TypeScript declares is as the schema has it', () => {
@@ -69,7 +70,7 @@ test('the format is the agreed one', () => {
   expect(FORMAT).toBe(protocol.format);
 });
 
-test("the gateway's client calls every agreed route, and no other", async () => {
+test("the gateway's client and the reader of stores call every agreed route, and no other", async () => {
   const requests: string[] = [];
   const client = recordingClient(requests) as unknown as Record<
     string,
@@ -83,6 +84,13 @@ test("the gateway's client calls every agreed route, and no other", async () => 
   await Promise.allSettled(
     methods.flatMap(name => ['stage', 'task'].map(async what => client[name]('ID', 'ID', what)))
   );
+  const askStore: AskStore = async route => {
+    requests.push(`GET ${route}`);
+    return { json: { problem: { detail: 'Refused.' } } };
+  };
+  await expect(listStore(askStore, 's3://b', 1)).rejects.toThrow('Refused.');
+  const content = storeFile(askStore, { path: 's3://b/log', size: 1 }).read();
+  await expect(content[Symbol.asyncIterator]().next()).rejects.toThrow('Refused.');
   expect(new Set(requests.map(request => request.split('?')[0]))).toEqual(
     new Set(protocol.routes.map(route => route.replace(/{\w+}/g, 'ID')))
   );
