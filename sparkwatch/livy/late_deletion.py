@@ -6,7 +6,6 @@ no heartbeat, the session would run on, and cost money, until its idle timeout.
 
 from __future__ import annotations
 
-import json
 import sys
 from contextlib import suppress
 from dataclasses import asdict
@@ -14,16 +13,11 @@ from pathlib import Path
 
 from ..detached_process import start_detached
 from ..endpoints.endpoint import Endpoint
-from ..endpoints.faults import EndpointFault
-from ..endpoints.http_transport import HttpTransport
-from ..endpoints.patience import Patience
-from .client import LivyClient
-from .started_sessions import StartedSessions
 
 #: Python puts the working folder first in its path, where a user's file could hide a module.
 _START = (
     "import sys; del sys.path[0]; sys.path.append(sys.argv[1]); "
-    "from sparkwatch.livy.late_deletion import main; main()"
+    "from sparkwatch.livy.late_deleter import main; main()"
 )
 
 
@@ -32,11 +26,3 @@ def delete_later(endpoint: Endpoint, session_id: str) -> None:
     with suppress(OSError):
         command = [sys.executable, "-c", _START, str(Path(__file__).parents[2])]
         start_detached(command, {"endpoint": asdict(endpoint), "id": session_id})
-
-
-def main() -> None:
-    order = json.load(sys.stdin)
-    client = LivyClient(HttpTransport(Endpoint(**order["endpoint"])))
-    with suppress(EndpointFault):
-        Patience(client.limits).call(lambda: client.delete(order["id"]))
-        StartedSessions(client.endpoint).remove(order["id"])
