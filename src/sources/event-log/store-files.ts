@@ -1,7 +1,7 @@
 /** Logs in an object store or on HDFS. Python reads the store, and serves it on two routes. */
 
 import { InputError } from '../../model/recording/reading';
-import { ByteReader } from './byte-reader';
+import { keepingHead } from './kept-head';
 import { requireFewFiles } from './limits';
 import type { Chunks, IFileEntry, ILogFile } from './log-file';
 
@@ -14,15 +14,6 @@ interface IListing {
   files: { path: string; size: number; modifiedAt: number | null; fault?: string }[];
 }
 
-interface IOpened {
-  head: Uint8Array;
-  /** Undefined once the stream has been taken or closed. */
-  takeRest: () => Chunks | undefined;
-}
-
-/** A file's start is read several times to tell what it is, so it is kept. Most logs fit in it. */
-const HEAD = 1 << 20;
-const HELD_OPEN_MS = 300;
 const TRIES_WITHOUT_PROGRESS = 3;
 
 /** The scheme of an address such as `s3a://bucket` or `hdfs:/logs`. Undefined for a path. */
@@ -68,40 +59,7 @@ export function storeFile(ask: AskStore, entry: IFileEntry): ILogFile {
       }
     }
   }
-  let opened: Promise<IOpened> | undefined;
-  async function* read(start = 0, wantedEnd = size): Chunks {
-    const end = Math.min(wantedEnd, size);
-    if (start >= Math.min(HEAD, end)) {
-      yield* fetch(start, end);
-      return;
-    }
-    const { head, takeRest } = await (opened ??= open(fetch()));
-    yield head.slice(start, end);
-    if (end > HEAD) {
-      // A rolling log can have hundreds of parts, so one that is read past its head forgets that.
-      opened = undefined;
-      yield* (end === size && takeRest()) || fetch(HEAD, end);
-    }
-  }
-  return { ...entry, read };
-}
-
-/** Reads a stream's head, and holds the stream open for a moment, for whoever wants the rest. */
-async function open(whole: Chunks): Promise<IOpened> {
-  let reader: ByteReader | undefined = new ByteReader(whole);
-  const head = new Uint8Array(await reader.takeUpTo(HEAD));
-  const close = (): void => {
-    void reader?.close();
-    reader = undefined;
-  };
-  const timer = setTimeout(close, head.length < HEAD ? 0 : HELD_OPEN_MS);
-  const takeRest = (): Chunks | undefined => {
-    const taken = reader;
-    reader = undefined;
-    clearTimeout(timer);
-    return taken?.restAndClose();
-  };
-  return { head, takeRest };
+  return { ...entry, read: keepingHead(size, fetch) };
 }
 
 function requireNoProblem(reply: StoreReply): void {

@@ -55,7 +55,7 @@ export function SurveyTab({
           <p role="alert">{problem}</p>
         </Note>
       ))}
-      <Slowdowns trends={trends} {...actions} />
+      {!isReading && <Slowdowns trends={trends} {...actions} />}
       <Table
         title="Applications"
         rows={applications}
@@ -63,7 +63,8 @@ export function SurveyTab({
         pageSize={trends.length ? ROWS_ABOVE_CHARTS : undefined}
         empty={isReading ? 'Reading…' : 'No application could be read.'}
       />
-      <Trends trends={trends} {...actions} />
+      {/* Redrawing the charts as rows arrive would take longer than reading the logs. */}
+      {!isReading && <Trends trends={trends} {...actions} />}
       {unreadable.length > 0 && (
         <Table
           title="Not read"

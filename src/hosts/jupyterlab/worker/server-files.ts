@@ -2,6 +2,7 @@
 
 import { InputError } from '../../../model/recording/reading';
 import { jsonOf } from '../../../gateway/transport';
+import { keepingHead } from '../../../sources/event-log/kept-head';
 import { DEEPEST_FOLDER, requireFewFiles } from '../../../sources/event-log/limits';
 import type { Chunks, IFileEntry, ILogFile } from '../../../sources/event-log/log-file';
 import { chunksOf } from './body-chunks';
@@ -60,7 +61,7 @@ function entryOf({ path, size, last_modified = '' }: IEntry): IFileEntry {
 }
 
 export function serverFile(server: JupyterServer, { path, size }: IFileEntry): ILogFile {
-  async function* read(start = 0, end = size): Chunks {
+  async function* fetch(start = 0, end = size): Chunks {
     if (start >= end) {
       return;
     }
@@ -76,7 +77,7 @@ export function serverFile(server: JupyterServer, { path, size }: IFileEntry): I
       }
     }
   }
-  return { path, size, read };
+  return { path, size, read: keepingHead(size, fetch) };
 }
 
 async function found(path: string, request: Promise<Response>): Promise<Response> {

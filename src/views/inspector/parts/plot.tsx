@@ -47,8 +47,11 @@ export interface IPlotProps {
 }
 
 const LANE_HEIGHT = 18;
-const DAY_OR_TIME =
-  "timeFormat(datum.value, hours(datum.value) + minutes(datum.value) ? '%H:%M' : '%b %-d')";
+const MOST_JOINED_POINTS = 200;
+/** A tick shows the time of day, or at midnight the date, or at New Year the year. */
+const DATE_LABEL =
+  "timeFormat(datum.value, hours(datum.value) + minutes(datum.value) ? '%H:%M' : " +
+  "dayofyear(datum.value) > 1 ? '%b %-d' : '%Y')";
 const LABELS = {
   transform: [{ filter: 'datum.label' }],
   mark: { type: 'text', align: 'left', dx: 3, fontSize: 10, clip: true },
@@ -59,7 +62,8 @@ const LABELS = {
 export function Plot({ title, rows, onPick, ...shape }: IPlotProps): React.JSX.Element {
   const [hidden, setHidden] = useState<string[]>([]);
   const key = JSON.stringify(shape);
-  const spec = useMemo(() => specOf(JSON.parse(key) as typeof shape), [key]);
+  const isCrowded = shape.kind === 'days' && rows.length > MOST_JOINED_POINTS;
+  const spec = useMemo(() => specOf(JSON.parse(key) as typeof shape, isCrowded), [key, isCrowded]);
   const visible = useMemo(
     () =>
       rows.filter(row => !hidden.includes(row.series)).map(row => ({ tip: tipOf(row), ...row })),
@@ -98,15 +102,10 @@ function tipOf({ x, y, series }: IPlotRow): string {
   return `${typeof x === 'string' ? `${x}, ` : ''}${series}: ${value}`;
 }
 
-function specOf({
-  kind,
-  colours,
-  xTitle,
-  yTitle,
-  domain,
-  filled,
-  marked
-}: Omit<IPlotProps, 'title' | 'rows'>): VisualizationSpec {
+function specOf(
+  { kind, colours, xTitle, yTitle, domain, filled, marked }: Omit<IPlotProps, 'title' | 'rows'>,
+  isCrowded: boolean
+): VisualizationSpec {
   const labelExpr = "timeFormat(datum.value, datum.value % 1000 ? '%M:%S.%L' : '%H:%M:%S')";
   const time = {
     field: 'x',
@@ -136,13 +135,16 @@ function specOf({
       { x: time, y: amount }
     ],
     days: [
-      { type: 'line', point: { size: 45, cursor: 'pointer' }, strokeWidth: 1.5 },
+      // Lines between hundreds of points would fill the chart.
+      isCrowded
+        ? { type: 'circle', size: 14, opacity: 0.7, cursor: 'pointer' }
+        : { type: 'line', point: { size: 45, cursor: 'pointer' }, strokeWidth: 1.5 },
       {
         x: {
           field: 'x',
           type: 'temporal',
           scale: { padding: 12 },
-          axis: { tickCount: 6, labelSeparation: 8, labelExpr: DAY_OR_TIME }
+          axis: { tickCount: 6, labelSeparation: 8, labelExpr: DATE_LABEL }
         },
         y: amount
       }
