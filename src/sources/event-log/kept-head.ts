@@ -1,9 +1,7 @@
 /** Reads a file that is far away in as few requests as it can, which is usually one. */
 
 import { ByteReader } from './byte-reader';
-import type { Chunks } from './log-file';
-
-type ReadRange = (start?: number, end?: number) => Chunks;
+import type { Chunks, ILogFile } from './log-file';
 
 interface IOpened {
   head: Uint8Array;
@@ -15,7 +13,7 @@ interface IOpened {
 const HEAD = 1 << 20;
 const HELD_OPEN_MS = 300;
 
-export function keepingHead(size: number, fetch: ReadRange): ReadRange {
+export function keepingHead(size: number, fetch: ILogFile['read']): ILogFile['read'] {
   let opened: Promise<IOpened> | undefined;
   return async function* read(start = 0, wantedEnd = size): Chunks {
     const end = Math.min(wantedEnd, size);
